@@ -1,0 +1,53 @@
+# Each folder of src/ is a target that can include only the layers it links.
+
+# Adds every folder below `parent` that has a CMakeLists.txt.
+function(baton_add_subdirectories parent)
+    file(GLOB lists CONFIGURE_DEPENDS "${parent}/*/CMakeLists.txt")
+    foreach(list IN LISTS lists)
+        cmake_path(GET list PARENT_PATH folder)
+        add_subdirectory("${folder}")
+    endforeach()
+endfunction()
+
+# Lets `target` and whatever links it write #include "<name>/file.hpp" for the current folder.
+# src/ itself is never on the include path: a folder that holds one link is, so an include that
+# points up the layers does not compile.
+function(baton_expose_headers target scope name)
+    set(root "${PROJECT_BINARY_DIR}/layers/${name}")
+    file(MAKE_DIRECTORY "${root}")
+    file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}" "${root}/${name}" SYMBOLIC)
+    target_include_directories(${target} ${scope} "${root}")
+endfunction()
+
+# baton_add_layer(<name> [<lower layer>...]) makes the target baton_<name> from the current folder.
+function(baton_add_layer name)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+    list(TRANSFORM ARGN PREPEND baton_ OUTPUT_VARIABLE lower_layers)
+    add_library(baton_${name} STATIC ${sources})
+    baton_expose_headers(baton_${name} PUBLIC ${name})
+    target_link_libraries(baton_${name} PUBLIC Vulkan::Headers ${lower_layers})
+endfunction()
+
+# baton_generate(<target> SCRIPT <file.py> OUTPUTS <file>... [ARGS <argument>...] [DEPENDS <file>...])
+# Runs `script <vk.xml> <output folder> <argument>...`. The outputs are included as
+# "generated/<file>", by `target` and whatever links it.
+function(baton_generate target)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" SCRIPT "OUTPUTS;ARGS;DEPENDS")
+    set(folder "${CMAKE_CURRENT_BINARY_DIR}/generated")
+    list(TRANSFORM arg_OUTPUTS PREPEND "${folder}/")
+    cmake_path(ABSOLUTE_PATH arg_SCRIPT)
+    file(MAKE_DIRECTORY "${folder}")
+    add_custom_command(
+        OUTPUT ${arg_OUTPUTS}
+        COMMAND Python3::Interpreter -B "${arg_SCRIPT}" "${BATON_VULKAN_REGISTRY}" "${folder}" ${arg_ARGS}
+        DEPENDS "${arg_SCRIPT}" "${BATON_VULKAN_REGISTRY}" ${arg_DEPENDS}
+        VERBATIM)
+    add_custom_target(${target}_generated DEPENDS ${arg_OUTPUTS})
+    add_dependencies(${target} ${target}_generated)
+    add_dependencies(baton_generated ${target}_generated)
+    target_sources(${target} PRIVATE ${arg_OUTPUTS})
+    target_include_directories(${target} PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
+endfunction()
+
+# Everything that must exist before the linter can parse the sources.
+add_custom_target(baton_generated)
