@@ -1,0 +1,1 @@
+"""Runs a deqp-vk that was built elsewhere, and judges what it says."""
