@@ -1,0 +1,57 @@
+// The compiler's output, which is also what a pipeline cache stores.
+//
+// A blob is a BlobHeader followed by an image: position-independent code and constants. The image
+// ends with one 8-byte slot for each import that it uses, holding the import's index until the
+// driver replaces that with its address.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "shader/kernel.hpp"
+
+namespace baton::shader {
+
+inline constexpr uint32_t kBlobMagic = 0x4e544142;
+
+struct BlobHeader {
+    uint32_t magic = kBlobMagic;
+    uint32_t imageBytes = 0;
+    uint32_t entryOffset = 0;
+    uint32_t importCount = 0;
+    KernelInfo info;
+};
+
+// Imports are the few library functions that LLVM calls where a CPU lacks an instruction.
+std::optional<uint32_t> findImport(std::string_view name);
+
+// A blob mapped as executable memory. It needs neither the compiler nor the heap.
+class LoadedKernel {
+public:
+    enum class Status { Success, Malformed, CannotMap };
+
+    LoadedKernel() = default;
+    ~LoadedKernel();
+
+    LoadedKernel(const LoadedKernel&) = delete;
+    LoadedKernel& operator=(const LoadedKernel&) = delete;
+
+    // Copies the blob, which may have any alignment. Only its structure is checked, so a cache
+    // must guard its contents with a checksum. Call it once.
+    Status load(std::span<const std::byte> blob);
+
+    KernelFunction function() const { return function_; }
+    const KernelInfo& info() const { return info_; }
+    size_t mappedBytes() const { return mappedBytes_; }
+
+private:
+    void* mapping_ = nullptr;
+    size_t mappedBytes_ = 0;
+    KernelFunction function_ = nullptr;
+    KernelInfo info_;
+};
+
+}  // namespace baton::shader

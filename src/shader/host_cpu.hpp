@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstdint>
+
+namespace baton::shader {
+
+// 16 with AVX-512, 8 with AVX2, otherwise 4.
+uint32_t nativeVectorWidth();
+
+// Differs between CPUs that cannot run each other's compiled code. It belongs in a pipeline
+// cache's UUID, beside the build's identity.
+uint64_t hostCpuFingerprint();
+
+}  // namespace baton::shader
