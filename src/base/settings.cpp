@@ -1,0 +1,226 @@
+#include "base/settings.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <initializer_list>
+
+#include "base/text/parse.hpp"
+#include "base/text/short_text.hpp"
+
+namespace baton {
+namespace {
+
+constexpr uint64_t kMaxThreads = 1024;
+constexpr uint64_t kMaxHangMs = 1'000'000'000;
+constexpr uint64_t kMaxHeapBytes = uint64_t{1} << 46;
+
+std::optional<uint64_t> parseInRange(std::string_view text, uint64_t lowest, uint64_t highest) {
+    const auto number = parseNumber(text);
+    return number && *number >= lowest && *number <= highest ? number : std::nullopt;
+}
+
+// `words` are in the order of the enumerators.
+template <typename Choice>
+bool parseChoice(std::string_view word, std::initializer_list<std::string_view> words,
+                 Choice& choice) {
+    const auto* match = std::ranges::find(words, word);
+
+    if (match == words.end()) {
+        return false;
+    }
+    choice = static_cast<Choice>(match - words.begin());
+    return true;
+}
+
+bool parseQueues(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    for (const std::string_view family : split(text, ',')) {
+        const auto [word, countText] = splitOnce(family, ':');
+        const auto count = parseInRange(countText.value_or("1"), 1, kMaxQueuesPerFamily);
+        QueueKind kind{};
+
+        if (!count || !parseChoice(word, {"compute", "transfer"}, kind)) {
+            return false;
+        }
+        settings.queueFamilies.push_back({kind, static_cast<uint32_t>(*count)});
+    }
+    return settings.queueFamilies.size() <= kMaxQueueFamilies;
+}
+
+bool parseThreads(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    settings.threads = parseInRange(text, 1, kMaxThreads);
+    return settings.threads || text == "auto";
+}
+
+std::optional<unsigned> shiftOfUnit(std::string_view unit) {
+    if (unit.empty() || unit == "b") {
+        return 0;
+    }
+
+    const size_t power = std::string_view("kmgt").find(unit[0]);
+    const std::string_view rest = unit.substr(1);
+    if (power == std::string_view::npos || !(rest.empty() || rest == "b" || rest == "ib")) {
+        return std::nullopt;
+    }
+    return 10 * (power + 1);
+}
+
+bool parseHeapSize(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+    const size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    const auto shift = shiftOfUnit(text.substr(digits));
+
+    if (!shift) {
+        return text == "auto";
+    }
+
+    const auto number = parseInRange(text.substr(0, digits), 1, kMaxHeapBytes >> *shift);
+    if (number) {
+        settings.heapBytes = *number << *shift;
+    }
+    return number.has_value();
+}
+
+bool parseHangAction(std::string_view value, Settings& settings) {
+    return parseChoice(normalised(value), {"report", "lose", "abort", "off"}, settings.hangAction);
+}
+
+bool parseHangMs(std::string_view value, Settings& settings) {
+    settings.hangMs = parseInRange(normalised(value), 1, kMaxHangMs).value_or(0);
+    return settings.hangMs != 0;
+}
+
+bool parseSchedule(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+    const auto [word, seed] = splitOnce(text, ':');
+
+    if (!parseChoice(word, {"eager", "lazy", "random"}, settings.schedule)) {
+        return false;
+    }
+
+    settings.seed = parseNumber(seed.value_or(""));
+    return !seed || (settings.seed && settings.schedule == Schedule::Random);
+}
+
+bool parseVectorWidth(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    if (text == "4" || text == "8" || text == "16") {
+        settings.vectorWidth = parseNumber(text);
+    }
+    return settings.vectorWidth || text == "auto";
+}
+
+bool parseAllVarying(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    return parseChoice(text, {"off", "on"}, settings.allVarying) ||
+           parseChoice(text, {"0", "1"}, settings.allVarying);
+}
+
+template <std::string Settings::*Member>
+bool keepText(std::string_view value, Settings& settings) {
+    settings.*Member = value;
+    return true;
+}
+
+constexpr std::array kSettings = {
+    SettingInfo{"BATON_QUEUES", "FAMILIES", "compute:4,transfer:2",
+                "up to 8 families separated by commas, each compute:N or transfer:N with N from 1 "
+                "to 64",
+                "The queue families, in order", &parseQueues},
+    SettingInfo{"BATON_THREADS", "N", "auto", "auto or a number from 1 to 1024",
+                "How many threads share one large copy or dispatch", &parseThreads},
+    SettingInfo{"BATON_HEAP_SIZE", "SIZE", "auto",
+                "auto or a whole number of bytes up to 64T, with an optional K, M, G or T",
+                "The size of the device's memory heap", &parseHeapSize},
+    SettingInfo{"BATON_FAULT", "FAULTS", "",
+                "COMMAND:N=ERROR or COMMAND:N+=ERROR, separated by commas",
+                "Makes the Nth call of a command fail", &keepText<&Settings::faults>},
+    SettingInfo{"BATON_HANG", "ACTION", "report", "report, lose, abort or off",
+                "What to do when a wait hangs", &parseHangAction},
+    SettingInfo{"BATON_HANG_MS", "MS", "10000", "a number of milliseconds from 1 to 1000000000",
+                "How long a wait may see no progress before it is a hang", &parseHangMs},
+    SettingInfo{"BATON_SCHEDULE", "SCHEDULE", "eager", "eager, lazy, random or random:SEED",
+                "When and in what order submitted work runs", &parseSchedule},
+    SettingInfo{"BATON_TRACE", "FILE", "", "a path, in which %p is the process id",
+                "Writes a trace for Perfetto", &keepText<&Settings::tracePath>},
+    SettingInfo{"BATON_CALL_COUNTS", "FILE", "", "a path, in which %p is the process id",
+                "Appends how often each fallible command was called",
+                &keepText<&Settings::callCountsPath>},
+    SettingInfo{"BATON_VECTOR_WIDTH", "LANES", "auto", "auto, 4, 8 or 16",
+                "The widest vector that shaders use, in 32-bit lanes", &parseVectorWidth},
+    SettingInfo{"BATON_ALL_VARYING", "SWITCH", "off", "off or on",
+                "Compiles shaders without the analysis of uniform values", &parseAllVarying},
+};
+
+std::string settingNames() {
+    std::string names;
+
+    for (const SettingInfo& setting : kSettings) {
+        names += names.empty() ? "" : ", ";
+        names += setting.name;
+    }
+    return names;
+}
+
+}  // namespace
+
+std::span<const SettingInfo> settingTable() {
+    return kSettings;
+}
+
+std::string describeBadSetting(std::string_view name, std::string_view value,
+                               std::string_view reason) {
+    return std::string(name) + "=" + quoted(value) + " is not valid: " + std::string(reason);
+}
+
+ParsedSettings parseSettings(FunctionRef<const char*(const char*)> lookup) {
+    ParsedSettings parsed;
+
+    for (const SettingInfo& setting : kSettings) {
+        const char* given = lookup(setting.name);
+        const std::string_view value = trimmed(given != nullptr ? given : "");
+
+        if (!setting.parse(value.empty() ? setting.defaultValue : value, parsed.settings)) {
+            parsed.error =
+                describeBadSetting(setting.name, value, std::string("expected ") + setting.choices);
+            break;
+        }
+    }
+    return parsed;
+}
+
+std::vector<std::string> warnOfUnknownSettings(const char* const* environment) {
+    std::vector<std::string> warnings;
+
+    for (; environment != nullptr && *environment != nullptr; ++environment) {
+        const auto [name, value] = splitOnce(*environment, '=');
+        const bool isSet = !trimmed(value.value_or("")).empty();
+
+        if (name.starts_with("BATON_") && isSet &&
+            std::ranges::find(kSettings, name, &SettingInfo::name) == kSettings.end()) {
+            warnings.push_back("warning: unknown setting " + quoted(name) +
+                               " is ignored; the settings are " + settingNames());
+        }
+    }
+    return warnings;
+}
+
+std::string expandPath(std::string_view pattern) {
+    std::string path;
+
+    while (!pattern.empty()) {
+        const bool isProcessId = pattern.starts_with("%p");
+        path += isProcessId ? std::to_string(getpid()) : std::string(1, pattern[0]);
+        pattern.remove_prefix(isProcessId || pattern.starts_with("%%") ? 2 : 1);
+    }
+    return path;
+}
+
+}  // namespace baton
