@@ -7,7 +7,7 @@ build_packages=(
     llvm-19-dev libzstd-dev zlib1g-dev spirv-tools spirv-headers glslang-tools
 )
 test_packages=(
-    libgtest-dev libgmock-dev vulkan-tools vulkan-validationlayers
+    libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
 )
 lint_packages=(
     git clang-19 clang-format clang-tidy-19 flake8 mypy shellcheck

@@ -1,0 +1,48 @@
+# baton_add_api_tests([RUNS <run>...]) builds the *.cpp files of the current folder into the program
+# baton_api_<folder>_tests, and registers it once for each run. By default it gets all four:
+#   plain       api.<folder>
+#   validation  api.<folder>.validation, under the Khronos validation layer
+#   lazy        api.<folder>.lazy, with BATON_SCHEDULE=lazy
+#   random      api.<folder>.random, with BATON_SCHEDULE=random:1
+function(baton_add_api_tests)
+    cmake_parse_arguments(PARSE_ARGV 0 arg "" "" RUNS)
+    if(NOT arg_RUNS)
+        set(arg_RUNS plain validation lazy random)
+    endif()
+
+    # The layer is built without ThreadSanitizer, which would misread its atomics as races.
+    if(BATON_SANITIZE MATCHES thread)
+        list(REMOVE_ITEM arg_RUNS validation)
+    endif()
+
+    cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+    set(program baton_api_${folder}_tests)
+    file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+    add_executable(${program} ${sources})
+    target_link_libraries(${program} PRIVATE baton_test_main)
+
+    # GoogleTest's header takes longer to compile than most files of tests.
+    set_target_properties(${program} PROPERTIES UNITY_BUILD ON)
+
+    if(NOT TARGET vulkan_baton)
+        return()
+    endif()
+    add_dependencies(${program} vulkan_baton)
+
+    set(command $<TARGET_FILE:${program}> --gtest_brief=1)
+    set(with ${CMAKE_COMMAND} -E env)
+    if(plain IN_LIST arg_RUNS)
+        add_test(NAME api.${folder} COMMAND ${command})
+    endif()
+    if(validation IN_LIST arg_RUNS)
+        add_test(NAME api.${folder}.validation COMMAND ${command} --validation)
+    endif()
+    if(lazy IN_LIST arg_RUNS)
+        add_test(NAME api.${folder}.lazy COMMAND ${with} BATON_SCHEDULE=lazy ${command})
+    endif()
+    if(random IN_LIST arg_RUNS)
+        add_test(NAME api.${folder}.random COMMAND ${with} BATON_SCHEDULE=random:1 ${command})
+    endif()
+endfunction()
+
+baton_add_subdirectories(.)

@@ -1,0 +1,29 @@
+#include "support/timing.hpp"
+
+#include <chrono>
+#include <thread>
+
+#include "support/sync.hpp"
+
+namespace baton::test {
+
+uint64_t nowNs() {
+    return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+void sleepMs(uint64_t milliseconds) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(milliseconds));
+}
+
+bool eventually(const std::function<bool()>& condition) {
+    const uint64_t deadlineNs = nowNs() + kPatienceNs;
+    while (!condition()) {
+        if (nowNs() > deadlineNs) {
+            return false;
+        }
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    return true;
+}
+
+}  // namespace baton::test
