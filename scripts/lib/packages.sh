@@ -9,7 +9,11 @@ build_packages=(
 test_packages=(
     libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
 )
+bench_packages=(
+    libbenchmark-dev mesa-vulkan-drivers
+)
 lint_packages=(
+    libbenchmark-dev
     git clang-19 clang-format clang-tidy-19 flake8 mypy shellcheck
 )
 

@@ -1,0 +1,13 @@
+#pragma once
+
+namespace baton::bench {
+
+void addFloorRows();
+void addRoundTripRows();
+void addHostWaitRows();
+void addCrowdedRows();
+void addThroughputRows();
+void addGrowthRows();
+void addCrossProcessRows();
+
+}  // namespace baton::bench

@@ -1,0 +1,1 @@
+"""The parts of scripts/bench that find drivers, run rows and make tables."""

@@ -1,0 +1,52 @@
+"""Describes the run, and puts its tables into docs/performance.md."""
+
+import os
+import platform
+import re
+import sys
+from pathlib import Path
+
+from .drivers import ROOT
+from .session import Session
+
+PAGE = ROOT / "docs" / "performance.md"
+
+
+def processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo").read_text()
+
+    def field(name: str) -> str:
+        match = re.search(rf"^{name}\s*: (.*)$", cpuinfo, re.MULTILINE)
+        return match[1] if match else ""
+
+    flags = field("flags").split()
+    details = [f"family {field('cpu family')}"] if field("cpu family") else []
+    details += ["AVX-512"] if "avx512f" in flags else ["AVX2"] if "avx2" in flags else []
+    name = field("model name") or platform.machine()
+    return f"{name} ({', '.join(details)})" if details else name
+
+
+def describe_run(session: Session, notes: list[str]) -> str:
+    cores = len(os.sched_getaffinity(0))
+    kernel = ".".join(platform.release().split(".")[:2])
+    lines = [f"Hardware: {cores} cores of {processor()}, Linux {kernel}."]
+
+    settings = sorted(f"{name}={value}" for name, value in os.environ.items()
+                      if name.startswith("BATON_"))
+    if settings:
+        lines.append(f"Settings: {' '.join(settings)}")
+    return "\n".join(f"- {line}" for line in lines + notes)
+
+
+def rewrite(tables: dict[str, str]) -> None:
+    """Replaces what stands between <!-- bench:NAME --> and <!-- /bench -->."""
+    page = PAGE.read_text()
+
+    for name, table in tables.items():
+        before, opening, rest = page.partition(f"<!-- bench:{name} -->")
+        _, closing, after = rest.partition("<!-- /bench -->")
+        if not closing:
+            sys.exit(f"{PAGE} has no place marked for the table '{name}'.")
+        page = f"{before}{opening}\n\n{table}\n\n{closing}{after}"
+
+    PAGE.write_text(page)

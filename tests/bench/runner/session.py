@@ -1,0 +1,151 @@
+"""Runs one row on one driver, in a process of its own, and keeps the result."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from statistics import median
+from typing import Any, Optional, Union
+
+from .drivers import BUILD, SUBJECT, Driver
+
+REPETITIONS = 5
+REPETITION_SECONDS = 0.02
+TIMEOUT_SECONDS = 60
+
+# No driver may gain from a cache on disk, or pay for a layer that happens to be installed.
+COMMON_ENVIRONMENT = {
+    "MESA_SHADER_CACHE_DISABLE": "true",
+    "NODEVICE_SELECT": "1",
+    "VK_LOADER_LAYERS_DISABLE": "~implicit~",
+}
+
+Settings = dict[str, str]
+
+
+@dataclass
+class Sample:
+    """One entry for each repetition: wall_ns and cpu_ns of one operation, and the counters."""
+
+    repetitions: list[dict[str, float]] = field(default_factory=list)
+
+    def values(self, name: str) -> list[float]:
+        return [each[name] for each in self.repetitions if name in each]
+
+    def __getitem__(self, name: str) -> float:
+        return median(self.values(name))
+
+
+# Text stands in the table where there is no figure.
+Result = Union[Sample, str]
+FAILED = "failed"
+NOT_RUN = ""
+
+
+class Failure(Exception):
+    """A wrong result, a crash or a hang."""
+
+
+def environment_for(driver: Optional[Driver], settings: Settings) -> dict[str, str]:
+    environment = {**os.environ, **COMMON_ENVIRONMENT, **settings}
+    if driver:
+        environment["VK_DRIVER_FILES"] = environment["VK_ICD_FILENAMES"] = str(driver.manifest)
+    return environment
+
+
+def execute(command: list[str], environment: dict[str, str], timeout_seconds: float) -> bytes:
+    try:
+        process = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL,
+                                 capture_output=True, timeout=timeout_seconds)
+    except subprocess.TimeoutExpired:
+        raise Failure(f"it did not end in {timeout_seconds:.0f} s")
+
+    if process.returncode != 0:
+        last_words = " ".join(process.stderr.decode(errors="replace").splitlines()[-3:])
+        raise Failure(f"exit status {process.returncode}. {last_words}")
+    return process.stdout
+
+
+def read_repetition(run: dict[str, Any]) -> dict[str, float]:
+    operations = run.get("operations", 1)
+    counters = {name: value for name, value in run.items() if name.endswith(("_ns", "_bytes"))}
+    return {"wall_ns": run["real_time"] / operations, "cpu_ns": run["cpu_time"] / operations,
+            **counters}
+
+
+class Session:
+    """With no drivers it runs nothing, and only collects the names of the selected rows."""
+
+    def __init__(self, drivers: list[Driver], rows: re.Pattern[str], effort: float) -> None:
+        self.drivers = drivers
+        self.subject = next((driver for driver in drivers if driver.name == SUBJECT), None)
+        self.peers = [driver for driver in drivers if driver != self.subject]
+        self.effort = effort
+        self.selected: list[str] = []
+        self.failures: list[str] = []
+        self.subject_failed = False
+        self._rows = rows
+        self._results: dict[str, Result] = {}
+
+    def selects(self, row: str) -> bool:
+        if not self._rows.search(row):
+            return False
+        if row not in self.selected:
+            self.selected.append(row)
+        return True
+
+    def measure(self, row: str, driver: Optional[Driver], settings: Optional[Settings] = None,
+                launches: int = 1) -> Result:
+        if driver is None:
+            return NOT_RUN
+        return self._remembered(row, driver, settings or {}, launches)
+
+    def measure_floor(self, row: str) -> Result:
+        """Measures a row that uses no driver."""
+        return self._remembered(row, None, {}, 1) if self.drivers else NOT_RUN
+
+    def record_failure(self, label: str, driver: Optional[Driver], failure: Failure) -> Result:
+        self.failures.append(f"FAILED {label}: {failure}")
+        self.subject_failed |= driver not in self.peers
+        return FAILED
+
+    def _remembered(self, row: str, driver: Optional[Driver], settings: Settings,
+                    launches: int) -> Result:
+        words = [row, driver.name if driver else "", *map("=".join, settings.items())]
+        label = " ".join(filter(None, words))
+
+        if label not in self._results:
+            show_progress(label)
+            try:
+                self._results[label] = self._run(row, environment_for(driver, settings), launches)
+            except Failure as failure:
+                self._results[label] = self.record_failure(label, driver, failure)
+            show_progress("")
+        return self._results[label]
+
+    def _run(self, row: str, environment: dict[str, str], launches: int) -> Result:
+        command = [str(BUILD / "baton_bench"), f"--benchmark_filter=^{row}/",
+                   f"--benchmark_min_time={REPETITION_SECONDS * self.effort}",
+                   f"--benchmark_repetitions={REPETITIONS}", "--benchmark_format=json"]
+        sample = Sample()
+
+        for _ in range(launches):
+            output = execute(command, environment, TIMEOUT_SECONDS * max(1, self.effort))
+            try:
+                runs = json.loads(output)["benchmarks"]
+            except ValueError:
+                raise Failure("its output is not the benchmark's JSON")
+
+            for run in runs:
+                if run.get("error_occurred"):
+                    return str(run["error_message"])
+                if run["run_type"] == "iteration":
+                    sample.repetitions.append(read_repetition(run))
+        return sample
+
+
+def show_progress(text: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r\033[K{text}", end="", file=sys.stderr, flush=True)
