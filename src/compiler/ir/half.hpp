@@ -1,0 +1,12 @@
+#pragma once
+
+#include "compiler/ir/builder.hpp"
+
+namespace baton::compiler::ir {
+
+// Rewrites an operation on 16-bit floats, or returns null if it needs no rewriting. What remains
+// of that type is only moved, selected, and converted to and from F32 by a CPU that can.
+Value expandHalf(Builder& builder, Op op, Type type, std::span<const Value> operands,
+                 uint8_t flags);
+
+}  // namespace baton::compiler::ir
