@@ -49,4 +49,17 @@ struct KernelInfo {
     uint32_t unused = 0;
 };
 
+inline constexpr uint32_t kMaxHelperLanes = 16;
+
+// One 32-bit value for each lane of a subgroup.
+struct alignas(64) LaneWords {
+    uint32_t lanes[kMaxHelperLanes];
+};
+
+// A function of the driver that a kernel calls through a pointer in a descriptor. It finds its
+// inputs in `words` and leaves its results there, from words[0] on. Only the lanes in `laneMask`
+// hold meaningful inputs.
+using HelperFunction = void (*)(const void* first, const void* second, LaneWords* words,
+                                uint32_t laneMask);
+
 }  // namespace baton::shader

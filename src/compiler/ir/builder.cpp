@@ -198,12 +198,11 @@ void Builder::storeVariable(uint32_t variable, Value offset, Value value) {
 
 Values Builder::callHelper(const HelperCall& call) {
     if (call.words.size() > kMaxHelperWords ||
-        call.firstResult + call.resultCount > kMaxHelperWords || call.flags > UINT16_MAX) {
-        failInternal("a helper call has too many words or flags");
+        call.firstResult + call.resultCount > kMaxHelperWords) {
+        failInternal("a helper call has too many words");
     }
 
-    HelperEncoding encoding{static_cast<uint16_t>(call.flags),
-                            static_cast<uint8_t>(call.firstResult), call.writesMemory, 0};
+    HelperEncoding encoding{call.firstResult, 0};
     Values operands = {call.function, call.first,
                        call.second != nullptr ? call.second : constant(Type::I64, 0)};
     for (size_t i = 0; i < call.words.size(); ++i) {

@@ -18,27 +18,21 @@ struct Address {
     Value offset = nullptr;  // I32
 };
 
-// A call, made once for a subgroup, of
-//   void function(const void* first, uint32_t (*words)[16], uint32_t laneMask,
-//                 const void* second, uint32_t flags);
+// A call of a shader::HelperFunction, made once for a subgroup.
 // Where the pointers differ between lanes, it is made once for each set of lanes that agree.
 struct HelperCall {
     Value function = nullptr;
     Value first = nullptr;
     Value second = nullptr;
-    uint32_t flags = 0;
     Values words;              // 32-bit inputs. A null entry is left unwritten.
     uint32_t firstResult = 0;  // The results are I32, from words[firstResult] on.
     uint32_t resultCount = 0;
-    bool writesMemory = false;
 };
 
 // The layout of a CallHelper node's immediate. Its operands are the three pointers, then the words
 // that are present.
 struct HelperEncoding {
-    uint16_t flags;
-    uint8_t firstResult;
-    uint8_t writesMemory;
+    uint32_t firstResult;
     uint32_t presentWords;
 };
 
