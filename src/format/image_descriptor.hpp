@@ -31,48 +31,51 @@ struct alignas(64) LaneWords {
 // Bit i is set if lane i is active. The other lanes may hold anything, and get anything.
 using LaneMask = uint32_t;
 
-// The operands of an access by integer coordinates. A routine looks only at those that the view
-// has: `y` unless it is 1D or a buffer, `z` if it is 3D, a cube or an array, `sample` if it is
-// multisampled.
-struct TexelRequest {
-    LaneWords x;
-    LaneWords y;
-    LaneWords z;       // The slice of a 3D image, or the layer; six to a cube.
-    LaneWords sample;  // Or the level, for a fetch from an image with one sample.
-    LaneWords texel[4];
+// Where an access by integer coordinates has its operands. A routine looks only at those that the
+// view has: y unless it is 1D or a buffer, z if it is 3D, a cube or an array, and so on.
+enum TexelOperand : uint32_t {
+    kTexelX = 0,
+    kTexelY = 1,
+    kTexelZ = 2,  // The slice of a 3D image, or the layer; six to a cube.
+    kTexelSample = 3,
+    kTexelLevel = kTexelSample,  // A multisampled image has one level.
+    kTexelValue = 4,             // Four components to write.
+    kTexelOperandCount = 8,
 };
 
 enum SampleFlag : uint32_t {
-    kSampleHasGradients = 1U << 0,  // Otherwise `lod` is given.
+    kSampleHasGradients = 1U << 0,  // Otherwise the level of detail is given.
     kSampleHasOffset = 1U << 1,
     kSampleHasReference = 1U << 2,
     kSampleGathers = 1U << 3,
     kSampleGatherComponentShift = 4,
 };
 
-// The operands of a sample or a gather. `flags` says which of the optional ones are filled in.
-struct SampleRequest {
-    LaneWords coordinate[3];  // As many as the view has dimensions; a direction for a cube.
-    LaneWords layer;
-    LaneWords lod;
-    LaneWords reference;
-    LaneWords offset[3];
-    LaneWords gradientX[3];
-    LaneWords gradientY[3];
-    LaneWords texel[4];
+// Where a sample or a gather has its operands. The flags, which are the same in every lane, say
+// which of the optional ones are there.
+enum SampleOperand : uint32_t {
+    kSampleFlags = 0,
+    kSampleLod = 1,
+    kSampleCoordinate = 2,  // As many as the view has dimensions; a direction for a cube.
+    kSampleLayer = 5,
+    kSampleReference = 6,
+    kSampleOffset = 7,
+    kSampleGradientX = 10,
+    kSampleGradientY = 13,
+    kSampleOperandCount = 16,
 };
 
+// Takes its operands from `words`, and leaves the four components of its result in the first four.
 // Outside the view, a read gives zero (with alpha one if the format has none) and a write does
-// nothing.
-using TexelRoutine = void (*)(const ImageDescriptor* view, TexelRequest* request, LaneMask active);
-using SampleRoutine = void (*)(const ImageDescriptor* view, SampleRequest* request, LaneMask active,
-                               const SamplerDescriptor* sampler, uint32_t flags);
+// nothing. It assumes the default floating-point mode.
+using ImageRoutine = void (*)(const ImageDescriptor* view, const SamplerDescriptor* sampler,
+                              LaneWords* words, LaneMask active);
 
 struct ImageRoutines {
-    TexelRoutine read;   // From the first level.
-    TexelRoutine fetch;  // From each lane's level.
-    TexelRoutine write;
-    SampleRoutine sample;
+    ImageRoutine read;   // From the first level.
+    ImageRoutine fetch;  // From each lane's level.
+    ImageRoutine write;
+    ImageRoutine sample;  // The only one that reads `sampler`.
 };
 
 // The texel (x, y, z, sample) is at
@@ -93,7 +96,7 @@ enum class Swizzle : uint8_t { Red, Green, Blue, Alpha, Zero, One };
 // An image view, or a buffer view, which is described as a 1D image.
 struct ImageDescriptor {
     ImageRoutines routines;
-    std::byte* memory;       // Aligned to four bytes.
+    std::byte* memory;       // Aligned to a texel, or to four bytes if that is less.
     uint32_t readableBytes;  // A routine may load this much of `memory` to pick texels from.
     VkFormat format;         // Of the one aspect that the view shows.
     const FormatInfo* info;
@@ -117,13 +120,6 @@ struct SamplerDescriptor {
     VkCompareOp compareOp;
     bool isUnnormalized;
     std::array<uint32_t, 4> borderColor;  // Integers, or the bits of floats.
-};
-
-// What a descriptor set holds for every kind of image, texel buffer and sampler descriptor. The
-// half that a descriptor type lacks is never read.
-struct ImageBinding {
-    const ImageDescriptor* view;
-    const SamplerDescriptor* sampler;
 };
 
 }  // namespace baton::format

@@ -1,0 +1,101 @@
+#include <bit>
+#include <utility>
+
+#include "format/block/bptc.hpp"
+#include "format/block/decode.hpp"
+
+namespace baton::format {
+namespace {
+
+// The widths of a mode's fields, in the order of the block.
+struct Bc7Mode {
+    uint32_t subsets;
+    uint32_t partitionBits;
+    uint32_t rotationBits;
+    uint32_t selectorBits;
+    uint32_t colorBits;
+    uint32_t alphaBits;
+    uint32_t
+        lowBitCount;  // Low bits common to all channels: none, one a subset, or one an endpoint.
+    uint32_t indexBits;
+    uint32_t secondIndexBits;
+};
+
+constexpr std::array<Bc7Mode, 8> kBc7Modes{{
+    {3, 4, 0, 0, 4, 0, 6, 3, 0},
+    {2, 6, 0, 0, 6, 0, 2, 3, 0},
+    {3, 6, 0, 0, 5, 0, 0, 2, 0},
+    {2, 6, 0, 0, 7, 0, 4, 2, 0},
+    {1, 0, 2, 1, 5, 6, 0, 2, 3},
+    {1, 0, 2, 0, 7, 8, 0, 2, 2},
+    {1, 0, 0, 0, 7, 7, 2, 4, 0},
+    {2, 6, 0, 0, 5, 5, 4, 2, 0},
+}};
+
+uint32_t bc7EndpointBits(const Bc7Mode& mode) {
+    return 2 * mode.subsets * (3 * mode.colorBits + mode.alphaBits);
+}
+
+int32_t readBc7Endpoint(const bptc::BlockBits& bits, const Bc7Mode& mode, uint32_t start,
+                        uint32_t endpoint, uint32_t channel) {
+    uint32_t width = channel < 3 ? mode.colorBits : mode.alphaBits;
+    if (width == 0) {
+        return 255;
+    }
+
+    const uint32_t endpoints = 2 * mode.subsets;
+    uint32_t value =
+        bits.at(start + channel * endpoints * mode.colorBits + endpoint * width, width);
+    if (mode.lowBitCount != 0) {
+        const uint32_t lowBit = endpoint * mode.lowBitCount / endpoints;
+        value = value << 1 | bits.at(start + bc7EndpointBits(mode) + lowBit, 1);
+        ++width;
+    }
+
+    value <<= 8 - width;
+    return static_cast<int32_t>(value | value >> width);
+}
+
+}  // namespace
+
+std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
+    const bptc::BlockBits bits(block);
+    if (bits.at(0, 8) == 0) {
+        return {};
+    }
+
+    uint32_t offset = std::countr_zero(bits.at(0, 8));
+    const Bc7Mode& mode = kBc7Modes[offset++];
+    const auto take = [&](uint32_t count) {
+        return bits.at(std::exchange(offset, offset + count), count);
+    };
+    const bptc::Partition partition{.subsets = mode.subsets, .number = take(mode.partitionBits)};
+    const uint32_t rotation = take(mode.rotationBits);
+    const bool areIndicesSwapped = take(mode.selectorBits) != 0;
+
+    const uint32_t indices = offset + bc7EndpointBits(mode) + mode.lowBitCount;
+    int32_t colorWeight = bptc::weightOf(bits, indices, mode.indexBits, partition, texel);
+    int32_t alphaWeight = colorWeight;
+    if (mode.secondIndexBits != 0) {
+        const uint32_t secondIndices = indices + 16 * mode.indexBits - 1;
+        alphaWeight = bptc::weightOf(bits, secondIndices, mode.secondIndexBits, partition, texel);
+    }
+    if (areIndicesSwapped) {
+        std::swap(colorWeight, alphaWeight);
+    }
+
+    const uint32_t first = 2 * partition.subsetOf(texel);
+    std::array<uint8_t, 4> color{};
+    for (uint32_t channel = 0; channel < 4; ++channel) {
+        color[channel] = static_cast<uint8_t>(
+            bptc::interpolate(readBc7Endpoint(bits, mode, offset, first, channel),
+                              readBc7Endpoint(bits, mode, offset, first + 1, channel),
+                              channel < 3 ? colorWeight : alphaWeight));
+    }
+    if (rotation != 0) {
+        std::swap(color[rotation - 1], color[3]);
+    }
+    return color;
+}
+
+}  // namespace baton::format

@@ -1,0 +1,128 @@
+#include "format/block/decode.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "generated/format_table.hpp"
+
+namespace baton::format {
+namespace {
+
+using ColorBytes = std::array<uint8_t, 4>;
+
+uint64_t loadHalfBlock(const std::byte* bytes) {
+    uint64_t bits = 0;
+    std::memcpy(&bits, bytes, sizeof(bits));
+    return bits;
+}
+
+std::array<uint32_t, 3> expand565(uint32_t color) {
+    const uint32_t red = color >> 11;
+    const uint32_t green = (color >> 5) & 63;
+    const uint32_t blue = color & 31;
+    return {red << 3 | red >> 2, green << 2 | green >> 4, blue << 3 | blue >> 2};
+}
+
+// The colour half of BC1 to BC3. Only BC1 has the mode with three colours and transparent black.
+ColorBytes decodeColorHalf(uint64_t bits, uint32_t texel, bool isBc1) {
+    const auto first = static_cast<uint32_t>(bits & 0xFFFF);
+    const auto second = static_cast<uint32_t>((bits >> 16) & 0xFFFF);
+    const uint64_t code = (bits >> (32 + 2 * texel)) & 3;
+    const bool hasThreeColors = isBc1 && first <= second;
+    if (hasThreeColors && code == 3) {
+        return {};
+    }
+
+    constexpr std::array<uint32_t, 4> kSixthsOfSecond{0, 6, 2, 4};
+    const uint32_t sixths = hasThreeColors && code == 2 ? 3 : kSixthsOfSecond[code];
+    const auto from = expand565(first);
+    const auto to = expand565(second);
+
+    ColorBytes color{0, 0, 0, 255};
+    for (size_t index = 0; index < 3; ++index) {
+        color[index] =
+            static_cast<uint8_t>((from[index] * (6 - sixths) + to[index] * sixths + 2) / 6);
+    }
+    return color;
+}
+
+// One channel of BC4 or BC5, or the alpha of BC3.
+float decodeRampHalf(uint64_t bits, uint32_t texel, bool isSigned) {
+    const auto endpoint = [isSigned](uint64_t byte) -> int {
+        return isSigned ? static_cast<int8_t>(byte) : static_cast<uint8_t>(byte);
+    };
+    const int first = endpoint(bits);
+    const int second = endpoint(bits >> 8);
+    const auto code = static_cast<int>((bits >> (16 + 3 * texel)) & 7);
+
+    const int steps = first > second ? 7 : 5;
+    if (code > steps) {
+        const float lowest = isSigned ? -1.0F : 0.0F;
+        return code == 6 ? lowest : 1.0F;
+    }
+
+    const int step = code < 2 ? code * steps : code - 1;
+    const int sum = std::max(first, -127) * (steps - step) + std::max(second, -127) * step;
+    return static_cast<float>(sum) / static_cast<float>(steps * (isSigned ? 127 : 255));
+}
+
+Color normalizeBytes(const FormatInfo& format, const ColorBytes& bytes) {
+    Color color{};
+    for (size_t index = 0; index < 4; ++index) {
+        const bool isEncoded = format.numeric == Numeric::Srgb && index < 3;
+        color[index] =
+            isEncoded ? kSrgbToLinear[bytes[index]] : static_cast<float>(bytes[index]) / 255;
+    }
+    return color;
+}
+
+// BC6H's only half that is not finite is negative infinity.
+float widenBc6Half(uint16_t half) {
+    const int exponent = (half >> 10) & 31;
+    const int mantissa = (half & 1023) | (exponent != 0 ? 1024 : 0);
+    const float magnitude =
+        exponent == 31 ? INFINITY
+                       : std::ldexp(static_cast<float>(mantissa), std::max(exponent, 1) - 25);
+    return (half & 0x8000) != 0 ? -magnitude : magnitude;
+}
+
+Color decodeWithSeparateAlpha(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+    const uint64_t alphas = loadHalfBlock(block);
+    Color color = normalizeBytes(format, decodeColorHalf(loadHalfBlock(block + 8), texel, false));
+    color[3] = format.encoding == Encoding::Bc2
+                   ? static_cast<float>((alphas >> (4 * texel)) & 15) / 15
+                   : decodeRampHalf(alphas, texel, false);
+    return color;
+}
+
+}  // namespace
+
+Color decodeBlockTexel(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+    const bool isSigned = format.numeric == Numeric::Snorm || format.numeric == Numeric::Sfloat;
+
+    switch (format.encoding) {
+        case Encoding::Bc1: {
+            Color color =
+                normalizeBytes(format, decodeColorHalf(loadHalfBlock(block), texel, true));
+            color[3] = format.components[3].bits != 0 ? color[3] : 1.0F;
+            return color;
+        }
+        case Encoding::Bc2:
+        case Encoding::Bc3:
+            return decodeWithSeparateAlpha(format, block, texel);
+        case Encoding::Bc4:
+            return {decodeRampHalf(loadHalfBlock(block), texel, isSigned), 0, 0, 1};
+        case Encoding::Bc5:
+            return {decodeRampHalf(loadHalfBlock(block), texel, isSigned),
+                    decodeRampHalf(loadHalfBlock(block + 8), texel, isSigned), 0, 1};
+        case Encoding::Bc6: {
+            const auto halves = decodeBc6Halves(block, texel, isSigned);
+            return {widenBc6Half(halves[0]), widenBc6Half(halves[1]), widenBc6Half(halves[2]), 1};
+        }
+        default:
+            return normalizeBytes(format, decodeBc7Bytes(block, texel));
+    }
+}
+
+}  // namespace baton::format

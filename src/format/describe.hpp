@@ -1,0 +1,27 @@
+// Makes the descriptions of views and samplers that shaders read.
+#pragma once
+
+#include "format/image_layout.hpp"
+#include "format/routines.hpp"
+
+namespace baton::format {
+
+inline constexpr float kMaxLodBias = 16.0F;
+
+struct ViewShape {
+    VkImageViewType type;
+    const FormatInfo* format;
+    VkComponentMapping components;
+    VkImageSubresourceRange range;  // May hold VK_REMAINING_MIP_LEVELS and _ARRAY_LAYERS.
+};
+
+ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
+                                  const ViewShape& view, InstructionSet instructions);
+
+ImageDescriptor describeTexelBuffer(const FormatInfo& format, std::span<std::byte> memory,
+                                    InstructionSet instructions);
+
+SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info,
+                                  VkSamplerReductionMode reductionMode);
+
+}  // namespace baton::format

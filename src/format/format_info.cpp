@@ -1,0 +1,90 @@
+#include "format/format_info.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "generated/format_table.hpp"
+
+namespace baton::format {
+namespace {
+
+constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
+    VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT |
+    VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+
+bool isPlainColor(const FormatInfo& info) {
+    return info.isColor() && info.encoding == Encoding::Plain && info.numeric != Numeric::Srgb;
+}
+
+bool isStorable(const FormatInfo& info) {
+    return isPlainColor(info) && std::has_single_bit(info.blockBytes);
+}
+
+bool hasAtomics(const FormatInfo& info) {
+    return info.isColor() && info.blockBytes == 4 && info.components[0].bits == 32;
+}
+
+}  // namespace
+
+static_assert(std::endian::native == std::endian::little);
+static_assert(std::ranges::is_sorted(kFormatTable, {}, &FormatInfo::format));
+
+std::span<const FormatInfo> supportedFormats() {
+    return kFormatTable;
+}
+
+const FormatInfo* findFormat(VkFormat format) {
+    const auto* found = std::ranges::lower_bound(kFormatTable, format, {}, &FormatInfo::format);
+    return found != std::end(kFormatTable) && found->format == format ? found : nullptr;
+}
+
+const FormatInfo& aspectFormat(const FormatInfo& info, VkImageAspectFlags aspect) {
+    if (info.encoding != Encoding::TwoPlanes) {
+        return info;
+    }
+    return *findFormat(aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? VK_FORMAT_S8_UINT : info.depthPlane);
+}
+
+VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling) {
+    const bool isOptimal = tiling == VK_IMAGE_TILING_OPTIMAL;
+    if (!isOptimal && (tiling != VK_IMAGE_TILING_LINEAR || !info.isColor())) {
+        return 0;
+    }
+
+    VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
+                                     VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+                                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
+    if (!info.isInteger()) {
+        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+                    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
+    }
+    if ((info.aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0) {
+        features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+    }
+    if (isStorable(info)) {
+        features |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormatFeatures;
+    }
+    if (hasAtomics(info)) {
+        features |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
+    }
+    if (isOptimal) {
+        features |= info.graphicsFeatures & ~VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    }
+    return features;
+}
+
+VkFormatFeatureFlags2 bufferFeatures(const FormatInfo& info) {
+    VkFormatFeatureFlags2 features = info.graphicsFeatures & VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    if (isPlainColor(info)) {
+        features |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
+    }
+    if (isStorable(info)) {
+        features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormatFeatures;
+    }
+    if (hasAtomics(info)) {
+        features |= VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT;
+    }
+    return features;
+}
+
+}  // namespace baton::format

@@ -1,0 +1,63 @@
+#include "format/image_layout.hpp"
+
+#include <algorithm>
+
+namespace baton::format {
+namespace {
+
+// Stops just past the limit, so that a chain of products cannot wrap.
+uint64_t cappedProduct(uint64_t bytes, uint32_t count) {
+    return std::min(bytes * count, kMaxImageBytes + 1);
+}
+
+}  // namespace
+
+std::optional<ImageLayout> ImageLayout::of(const ImageShape& shape) {
+    const uint32_t smallest = std::min({shape.extent.width, shape.extent.height, shape.extent.depth,
+                                        shape.levelCount, shape.layerCount, shape.samples});
+    if (smallest == 0 || shape.levelCount > kMaxLevels) {
+        return std::nullopt;
+    }
+
+    ImageLayout layout;
+    layout.shape_ = shape;
+    if (!layout.appendPlane(0, aspectFormat(*shape.format, VK_IMAGE_ASPECT_DEPTH_BIT))) {
+        return std::nullopt;
+    }
+    if (layout.isStencilPlane(VK_IMAGE_ASPECT_STENCIL_BIT) &&
+        !layout.appendPlane(1, aspectFormat(*shape.format, VK_IMAGE_ASPECT_STENCIL_BIT))) {
+        return std::nullopt;
+    }
+    return layout;
+}
+
+bool ImageLayout::appendPlane(size_t plane, const FormatInfo& format) {
+    for (uint32_t index = 0; index < shape_.levelCount; ++index) {
+        const uint32_t width = std::max(shape_.extent.width >> index, 1U);
+        const uint32_t height = std::max(shape_.extent.height >> index, 1U);
+        const uint32_t depth = std::max(shape_.extent.depth >> index, 1U);
+
+        const uint64_t rowBytes =
+            cappedProduct(format.blockBytes, blocksIn(width, format.blockExtent));
+        const uint64_t sliceBytes = cappedProduct(rowBytes, blocksIn(height, format.blockExtent));
+        const uint64_t layerBytes = cappedProduct(cappedProduct(sliceBytes, shape_.samples), depth);
+        const uint64_t endBytes = sizeBytes_ + cappedProduct(layerBytes, shape_.layerCount);
+        if (endBytes > kMaxImageBytes) {
+            return false;
+        }
+
+        planes_[plane][index] = {
+            .width = width,
+            .height = height,
+            .slices = depth * shape_.layerCount,
+            .offsetBytes = sizeBytes_,
+            .rowPitchBytes = static_cast<uint32_t>(rowBytes),
+            .slicePitchBytes = static_cast<uint32_t>(sliceBytes),
+        };
+        sizeBytes_ =
+            blocksIn(static_cast<uint32_t>(endBytes), kImageAlignmentBytes) * kImageAlignmentBytes;
+    }
+    return true;
+}
+
+}  // namespace baton::format

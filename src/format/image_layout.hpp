@@ -1,0 +1,62 @@
+// Where each texel of an image lies in its memory.
+//
+// Both tilings have one layout: planes, then levels, then slices, then samples, then rows of
+// blocks with no padding. So whole levels copy as one run, and aliases agree by construction.
+#pragma once
+
+#include <optional>
+
+#include "format/format_info.hpp"
+#include "format/image_descriptor.hpp"
+
+namespace baton::format {
+
+// Shaders address texels with signed 32-bit offsets.
+inline constexpr uint64_t kMaxImageBytes = uint64_t{1} << 31;
+inline constexpr uint32_t kMaxImageExtent = 1U << (kMaxLevels - 1);
+inline constexpr uint32_t kMaxImageExtent3D = 2048;
+inline constexpr uint32_t kMaxImageLayers = 2048;
+inline constexpr uint32_t kMaxTexelBufferElements = 1U << 27;
+
+// A cache line. Levels start on one.
+inline constexpr uint32_t kImageAlignmentBytes = 64;
+
+constexpr uint32_t blocksIn(uint32_t texels, uint32_t blockExtent) {
+    return texels / blockExtent + (texels % blockExtent != 0 ? 1 : 0);
+}
+
+struct ImageShape {
+    const FormatInfo* format;
+    VkExtent3D extent;
+    uint32_t levelCount = 1;
+    uint32_t layerCount = 1;
+    uint32_t samples = 1;
+};
+
+class ImageLayout {
+public:
+    // Nothing if the shape is empty, or takes more than kMaxImageBytes or kMaxLevels.
+    static std::optional<ImageLayout> of(const ImageShape& shape);
+
+    const ImageShape& shape() const { return shape_; }
+    uint32_t sizeBytes() const { return sizeBytes_; }
+
+    // `aspect` is a single bit.
+    const LevelDescriptor& level(VkImageAspectFlags aspect, uint32_t index) const {
+        return planes_[isStencilPlane(aspect) ? 1 : 0][index];
+    }
+
+private:
+    bool isStencilPlane(VkImageAspectFlags aspect) const {
+        return aspect == VK_IMAGE_ASPECT_STENCIL_BIT &&
+               shape_.format->encoding == Encoding::TwoPlanes;
+    }
+
+    bool appendPlane(size_t plane, const FormatInfo& format);
+
+    ImageShape shape_{};
+    uint32_t sizeBytes_ = 0;
+    std::array<std::array<LevelDescriptor, kMaxLevels>, 2> planes_{};
+};
+
+}  // namespace baton::format

@@ -1,0 +1,15 @@
+#ifdef __x86_64__
+
+#define BATON_SIMD_NAMESPACE avx2
+#define BATON_SIMD_LANES 8
+#include "format/simd/entry_points.hpp"
+
+namespace baton::format::avx2 {
+
+ImageRoutines routinesFor(const FormatInfo& format) {
+    return chooseRoutines(format, CommonFormats{});
+}
+
+}  // namespace baton::format::avx2
+
+#endif

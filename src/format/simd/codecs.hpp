@@ -1,0 +1,100 @@
+// A codec loads and stores the texels at given positions. Lanes that are not given load as
+// a texel of zero bits does.
+#pragma once
+
+#include "format/block/decode.hpp"
+#include "format/simd/conversion.hpp"
+#include "format/simd/memory.hpp"
+
+namespace baton::format::BATON_SIMD_NAMESPACE {
+
+struct Positions {
+    Words x;
+    Words y;
+    Words startBytes;  // Of the slice.
+};
+
+using Loader = Texels (*)(const ImageDescriptor& view, const LevelDescriptor& level,
+                          const Positions& at, LaneMask lanes);
+
+BATON_SIMD_INLINE Words offsetsOf(const LevelDescriptor& level, const Positions& at,
+                                  uint32_t texelBytes) {
+    return at.startBytes + at.y * level.rowPitchBytes + at.x * texelBytes;
+}
+
+consteval FormatInfo formatConstant(VkFormat format) {
+    size_t index = 0;
+    while (kFormatTable[index].format != format) {
+        ++index;
+    }
+    return kFormatTable[index];
+}
+
+// For one format, whose row of the table is folded into the code.
+template <VkFormat kFormat>
+struct FixedCodec {
+    static constexpr FormatInfo kInfo = formatConstant(kFormat);
+
+    [[gnu::always_inline]] static Texels load(const ImageDescriptor& view,
+                                              const LevelDescriptor& level, const Positions& at,
+                                              LaneMask lanes) {
+        const Words offsets = offsetsOf(level, at, kInfo.blockBytes);
+        return decode(kInfo, loadStored<kInfo.blockBytes>(view, offsets, lanes));
+    }
+
+    [[gnu::always_inline]] static void store(const ImageDescriptor& view, const Positions& at,
+                                             LaneMask lanes, const Texels& texels) {
+        const Words offsets = offsetsOf(view.levels[0], at, kInfo.blockBytes);
+        storeStored<kInfo.blockBytes>(view, offsets, lanes, encode(kInfo, texels));
+    }
+};
+
+// For any uncompressed format: the same vector code, branching on the table as it runs.
+struct TableCodec {
+    [[gnu::noinline]] static Texels load(const ImageDescriptor& view, const LevelDescriptor& level,
+                                         const Positions& at, LaneMask lanes) {
+        const Words offsets = offsetsOf(level, at, view.info->blockBytes);
+        return decode(*view.info, withTexelBytes(view.info->blockBytes, [&]<uint32_t kBytes>() {
+            return loadStored<kBytes>(view, offsets, lanes);
+        }));
+    }
+
+    static void store(const ImageDescriptor& view, const Positions& at, LaneMask lanes,
+                      const Texels& texels) {
+        const Words offsets = offsetsOf(view.levels[0], at, view.info->blockBytes);
+        const Texels stored = encode(*view.info, texels);
+        withTexelBytes(view.info->blockBytes, [&]<uint32_t kBytes>() {
+            storeStored<kBytes>(view, offsets, lanes, stored);
+        });
+    }
+};
+
+// For compressed formats, a lane at a time, since each block has a mode of its own.
+struct BlockCodec {
+    [[gnu::noinline]] static Texels load(const ImageDescriptor& view, const LevelDescriptor& level,
+                                         const Positions& at, LaneMask lanes) {
+        const FormatInfo& format = *view.info;
+        const Words offsets =
+            offsetsOf(level, {at.x >> 2, at.y >> 2, at.startBytes}, format.blockBytes);
+        const Words numbers = (at.y & 3) << 2 | (at.x & 3);
+
+        Texels texels{};
+        if (format.components[3].bits == 0) {
+            texels.part[3] = splat(missingComponent(format, 3));
+        }
+        for (; lanes != 0; lanes &= lanes - 1) {
+            const uint32_t lane = firstLane(lanes);
+            const Color color =
+                decodeBlockTexel(format, view.memory + offsets[lane], numbers[lane]);
+            for (uint32_t index = 0; index < 4; ++index) {
+                texels.part[index][lane] = as<uint32_t>(color[index]);
+            }
+        }
+        return texels;
+    }
+
+    // No compressed format offers storage.
+    static void store(const ImageDescriptor&, const Positions&, LaneMask, const Texels&) {}
+};
+
+}  // namespace baton::format::BATON_SIMD_NAMESPACE

@@ -1,0 +1,158 @@
+// Converts between stored texels and the values that a shader sees, as the format table says.
+#pragma once
+
+#include "format/simd/vector.hpp"
+#include "generated/format_table.hpp"
+
+namespace baton::format::BATON_SIMD_NAMESPACE {
+
+BATON_SIMD_INLINE uint32_t lowBits(uint32_t count) {
+    return ~0U >> (32 - count);
+}
+
+// The value of a component that the format lacks.
+BATON_SIMD_INLINE uint32_t missingComponent(const FormatInfo& format, uint32_t index) {
+    if (index < 3) {
+        return 0;
+    }
+    return format.isInteger() ? 1 : as<uint32_t>(1.0F);
+}
+
+BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
+    const Floats values = toFloats(as<Ints>(field));
+    if (bits == 8) {
+        // The first product is exact, so this rounds as the slower division does.
+        constexpr float kCoarse = 257.0F / 65536;
+        constexpr auto kRest = static_cast<float>(1.0 / 255 - 257.0 / 65536);
+        return values * kCoarse + values * kRest;
+    }
+    return values / static_cast<float>(lowBits(bits));
+}
+
+inline Floats decodeSrgb(Words field) {
+    Floats values{};
+    for (uint32_t lane = 0; lane < kLanes; ++lane) {
+        values[lane] = kSrgbToLinear[field[lane]];
+    }
+    return values;
+}
+
+BATON_SIMD_INLINE Words decodeComponent(Numeric numeric, Component component, Words word) {
+    const uint32_t bits = component.bits;
+    const uint32_t shift = component.offsetBits % 32;
+    if (bits == 32) {
+        return word;
+    }
+
+    const Words field = (word >> shift) & lowBits(bits);
+    const Ints signedField = as<Ints>(word << (32 - shift - bits)) >> (32 - bits);
+    switch (numeric) {
+        case Numeric::Unorm:
+            return as<Words>(decodeUnorm(field, bits));
+        case Numeric::Snorm:
+            return as<Words>(greater(toFloats(signedField) / static_cast<float>(lowBits(bits - 1)),
+                                     splat(-1.0F)));
+        case Numeric::Sint:
+            return as<Words>(signedField);
+        case Numeric::Ufloat:
+            return as<Words>(widenHalves(field << (15 - bits)));
+        case Numeric::Sfloat:
+            return as<Words>(widenHalves(field));
+        case Numeric::Srgb:
+            return as<Words>(decodeSrgb(field));
+        default:
+            return field;
+    }
+}
+
+BATON_SIMD_INLINE Texels decodeSharedExponent(Words word) {
+    const auto scale = as<Floats>(((word >> 27) + (127 - 15 - 9)) << 23);
+
+    Texels texels;
+    for (uint32_t index = 0; index < 3; ++index) {
+        texels.part[index] = as<Words>(toFloats(as<Ints>((word >> (9 * index)) & 511)) * scale);
+    }
+    texels.part[3] = as<Words>(splat(1.0F));
+    return texels;
+}
+
+BATON_SIMD_INLINE Texels decode(const FormatInfo& format, const Texels& stored) {
+    if (format.encoding == Encoding::SharedExponent) {
+        return decodeSharedExponent(stored.part[0]);
+    }
+
+    Texels texels;
+#pragma GCC unroll 4
+    for (uint32_t index = 0; index < 4; ++index) {
+        const Component component = format.components[index];
+        const bool isSrgbAlpha = index == 3 && format.numeric == Numeric::Srgb;
+        texels.part[index] =
+            component.bits == 0
+                ? splat(missingComponent(format, index))
+                : decodeComponent(isSrgbAlpha ? Numeric::Unorm : format.numeric, component,
+                                  stored.part[component.offsetBits / 32]);
+    }
+    return texels;
+}
+
+// Negative values become zero, and finite ones stay finite.
+BATON_SIMD_INLINE Words encodeUfloat(Floats values, uint32_t bits) {
+    const uint32_t mantissaBits = bits - 5;
+    const Words narrowed = narrowMagnitudes(magnitude(values), mantissaBits);
+    const Words finite = lesser(narrowed, splat((31U << mantissaBits) - 1));
+    const Words positive = as<Words>(magnitude(values)) < 0x7F800000U ? finite : narrowed;
+    return values < 0.0F ? Words{} : positive;
+}
+
+// Bits above the component's may be anything. An sRGB value must be encoded already.
+BATON_SIMD_INLINE Words encodeComponent(Numeric numeric, uint32_t bits, Words value) {
+    const auto number = as<Floats>(value);
+    switch (numeric) {
+        case Numeric::Unorm:
+        case Numeric::Srgb:
+            return as<Words>(
+                roundToInts(clamp(number, 0.0F, 1.0F) * static_cast<float>(lowBits(bits))));
+        case Numeric::Snorm: {
+            const Floats ordered = as<Words>(magnitude(number)) > 0x7F800000U ? Floats{} : number;
+            return as<Words>(
+                roundToInts(clamp(ordered, -1.0F, 1.0F) * static_cast<float>(lowBits(bits - 1))));
+        }
+        case Numeric::Ufloat:
+            return encodeUfloat(number, bits);
+        case Numeric::Sfloat:
+            return bits == 16 ? narrowToHalves(number) : value;
+        default:
+            return value;
+    }
+}
+
+BATON_SIMD_INLINE Texels encode(const FormatInfo& format, const Texels& texels) {
+    Texels stored{};
+#pragma GCC unroll 4
+    for (uint32_t index = 0; index < 4; ++index) {
+        const Component component = format.components[index];
+        if (component.bits != 0) {
+            const Words field = encodeComponent(format.numeric, component.bits, texels.part[index]);
+            stored.part[component.offsetBits / 32] |= (field & lowBits(component.bits))
+                                                      << (component.offsetBits % 32);
+        }
+    }
+    return stored;
+}
+
+inline Texels applySwizzle(const ImageDescriptor& view, const Texels& texels) {
+    Texels result;
+    for (uint32_t index = 0; index < 4; ++index) {
+        const Swizzle source = view.swizzle[index];
+        if (source == Swizzle::Zero) {
+            result.part[index] = Words{};
+        } else if (source == Swizzle::One) {
+            result.part[index] = splat(missingComponent(*view.info, 3));
+        } else {
+            result.part[index] = texels.part[static_cast<uint32_t>(source)];
+        }
+    }
+    return result;
+}
+
+}  // namespace baton::format::BATON_SIMD_NAMESPACE

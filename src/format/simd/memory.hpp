@@ -1,0 +1,181 @@
+// Moves stored texels between memory and vectors of words. Offsets are in bytes from the view's
+// memory, and only those of the given lanes need be valid.
+#pragma once
+
+#include <utility>
+
+#include "format/simd/vector.hpp"
+
+namespace baton::format::BATON_SIMD_NAMESPACE {
+
+template <uint32_t kBytes>
+inline constexpr uint32_t kWordsIn = (kBytes + 3) / 4;
+
+// The other lanes of `texels` are kept.
+template <uint32_t kBytes>
+BATON_SIMD_INLINE void loadEachLane(const std::byte* memory, Words offsets, LaneMask lanes,
+                                    Texels& texels) {
+    for (; lanes != 0; lanes &= lanes - 1) {
+        const uint32_t lane = firstLane(lanes);
+        const std::byte* texel = memory + offsets[lane];
+
+#pragma GCC unroll 4
+        for (uint32_t index = 0; index < kWordsIn<kBytes>; ++index) {
+            uint32_t word = 0;
+            std::memcpy(&word, texel + 4 * index, lesser(kBytes - 4 * index, 4U));
+            texels.part[index] = select(1U << lane, splat(word), texels.part[index]);
+        }
+    }
+}
+
+#if BATON_SIMD_LANES > 4
+
+// Neighbouring lanes mostly want neighbouring texels, whether they read a row, flip it, scale it
+// or clamp at its end. Two loads and a permute serve all the lanes that fall in one window, several
+// times faster than a gather. Returns the lanes that are left once windows stop paying.
+template <uint32_t kBytes>
+BATON_SIMD_INLINE LaneMask loadWindows(const ImageDescriptor& view, Words offsets, LaneMask lanes,
+                                       Texels& texels) {
+    constexpr uint32_t kVectorBytes = sizeof(Words);
+    constexpr uint32_t kWindowBytes = 2 * kVectorBytes;
+
+    while (lanes != 0) {
+        const uint32_t start = valueOfFirst(offsets, lanes) & ~(kVectorBytes - 1);
+        if (start + kWindowBytes > view.readableBytes) {
+            break;
+        }
+
+        Words low;
+        Words high;
+        std::memcpy(&low, view.memory + start, kVectorBytes);
+        std::memcpy(&high, view.memory + start + kVectorBytes, kVectorBytes);
+
+        const Words distances = offsets - start;
+        const LaneMask served = lanes & lanesBelow(distances, kWindowBytes);
+#pragma GCC unroll 4
+        for (uint32_t index = 0; index < kWordsIn<kBytes>; ++index) {
+            Words words = pick(low, high, (distances >> 2) + index);
+            if constexpr (kBytes < 4) {
+                words >>= (distances & 3) << 3;
+            }
+            texels.part[index] = select(served, words, texels.part[index]);
+        }
+
+        lanes &= ~served;
+        if (kBytes <= 4 && (served & (served - 1)) == 0) {
+            break;
+        }
+    }
+    return lanes;
+}
+
+#endif
+
+// Other lanes get zero. Bits above a texel of less than a word may be anything.
+template <uint32_t kBytes>
+BATON_SIMD_INLINE Texels loadStored(const ImageDescriptor& view, Words offsets, LaneMask lanes) {
+    Texels texels{};
+#if BATON_SIMD_LANES > 4
+    if constexpr (std::has_single_bit(kBytes)) {
+        lanes = loadWindows<kBytes>(view, offsets, lanes, texels);
+    }
+#endif
+    loadEachLane<kBytes>(view.memory, offsets, lanes, texels);
+    return texels;
+}
+
+// Alternates the elements of the low halves of two vectors, or of the high halves.
+template <uint32_t kHalf, size_t... kLane>
+BATON_SIMD_INLINE Words interleave(Words first, Words second, std::index_sequence<kLane...>) {
+    return __builtin_shufflevector(first, second,
+                                   (kHalf * kLanes / 2 + kLane / 2 + kLane % 2 * kLanes)...);
+}
+
+BATON_SIMD_INLINE void interleaveInto(Words* result, Words first, Words second) {
+    result[0] = interleave<0>(first, second, std::make_index_sequence<kLanes>{});
+    result[1] = interleave<1>(first, second, std::make_index_sequence<kLanes>{});
+}
+
+// Lays the lanes' texels end to end, as in a row of an image.
+template <uint32_t kBytes>
+BATON_SIMD_INLINE void arrangeAsRow(const Texels& texels, Words* row) {
+    if constexpr (kBytes == 1) {
+        const Bytes bytes = __builtin_convertvector(texels.part[0], Bytes);
+        std::memcpy(row, &bytes, sizeof(bytes));
+    } else if constexpr (kBytes == 2) {
+        const Shorts shorts = __builtin_convertvector(texels.part[0], Shorts);
+        std::memcpy(row, &shorts, sizeof(shorts));
+    } else if constexpr (kBytes == 4) {
+        row[0] = texels.part[0];
+    } else if constexpr (kBytes == 8) {
+        interleaveInto(row, texels.part[0], texels.part[1]);
+    } else {
+        Words even[2];
+        Words odd[2];
+        interleaveInto(even, texels.part[0], texels.part[2]);
+        interleaveInto(odd, texels.part[1], texels.part[3]);
+        interleaveInto(row, even[0], odd[0]);
+        interleaveInto(row + 2, even[1], odd[1]);
+    }
+}
+
+template <uint32_t kBytes>
+BATON_SIMD_INLINE void storeEachLane(std::byte* memory, Words offsets, LaneMask lanes,
+                                     const std::byte* row, uint32_t strideBytes) {
+    for (; lanes != 0; lanes &= lanes - 1) {
+        const uint32_t lane = firstLane(lanes);
+        std::memcpy(memory + offsets[lane], row + lane * strideBytes, kBytes);
+    }
+}
+
+// Touches no byte but those of the lanes' texels.
+template <uint32_t kBytes>
+BATON_SIMD_INLINE void storeStored(const ImageDescriptor& view, Words offsets, LaneMask lanes,
+                                   const Texels& texels) {
+    constexpr uint32_t kStrideBytes = std::bit_ceil(kBytes);
+    Words vectors[kWordsIn<kStrideBytes>];
+    arrangeAsRow<kStrideBytes>(texels, vectors);
+    const auto* row = reinterpret_cast<const std::byte*>(vectors);
+    std::byte* memory = view.memory;
+
+    // A subgroup is usually one run of texels, or two if its workgroup is narrow.
+    if constexpr (kStrideBytes == kBytes) {
+        constexpr uint32_t kHalf = kLanes / 2;
+        const Words rowStarts = offsets - laneNumbers() * kBytes;
+
+#pragma GCC unroll 2
+        for (uint32_t first = 0; first < kLanes; first += kHalf) {
+            const LaneMask half = ((1U << kHalf) - 1) << first;
+            if ((lanes & half & lanesEqual(rowStarts, rowStarts[first])) == half) {
+                std::memcpy(memory + offsets[first], row + first * kBytes, kHalf * kBytes);
+                lanes &= ~half;
+            }
+        }
+    }
+    storeEachLane<kBytes>(memory, offsets, lanes, row, kStrideBytes);
+}
+
+// Calls `action` with the size of a texel as its template argument.
+template <class Action>
+BATON_SIMD_INLINE auto withTexelBytes(uint32_t bytes, const Action& action) {
+    switch (bytes) {
+        case 1:
+            return action.template operator()<1>();
+        case 2:
+            return action.template operator()<2>();
+        case 3:
+            return action.template operator()<3>();
+        case 4:
+            return action.template operator()<4>();
+        case 6:
+            return action.template operator()<6>();
+        case 8:
+            return action.template operator()<8>();
+        case 12:
+            return action.template operator()<12>();
+        default:
+            return action.template operator()<16>();
+    }
+}
+
+}  // namespace baton::format::BATON_SIMD_NAMESPACE

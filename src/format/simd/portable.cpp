@@ -1,0 +1,11 @@
+#define BATON_SIMD_NAMESPACE portable
+#define BATON_SIMD_LANES 4
+#include "format/simd/entry_points.hpp"
+
+namespace baton::format::portable {
+
+ImageRoutines routinesFor(const FormatInfo& format) {
+    return chooseRoutines(format, FormatList<>{});
+}
+
+}  // namespace baton::format::portable

@@ -1,0 +1,3 @@
+baton_add_unit_tests(format)
+target_link_libraries(baton_format_tests PRIVATE baton_format_reference)
+set_target_properties(baton_format_tests PROPERTIES UNITY_BUILD ON)

@@ -1,0 +1,167 @@
+#include <cmath>
+
+#include "views.hpp"
+
+namespace baton::format {
+namespace {
+
+class Sampling : public RoutineTest {
+protected:
+    void passOperands(uint32_t lane, const test::SampleOperands& operands, uint32_t flags) {
+        const auto pass = [&](uint32_t operand, auto value) {
+            words[operand].lane[lane] = std::bit_cast<uint32_t>(value);
+        };
+
+        pass(kSampleFlags, flags);
+        pass(kSampleLod, operands.lod);
+        pass(kSampleLayer, operands.layer);
+        pass(kSampleReference, operands.reference.value_or(NAN));
+        for (uint32_t axis = 0; axis < 3; ++axis) {
+            pass(kSampleCoordinate + axis, operands.coordinate[axis]);
+            if ((flags & kSampleHasOffset) != 0) {
+                pass(kSampleOffset + axis, operands.offset[axis]);
+            }
+            if (operands.gradients) {
+                pass(kSampleGradientX + axis, (*operands.gradients)[0][axis]);
+                pass(kSampleGradientY + axis, (*operands.gradients)[1][axis]);
+            }
+        }
+    }
+
+    test::SampleOperands operandsFor(const test::ModelImage& model, uint32_t flags) {
+        test::SampleOperands operands = test::randomSampleOperands(random, model);
+        if ((flags & kSampleHasOffset) == 0) {
+            operands.offset = {};
+        }
+        if ((flags & kSampleHasGradients) != 0) {
+            operands.gradients = test::randomGradients(random);
+        }
+        if ((flags & kSampleHasReference) != 0) {
+            operands.reference = static_cast<float>(test::randomInt(random, -2, 10)) / 8;
+        }
+        if ((flags & kSampleGathers) != 0) {
+            operands.gatherComponent = flags >> kSampleGatherComponentShift;
+        }
+        return operands;
+    }
+
+    void check(const test::ModelImage& model, const test::ModelSampler& sampler, uint32_t flags) {
+        const LaidOutImage image(model, GetParam());
+        const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
+        const LaneMask lanes = randomLanes();
+
+        scrambleWords();
+        std::array<test::Value, kMaxLanes> expected{};
+        for (LaneMask left = lanes; left != 0; left &= left - 1) {
+            test::SampleOperands operands = operandsFor(model, flags);
+            if (sampler.info.unnormalizedCoordinates == VK_TRUE) {
+                operands.coordinate = {operands.coordinate[0] * 7, operands.coordinate[1] * 5, 0};
+            }
+            passOperands(std::countr_zero(left), operands, flags);
+            expected[std::countr_zero(left)] = test::sampleModel(model, sampler, operands);
+        }
+        image.view.routines.sample(&image.view, &descriptor, words.data(), lanes);
+
+        // Random BC6H blocks put values near 65,504 beside values near zero.
+        const bool isWide = model.format->encoding == Encoding::Bc6;
+        const double tolerance = model.format->isInteger() ? 0 : (isWide ? 0.1 : 1e-4);
+        for (LaneMask left = lanes; left != 0; left &= left - 1) {
+            const test::Value result =
+                test::fromBits(*model.format, resultOf(std::countr_zero(left)));
+            const test::Value& wanted = expected[std::countr_zero(left)];
+            ASSERT_TRUE(test::isClose(result, wanted, tolerance))
+                << model.format->name << " type " << model.type << " flags " << flags << ": "
+                << testing::PrintToString(result) << " for " << testing::PrintToString(wanted);
+        }
+    }
+
+    VkImageViewType randomType() {
+        return static_cast<VkImageViewType>(
+            test::randomInt(random, 0, VK_IMAGE_VIEW_TYPE_CUBE_ARRAY));
+    }
+
+    VkImageViewType randomGatherType() {
+        constexpr std::array kTypes{VK_IMAGE_VIEW_TYPE_2D, VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+                                    VK_IMAGE_VIEW_TYPE_CUBE, VK_IMAGE_VIEW_TYPE_CUBE_ARRAY};
+        return kTypes[random() % kTypes.size()];
+    }
+};
+
+TEST_P(Sampling, FollowsTheSpecificationForEveryFormat) {
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        for (uint32_t round = 0; round < 16 && !HasFailure(); ++round) {
+            const auto model = test::randomModelImage(random, *format, randomType());
+            check(model, test::randomModelSampler(random, model),
+                  round & (kSampleHasGradients | kSampleHasOffset));
+        }
+    }
+}
+
+TEST_P(Sampling, PlanarSamplesFollowItToo) {
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        for (uint32_t round = 0; round < 8 && !HasFailure(); ++round) {
+            auto model = test::randomModelImage(random, *format, VK_IMAGE_VIEW_TYPE_2D);
+            model.levelCount = 1;
+            test::ModelSampler sampler = test::randomModelSampler(random, model);
+            sampler.info.minFilter = sampler.info.magFilter;
+            sampler.info.unnormalizedCoordinates = round % 2;
+            check(model, sampler, 0);
+        }
+    }
+}
+
+TEST_P(Sampling, GathersEachComponent) {
+    const FormatInfo& format = *findFormat(VK_FORMAT_R8G8B8A8_UNORM);
+    for (uint32_t round = 0; round < 200 && !HasFailure(); ++round) {
+        const auto model = test::randomModelImage(random, format, randomGatherType());
+        check(model, test::randomModelSampler(random, model),
+              kSampleGathers | kSampleHasOffset | (round % 4) << kSampleGatherComponentShift);
+    }
+}
+
+TEST_P(Sampling, ComparesDepths) {
+    for (const VkFormat name :
+         {VK_FORMAT_D16_UNORM, VK_FORMAT_X8_D24_UNORM_PACK32, VK_FORMAT_D32_SFLOAT}) {
+        for (uint32_t round = 0; round < 100 && !HasFailure(); ++round) {
+            const auto model =
+                test::randomModelImage(random, *findFormat(name), randomGatherType());
+            test::ModelSampler sampler = test::randomModelSampler(random, model);
+            sampler.info.compareEnable = VK_TRUE;
+            check(model, sampler, kSampleHasReference | (round % 2 == 0 ? 0U : kSampleGathers));
+        }
+    }
+}
+
+// Random bits are mostly huge, tiny or NaN. Every texel is white, so whatever the routine takes
+// from inside the image is white, and AddressSanitizer sees anything else.
+TEST_P(Sampling, WildOperandsStayInsideTheImage) {
+    for (uint32_t round = 0; round < 500; ++round) {
+        auto model =
+            test::randomModelImage(random, *findFormat(VK_FORMAT_R8G8B8A8_UNORM), randomType());
+        model.components = {};
+        for (test::Bytes& level : model.levels) {
+            std::ranges::fill(level, std::byte{0xFF});
+        }
+        test::ModelSampler sampler = test::randomModelSampler(random, model);
+        sampler.info.borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE;
+        const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
+        const LaidOutImage image(model, GetParam());
+
+        scrambleWords();
+        std::ranges::fill(words[kSampleFlags].lane,
+                          round & (kSampleHasGradients | kSampleHasOffset));
+        words[random() % 4 + kSampleLod].lane[0] =
+            std::bit_cast<uint32_t>(round % 2 == 0 ? NAN : INFINITY);
+        image.view.routines.sample(&image.view, &descriptor, words.data(), kEveryLane);
+
+        for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+            ASSERT_EQ(test::fromBits(*model.format, resultOf(lane)), (test::Value{1, 1, 1, 1}))
+                << round;
+        }
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(InstructionSets, Sampling, RoutineTest::instructionSets());
+
+}  // namespace
+}  // namespace baton::format
