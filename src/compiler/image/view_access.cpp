@@ -1,0 +1,95 @@
+#include "compiler/image/view_access.hpp"
+
+#include "shader/kernel.hpp"
+
+namespace baton::compiler::image {
+
+// A format::ImageRoutine is called as a shader::HelperFunction.
+static_assert(sizeof(format::LaneWords) == sizeof(shader::LaneWords));
+static_assert(alignof(format::LaneWords) == alignof(shader::LaneWords));
+static_assert(format::kSampleOperandCount <= ir::kMaxHelperWords);
+
+ViewAccess::ViewAccess(ir::Builder& builder, Operands& operands, spirv::Id image)
+    : builder_(builder), type_(operands.imageTypeOf(image)) {
+    if (ir::bitCount(type_.sampledType) > 32) {
+        failUnsupported("an image of 64-bit texels");
+    }
+
+    const ir::Values descriptors = operands.scalarsOf(image);
+    view_ = builder.loadField(descriptors.at(0), offsetof(shader::ImageDescriptor, view),
+                              ir::Type::I64);
+    if (descriptors.size() == 2) {
+        sampler_ = builder.loadField(descriptors[1], offsetof(shader::ImageDescriptor, sampler),
+                                     ir::Type::I64);
+    }
+}
+
+uint32_t ViewAccess::axisCount() const {
+    switch (type_.dim) {
+        case spv::Dim::Dim1D:
+        case spv::Dim::Buffer:
+            return 1;
+        case spv::Dim::Dim2D:
+        case spv::Dim::Cube:
+            return 2;
+        case spv::Dim::Dim3D:
+            return 3;
+        default:
+            failUnsupported("an image that is not 1D, 2D, 3D, a cube or a buffer");
+    }
+}
+
+ir::Expr ViewAccess::field(size_t offsetBytes, ir::Type type) const {
+    return {builder_, builder_.loadField(view_, offsetBytes, type)};
+}
+
+ir::Expr ViewAccess::firstLevelField(size_t offsetBytes) const {
+    return field(offsetof(format::ImageDescriptor, levels) + offsetBytes);
+}
+
+ir::Values ViewAccess::call(size_t routineOffsetBytes, ir::Values words,
+                            uint32_t resultCount) const {
+    return builder_.callHelper({
+        .function =
+            field(offsetof(format::ImageDescriptor, routines) + routineOffsetBytes, ir::Type::I64),
+        .first = view_,
+        .second = sampler_,
+        .words = std::move(words),
+        .resultCount = resultCount,
+    });
+}
+
+ir::Expr wordAt(ir::Builder& builder, const ir::Values& scalars, size_t index) {
+    if (index >= scalars.size()) {
+        failInvalid("an image operand has too few components");
+    }
+
+    const ir::Expr scalar(builder, scalars[index]);
+    if (ir::bitCount(scalar.type()) == 32) {
+        return scalar;
+    }
+    return ir::isFloat(scalar.type()) ? scalar.convert(ir::Op::FloatConvert, ir::Type::F32)
+                                      : scalar.resize(ir::Type::I32, true);
+}
+
+ir::Values toResult(ir::Builder& builder, const ir::Values& words,
+                    const std::vector<ir::Type>& types) {
+    if (types.size() > words.size()) {
+        failInvalid("the result has too many components");
+    }
+
+    ir::Values results;
+    for (const ir::Type type : types) {
+        const ir::Expr word(builder, words[results.size()]);
+        if (ir::bitCount(type) == 32) {
+            results.push_back(word.as(type));
+        } else if (ir::isFloat(type)) {
+            results.push_back(word.as(ir::Type::F32).convert(ir::Op::FloatConvert, type));
+        } else {
+            results.push_back(word.resize(type));
+        }
+    }
+    return results;
+}
+
+}  // namespace baton::compiler::image
