@@ -10,7 +10,7 @@ test_packages=(
     libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
 )
 bench_packages=(
-    libbenchmark-dev mesa-vulkan-drivers
+    libbenchmark-dev mesa-vulkan-drivers ffmpeg
 )
 lint_packages=(
     libbenchmark-dev

@@ -1,17 +1,10 @@
 // Measures whichever Vulkan driver the loader finds first. scripts/bench runs it on each in turn.
 
-#include <benchmark/benchmark.h>
-
 #include "bench/harness/row.hpp"
 #include "bench/rows/rows.hpp"
 
 int main(int argc, char** argv) {
     using namespace baton::bench;
-
-    benchmark::Initialize(&argc, argv);
-    if (benchmark::ReportUnrecognizedArguments(argc, argv)) {
-        return 1;
-    }
 
     addFloorRows();
     addRoundTripRows();
@@ -20,8 +13,8 @@ int main(int argc, char** argv) {
     addThroughputRows();
     addGrowthRows();
     addCrossProcessRows();
+    addKernelRows();
+    addPipelineRows();
 
-    benchmark::RunSpecifiedBenchmarks();
-    releaseWorkload();
-    benchmark::Shutdown();
+    return runRows(argc, argv);
 }

@@ -5,10 +5,11 @@ import re
 import sys
 from pathlib import Path
 
-from runner import drivers, document, waits
+from runner import chart, compute, document, drivers, waits
 from runner.session import Session
 
-SECTIONS = [waits.latency, waits.limits, waits.growth]
+SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
+            compute.summary, compute.clients, compute.pipelines, compute.compilation]
 
 
 def pattern(text: str) -> re.Pattern[str]:
@@ -80,7 +81,7 @@ def main() -> int:
         return 1
 
     if arguments.write_docs:
-        document.rewrite(tables)
+        document.rewrite(tables, chart.kernel_chart(session))
     return 0
 
 

@@ -74,8 +74,13 @@ public:
                 void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*), const Info& info) {
         Handle handle = VK_NULL_HANDLE;
         check(create(device_, &info, nullptr, &handle));
-        cleanups_.emplace_back([this, destroy, handle] { destroy(device_, handle, nullptr); });
+        own(handle, destroy);
         return handle;
+    }
+
+    template <class Handle>
+    void own(Handle handle, void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*)) {
+        cleanups_.emplace_back([this, destroy, handle] { destroy(device_, handle, nullptr); });
     }
 
     void submit(const Batch& batch) const;

@@ -8,6 +8,11 @@ namespace {
 std::unique_ptr<Workload> liveWorkload;
 std::string liveRowName;
 
+void releaseWorkload() {
+    liveWorkload.reset();
+    liveRowName.clear();
+}
+
 }  // namespace
 
 Row* registerRow(const std::string& name, std::function<std::unique_ptr<Workload>()> make) {
@@ -29,9 +34,16 @@ Row* registerRow(const std::string& name, std::function<std::unique_ptr<Workload
     return benchmark::RegisterBenchmark(name.c_str(), std::move(run))->MeasureProcessCPUTime();
 }
 
-void releaseWorkload() {
-    liveWorkload.reset();
-    liveRowName.clear();
+int runRows(int argc, char** argv) {
+    benchmark::Initialize(&argc, argv);
+    if (benchmark::ReportUnrecognizedArguments(argc, argv)) {
+        return 1;
+    }
+
+    benchmark::RunSpecifiedBenchmarks();
+    releaseWorkload();
+    benchmark::Shutdown();
+    return 0;
 }
 
 }  // namespace baton::bench

@@ -20,7 +20,9 @@ public:
 using Row = benchmark::internal::Benchmark;
 
 Row* registerRow(const std::string& name, std::function<std::unique_ptr<Workload>()> make);
-void releaseWorkload();
+
+// Runs the rows that the command line selects, and returns the exit status.
+int runRows(int argc, char** argv);
 
 // A row whose time is that of its whole loop.
 template <class W, class... Arguments>

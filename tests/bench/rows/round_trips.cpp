@@ -85,6 +85,7 @@ public:
 
         gpu_.submit({.commands = fill_[0], .fence = fence});
         check(vkWaitForFences(gpu_.device(), kWaitAnyCount, fences_, VK_FALSE, UINT64_MAX));
+        check(vkGetFenceStatus(gpu_.device(), fence));
         check(vkResetFences(gpu_.device(), 1, &fence));
     }
 

@@ -9,5 +9,7 @@ void addCrowdedRows();
 void addThroughputRows();
 void addGrowthRows();
 void addCrossProcessRows();
+void addKernelRows();
+void addPipelineRows();
 
 }  // namespace baton::bench

@@ -10,6 +10,7 @@ from .drivers import ROOT
 from .session import Session
 
 PAGE = ROOT / "docs" / "performance.md"
+CHART = ROOT / "docs" / "kernel_speed.svg"
 
 
 def processor() -> str:
@@ -31,6 +32,10 @@ def describe_run(session: Session, notes: list[str]) -> str:
     kernel = ".".join(platform.release().split(".")[:2])
     lines = [f"Hardware: {cores} cores of {processor()}, Linux {kernel}."]
 
+    versions = [f"{peer.name} {peer.version}" for peer in session.peers if peer.version]
+    if versions:
+        lines.append(f"Peers, by Debian package version: {', '.join(versions)}.")
+
     settings = sorted(f"{name}={value}" for name, value in os.environ.items()
                       if name.startswith("BATON_"))
     if settings:
@@ -38,7 +43,7 @@ def describe_run(session: Session, notes: list[str]) -> str:
     return "\n".join(f"- {line}" for line in lines + notes)
 
 
-def rewrite(tables: dict[str, str]) -> None:
+def rewrite(tables: dict[str, str], chart: str) -> None:
     """Replaces what stands between <!-- bench:NAME --> and <!-- /bench -->."""
     page = PAGE.read_text()
 
@@ -50,3 +55,5 @@ def rewrite(tables: dict[str, str]) -> None:
         page = f"{before}{opening}\n\n{table}\n\n{closing}{after}"
 
     PAGE.write_text(page)
+    if chart:
+        CHART.write_text(chart)

@@ -1,13 +1,13 @@
-"""Finds the drivers to measure. Those that Debian does not install are unpacked under build/."""
+"""Finds the drivers to measure. Those that are not installed are unpacked under build/."""
 
+import json
 import platform
 import re
-import subprocess
-import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Optional
+from typing import Callable
+
+from .debian import Absent, installed_version, unpack
 
 ROOT = Path(__file__).resolve().parents[3]
 BUILD = ROOT / "build" / "release"
@@ -19,56 +19,51 @@ SUBJECT = "Baton"
 class Driver:
     name: str
     manifest: Path
+    version: str = ""
 
 
-class Absent(Exception):
-    """Says why a driver cannot be measured."""
+def first_file(folder: Path, *patterns: str) -> Path:
+    for pattern in patterns:
+        for path in folder.glob(pattern):
+            return path
+    raise Absent(f"there is no {patterns[0]} in {folder}")
 
 
-def existing(manifest: Path) -> Optional[Path]:
-    return manifest if manifest.is_file() else None
+def baton(name: str) -> Driver:
+    return Driver(name, first_file(BUILD, "baton_icd.json"))
 
 
-def unpack(packages: list[str], folder: Path) -> None:
-    """Unpacks Debian packages into `folder`, which exists afterwards only if all went well."""
-    print(f"Unpacking {' '.join(packages)} into {folder}", file=sys.stderr)
-    PEERS.mkdir(parents=True, exist_ok=True)
-
-    with tempfile.TemporaryDirectory(dir=PEERS) as scratch:
-        try:
-            subprocess.run(["apt-get", "download", *packages], cwd=scratch, check=True,
-                           capture_output=True)
-            for archive in Path(scratch).glob("*.deb"):
-                subprocess.run(["dpkg", "-x", archive, "tree"], cwd=scratch, check=True)
-        except (OSError, subprocess.CalledProcessError):
-            raise Absent(f"apt cannot download {packages[0]}")
-        Path(scratch, "tree").rename(folder)
+def lavapipe(name: str) -> Driver:
+    manifest = first_file(Path("/usr/share/vulkan/icd.d"), f"lvp_icd.{platform.machine()}.json",
+                          "lvp_icd.json")
+    return Driver(name, manifest, installed_version("mesa-vulkan-drivers"))
 
 
-def baton() -> Optional[Path]:
-    return existing(BUILD / "baton_icd.json")
+def lavapipe_backport(name: str) -> Driver:
+    folder = PEERS / "lavapipe-backport"
+    version = unpack("mesa-vulkan-drivers", folder, from_backports=True)
+
+    # The package's own manifest would lead to the installed library.
+    content = json.loads(first_file(folder, "usr/share/vulkan/icd.d/lvp_icd*.json").read_text())
+    content["ICD"]["library_path"] = str(first_file(folder, "usr/lib/*/libvulkan_lvp.so"))
+    manifest = folder / "lvp_icd.json"
+    manifest.write_text(json.dumps(content))
+    return Driver(name, manifest, version)
 
 
-def lavapipe() -> Optional[Path]:
-    folder = Path("/usr/share/vulkan/icd.d")
-    return (existing(folder / f"lvp_icd.{platform.machine()}.json")
-            or existing(folder / "lvp_icd.json"))
+def swiftshader(name: str) -> Driver:
+    folder = Path("/")
+    version = installed_version("chromium-common")
+    if not version:
+        folder = PEERS / "swiftshader"
+        version = unpack("chromium-common", folder)
+    return Driver(name, first_file(folder, "usr/lib/chromium/vk_swiftshader_icd.json"), version)
 
 
-def swiftshader() -> Optional[Path]:
-    manifest = "usr/lib/chromium/vk_swiftshader_icd.json"
-    folder = PEERS / "swiftshader"
-    if existing(Path("/", manifest)):
-        return Path("/", manifest)
-
-    if not folder.exists():
-        unpack(["chromium-common"], folder)
-    return existing(folder / manifest)
-
-
-FINDERS: dict[str, Callable[[], Optional[Path]]] = {
+FINDERS: dict[str, Callable[[str], Driver]] = {
     SUBJECT: baton,
     "lavapipe": lavapipe,
+    "lavapipe-backport": lavapipe_backport,
     "SwiftShader": swiftshader,
 }
 
@@ -83,10 +78,7 @@ def find(wanted: re.Pattern[str], named: list[Driver]) -> tuple[list[Driver], li
         if not re.search(wanted.pattern, name, re.IGNORECASE):
             continue
         try:
-            manifest = given.get(name) or FINDERS[name]()
-            if manifest is None:
-                raise Absent("its manifest was not found")
-            found.append(Driver(name, manifest))
+            found.append(Driver(name, given[name]) if name in given else FINDERS[name](name))
         except Absent as reason:
             notes.append(f"{name} was skipped: {reason}.")
 

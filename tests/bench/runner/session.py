@@ -6,8 +6,9 @@ import re
 import subprocess
 import sys
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import median
-from typing import Any, Optional, Union
+from typing import Any, Callable, Optional, Union
 
 from .drivers import BUILD, SUBJECT, Driver
 
@@ -48,14 +49,14 @@ class Failure(Exception):
     """A wrong result, a crash or a hang."""
 
 
-def environment_for(driver: Optional[Driver], settings: Settings) -> dict[str, str]:
+def environment_for(driver: Optional[Driver], settings: Settings) -> Settings:
     environment = {**os.environ, **COMMON_ENVIRONMENT, **settings}
     if driver:
         environment["VK_DRIVER_FILES"] = environment["VK_ICD_FILENAMES"] = str(driver.manifest)
     return environment
 
 
-def execute(command: list[str], environment: dict[str, str], timeout_seconds: float) -> bytes:
+def execute(command: list[str], environment: Settings, timeout_seconds: float) -> bytes:
     try:
         process = subprocess.run(command, env=environment, stdin=subprocess.DEVNULL,
                                  capture_output=True, timeout=timeout_seconds)
@@ -80,6 +81,7 @@ class Session:
 
     def __init__(self, drivers: list[Driver], rows: re.Pattern[str], effort: float) -> None:
         self.drivers = drivers
+        self.names = [driver.name for driver in drivers]
         self.subject = next((driver for driver in drivers if driver.name == SUBJECT), None)
         self.peers = [driver for driver in drivers if driver != self.subject]
         self.effort = effort
@@ -100,33 +102,40 @@ class Session:
                 launches: int = 1) -> Result:
         if driver is None:
             return NOT_RUN
-        return self._remembered(row, driver, settings or {}, launches)
+        return self.remembered(row, driver, settings or {}, partial(self._run, row, launches))
+
+    def measure_all(self, row: str, launches: int = 1) -> list[Result]:
+        return [self.measure(row, driver, launches=launches) for driver in self.drivers]
 
     def measure_floor(self, row: str) -> Result:
         """Measures a row that uses no driver."""
-        return self._remembered(row, None, {}, 1) if self.drivers else NOT_RUN
+        if not self.drivers:
+            return NOT_RUN
+        return self.remembered(row, None, {}, partial(self._run, row, 1))
 
-    def record_failure(self, label: str, driver: Optional[Driver], failure: Failure) -> Result:
-        self.failures.append(f"FAILED {label}: {failure}")
-        self.subject_failed |= driver not in self.peers
-        return FAILED
-
-    def _remembered(self, row: str, driver: Optional[Driver], settings: Settings,
-                    launches: int) -> Result:
+    def remembered(self, row: str, driver: Optional[Driver], settings: Settings,
+                   run: Callable[[Settings], Result]) -> Result:
+        """Calls `run` with the environment for the driver, unless that has been done before."""
         words = [row, driver.name if driver else "", *map("=".join, settings.items())]
         label = " ".join(filter(None, words))
 
         if label not in self._results:
             show_progress(label)
             try:
-                self._results[label] = self._run(row, environment_for(driver, settings), launches)
+                self._results[label] = run(environment_for(driver, settings))
             except Failure as failure:
-                self._results[label] = self.record_failure(label, driver, failure)
+                self._results[label] = FAILED
+                self.failures.append(f"FAILED {label}: {failure}")
+                self.subject_failed |= driver not in self.peers
             show_progress("")
         return self._results[label]
 
-    def _run(self, row: str, environment: dict[str, str], launches: int) -> Result:
-        command = [str(BUILD / "baton_bench"), f"--benchmark_filter=^{row}/",
+    def _run(self, row: str, launches: int, environment: Settings) -> Result:
+        program = BUILD / ("baton_bench_vkfft" if row.startswith("vkfft/") else "baton_bench")
+        if not program.exists():
+            return "not built"
+
+        command = [str(program), f"--benchmark_filter=^{row}/",
                    f"--benchmark_min_time={REPETITION_SECONDS * self.effort}",
                    f"--benchmark_repetitions={REPETITIONS}", "--benchmark_format=json"]
         sample = Sample()

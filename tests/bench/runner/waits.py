@@ -66,10 +66,6 @@ GROWTH = [
 ]
 
 
-def driver_names(session: Session) -> list[str]:
-    return [driver.name for driver in session.drivers]
-
-
 def floor_of(session: Session, row: Row, results: list[Result]) -> Figure:
     if row.floor == SPIN:
         return figure(results[0], "spin_floor_ns") if results else None
@@ -82,15 +78,14 @@ def latency(session: Session) -> str:
         if not session.selects(row.name):
             continue
 
-        results = {driver: session.measure(row.name, driver, launches=row.launches)
-                   for driver in session.drivers}
-        ours = figure(results[session.subject]) if session.subject else None
-        ratio = quotient(best(results[peer] for peer in session.peers), ours)
-        floor = floor_of(session, row, list(results.values()))
-        lines.append([row.title, *map(wall_and_cpu, results.values()), duration(floor),
+        results = session.measure_all(row.name, row.launches)
+        ratio = quotient(best(session.measure(row.name, peer) for peer in session.peers),
+                         figure(session.measure(row.name, session.subject)))
+        floor = floor_of(session, row, results)
+        lines.append([row.title, *map(wall_and_cpu, results), duration(floor),
                       times(ratio), *row.target.cells(ratio)])
 
-    header = ["Wall time (CPU time)", *driver_names(session), "Floor", "Ratio", "Target", "Result"]
+    header = ["Wall time (CPU time)", *session.names, "Floor", "Ratio", "Target", "Result"]
     return markdown(header, lines)
 
 
@@ -106,7 +101,7 @@ def limits(session: Session) -> str:
 
     for row in NEAR_THE_FLOOR:
         if session.selects(row.name):
-            ratios = [over_spin_floor(session.measure(row.name, each)) for each in session.drivers]
+            ratios = map(over_spin_floor, session.measure_all(row.name))
             ours = over_spin_floor(session.measure(row.name, session.subject))
             lines.append([f"{row.title}, over the spin floor", *map(times, ratios),
                           *under(4, "4×").cells(ours)])
@@ -120,12 +115,12 @@ def limits(session: Session) -> str:
          under(10e6, "10 MB"), STARTUP_LAUNCHES),
     ]:
         if session.selects(name):
-            results = [session.measure(name, each, launches=launches) for each in session.drivers]
+            results = session.measure_all(name, launches)
             ours = figure(session.measure(name, session.subject), counter)
             lines.append([title, *(cell(result, counter, show) for result in results),
                           *target.cells(ours)])
 
-    return markdown(["Measure", *driver_names(session), "Target", "Result"], lines)
+    return markdown(["Measure", *session.names, "Target", "Result"], lines)
 
 
 def growth(session: Session) -> str:
