@@ -81,10 +81,11 @@ def measure(video_filter: str, environment: Settings, effort: float) -> Result:
 
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as errors:
         frame = Path(folder, "frame")
+        # An encoder with threads holds frames back.
+        at_once = ["-threads", "1", "-flush_packets", "1"]
         arguments = command(video_filter, ",split[timed][kept]") + [
-            "-map", "[kept]", "-frames:v", "1", "-c:v", "rawvideo", "-f", "image2", "-update", "1",
-            str(frame),
-            "-map", "[timed]", "-flush_packets", "1", "-f", "framecrc", "-"]
+            "-map", "[kept]", *at_once, "-frames:v", "1", "-f", "rawvideo", str(frame),
+            "-map", "[timed]", *at_once, "-f", "framecrc", "-"]
 
         with subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE,
                               stderr=errors) as process:
