@@ -1,0 +1,12 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace baton::test {
+
+// A compute shader as unoptimised SPIR-V 1.5. Throws with glslang's message if it is wrong.
+std::vector<uint32_t> compileGlsl(const std::string& source);
+
+}  // namespace baton::test
