@@ -10,13 +10,35 @@ Owned<VkCommandPool> createCommandPool(const Device& device, uint32_t family,
                           .queueFamilyIndex = family});
 }
 
-Commands::Commands(const Device& device, const CommandsOptions& options)
-    : pool_(createCommandPool(device, options.family)) {
+VkCommandBuffer allocateCommandBuffer(VkDevice device, VkCommandPool pool,
+                                      VkCommandBufferLevel level) {
     const VkCommandBufferAllocateInfo info{.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-                                           .commandPool = pool_,
-                                           .level = options.level,
+                                           .commandPool = pool,
+                                           .level = level,
                                            .commandBufferCount = 1};
-    require(vkAllocateCommandBuffers(device, &info, &handle_));
+    VkCommandBuffer commands = VK_NULL_HANDLE;
+    require(vkAllocateCommandBuffers(device, &info, &commands));
+    return commands;
+}
+
+void recordBarrier(VkCommandBuffer commands, VkPipelineStageFlags2 before,
+                   VkPipelineStageFlags2 after) {
+    const VkMemoryBarrier2 memory{
+        .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER_2,
+        .srcStageMask = before,
+        .srcAccessMask = VK_ACCESS_2_MEMORY_WRITE_BIT,
+        .dstStageMask = after,
+        .dstAccessMask = VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT,
+    };
+    const VkDependencyInfo info{.sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
+                                .memoryBarrierCount = 1,
+                                .pMemoryBarriers = &memory};
+    vkCmdPipelineBarrier2(commands, &info);
+}
+
+Commands::Commands(const Device& device, const CommandsOptions& options)
+    : pool_(createCommandPool(device, options.family)),
+      handle_(allocateCommandBuffer(device, pool_, options.level)) {
     begin(options.usage);
 }
 
@@ -52,17 +74,7 @@ Commands& Commands::barrier() {
 }
 
 Commands& Commands::barrier(VkPipelineStageFlags2 before, VkPipelineStageFlags2 after) {
-    const VkMemoryBarrier2 memory{
-        .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER_2,
-        .srcStageMask = before,
-        .srcAccessMask = VK_ACCESS_2_MEMORY_WRITE_BIT,
-        .dstStageMask = after,
-        .dstAccessMask = VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT,
-    };
-    const VkDependencyInfo info{.sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
-                                .memoryBarrierCount = 1,
-                                .pMemoryBarriers = &memory};
-    vkCmdPipelineBarrier2(handle_, &info);
+    recordBarrier(handle_, before, after);
     return *this;
 }
 

@@ -8,6 +8,13 @@ Owned<VkCommandPool> createCommandPool(
     const Device& device, uint32_t family = 0,
     VkCommandPoolCreateFlags flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT);
 
+VkCommandBuffer allocateCommandBuffer(VkDevice device, VkCommandPool pool,
+                                      VkCommandBufferLevel level = VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+
+// Orders the accesses of some stages ahead of those of others.
+void recordBarrier(VkCommandBuffer commands, VkPipelineStageFlags2 before,
+                   VkPipelineStageFlags2 after);
+
 struct CommandsOptions {
     uint32_t family = 0;
     VkCommandBufferLevel level = VK_COMMAND_BUFFER_LEVEL_PRIMARY;
@@ -32,7 +39,7 @@ public:
     // Orders everything before it ahead of everything after it, host reads included.
     Commands& barrier();
 
-    // Orders the accesses of some stages ahead of those of others.
+    // As recordBarrier.
     Commands& barrier(VkPipelineStageFlags2 before, VkPipelineStageFlags2 after);
 
     // Ends with a barrier, submits and waits.
@@ -40,7 +47,7 @@ public:
 
 private:
     Owned<VkCommandPool> pool_;
-    VkCommandBuffer handle_ = VK_NULL_HANDLE;
+    VkCommandBuffer handle_;
 };
 
 // Ready to submit, on several queues at once if need be.

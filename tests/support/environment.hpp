@@ -44,14 +44,7 @@ bool underValidation();
 // Whether BATON_SCHEDULE is set for the whole program.
 bool underSchedule();
 
-#if defined(__SANITIZE_THREAD__) || defined(__SANITIZE_ADDRESS__)
-inline constexpr bool kSanitized = true;
-#elif defined(__has_feature)
-inline constexpr bool kSanitized =
-    __has_feature(thread_sanitizer) || __has_feature(address_sanitizer);
-#else
-inline constexpr bool kSanitized = false;
-#endif
+inline constexpr bool kSanitized = BATON_TEST_SANITIZED;
 
 }  // namespace baton::test
 

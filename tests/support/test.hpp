@@ -4,6 +4,8 @@
 #include <baton/baton.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "support/buffer.hpp"
 #include "support/commands.hpp"
 #include "support/device.hpp"
