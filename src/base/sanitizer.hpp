@@ -22,6 +22,14 @@ extern "C" [[gnu::weak, gnu::visibility("default")]] void __tsan_acquire(void* a
 
 namespace baton {
 
+inline bool isProgramThreadSanitized() {
+#ifdef BATON_THREAD_SANITIZER
+    return true;
+#else
+    return __tsan_acquire != nullptr;
+#endif
+}
+
 // Call before the store that publishes.
 inline void annotateRelease([[maybe_unused]] const void* address) {
 #ifndef BATON_THREAD_SANITIZER

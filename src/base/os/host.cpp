@@ -79,6 +79,13 @@ std::string readSmallFile(const std::string& path) {
     return {bytes.data(), static_cast<size_t>(std::max<ssize_t>(count, 0))};
 }
 
+std::string readLink(const std::string& path) {
+    std::array<char, 4 * kKiB> bytes{};
+    const ssize_t count = readlink(path.c_str(), bytes.data(), bytes.size());
+
+    return {bytes.data(), static_cast<size_t>(std::max<ssize_t>(count, 0))};
+}
+
 CgroupLimits readCgroupLimits(const std::string& root) {
     const std::string memberships = readSmallFile(root + "/proc/self/cgroup");
     CgroupLimits limits;

@@ -28,4 +28,7 @@ HostResources readHostResources();
 // The first bytes of a small file, or nothing if it cannot be read.
 std::string readSmallFile(const std::string& path);
 
+// Where a symbolic link points, or nothing.
+std::string readLink(const std::string& path);
+
 }  // namespace baton

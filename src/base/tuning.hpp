@@ -1,0 +1,47 @@
+#pragma once
+
+// The constants that trade speed for something else, each with its reason.
+
+#include <cstddef>
+#include <cstdint>
+
+#include "base/basics.hpp"
+#include "base/clock.hpp"
+
+namespace baton::tuning {
+
+// Longer than a sleeping thread takes to wake and answer, even in a virtual machine. With less, two
+// threads that have both fallen back to sleeping could never find their way back to spinning.
+inline constexpr uint64_t kSpinNs = 40 * kNsPerUs;
+
+// Each fruitless spin doubles the number of waits that go straight to sleep, up to this many.
+// Spinning that never pays then costs a fraction of a microsecond per wait.
+inline constexpr uint32_t kMostSkippedSpins = 255;
+
+// Reading the clock costs as much as a few polls.
+inline constexpr uint32_t kPollsPerClockRead = 32;
+
+// The kernel may end a timed sleep this much late, and usually does.
+inline constexpr uint64_t kTimerSlackNs = 50 * kNsPerUs;
+
+// A wait on more counters than this uses the device's bell instead of a stack node for each.
+inline constexpr size_t kMostLinkedPoints = 16;
+
+// Holds about 500 plain batches, and stays in the cache.
+inline constexpr size_t kFirstBatchRingBytes = 32 * kKiB;
+
+// A transfer is handed out, and checks for device loss, in pieces of this size: tens of
+// microseconds of work.
+inline constexpr size_t kTransferChunkBytes = 256 * kKiB;
+
+// Below this size, one thread finishes before another could be woken.
+inline constexpr size_t kSmallestSharedTransferBytes = 2 * kMiB;
+
+// From this size, a transfer would push everything else out of the cache, so it bypasses it.
+inline constexpr size_t kSmallestStreamedTransferBytes = 16 * kMiB;
+
+// How long the lazy and random schedules hold work that nothing waits for. Long enough that a
+// program on a loaded machine reads its stale result first.
+inline constexpr uint64_t kUnobservedWorkDelayNs = 250 * kNsPerMs;
+
+}  // namespace baton::tuning

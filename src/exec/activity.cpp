@@ -1,0 +1,95 @@
+#include "exec/activity.hpp"
+
+namespace baton::exec {
+
+Activity::Announcement::Announcement(Activity& activity, const char* command, const Named* subject,
+                                     std::optional<sync::CounterKind> awaitedKind)
+    : activity_(activity),
+      command_(command),
+      subject_(subject),
+      commandBuffer_(activity.commandBuffer_),
+      awaitedKind_(awaitedKind) {
+    if (activity_.trace_ != nullptr) {
+        const ShortText detail = subject != nullptr ? subject->describe() : ShortText();
+        slice_.emplace(*activity_.trace_, activity_.track_, "command", command, detail.view());
+    }
+
+    const std::lock_guard lock(activity_.mutex_);
+    activity_.announcement_ = this;
+}
+
+Activity::Announcement::~Announcement() {
+    const std::lock_guard lock(activity_.mutex_);
+    activity_.announcement_ = nullptr;
+}
+
+void Activity::traceTo(TraceWriter& writer, uint32_t track) {
+    trace_ = &writer;
+    track_ = track;
+}
+
+void Activity::beginLabel(std::string_view text) {
+    const std::lock_guard lock(mutex_);
+    const size_t index = labelDepth_++;
+
+    if (index < kDeepestLabel) {
+        labels_[index] = ShortText(text);
+        openLabelSlice(index);
+    }
+}
+
+void Activity::endLabel() {
+    const std::lock_guard lock(mutex_);
+
+    if (labelDepth_ > 0 && --labelDepth_ < kDeepestLabel) {
+        labelSlices_[labelDepth_].reset();
+    }
+}
+
+void Activity::insertLabel(std::string_view text) {
+    if (trace_ != nullptr) {
+        trace_->instant(track_, ShortText(text).view());
+    }
+}
+
+void Activity::openLabelSlice(size_t index) {
+    if (trace_ != nullptr) {
+        labelSlices_[index].emplace(*trace_, track_, "label", labels_[index].view());
+    }
+}
+
+void Activity::openLabelSlices() {
+    for (size_t i = 0; i < keptLabels(); ++i) {
+        openLabelSlice(i);
+    }
+}
+
+void Activity::closeLabelSlices() {
+    for (size_t i = keptLabels(); i > 0; --i) {
+        labelSlices_[i - 1].reset();
+    }
+}
+
+Activity::Description Activity::describe() const {
+    const auto nameOf = [](const Named* object) {
+        return object != nullptr ? std::string(object->describe().view()) : std::string();
+    };
+
+    const std::lock_guard lock(mutex_);
+    Description description;
+
+    // The command cannot finish while the lock is held, so the objects that it uses are alive.
+    if (announcement_ != nullptr) {
+        description.command = announcement_->command_;
+        description.subject = nameOf(announcement_->subject_);
+        description.commandBuffer = nameOf(announcement_->commandBuffer_);
+        description.awaitedKind = announcement_->awaitedKind_;
+    }
+
+    for (size_t i = 0; i < keptLabels(); ++i) {
+        description.labels += (i == 0 ? "" : " > ") + quoted(labels_[i].view());
+    }
+    return description;
+}
+
+}  // namespace baton::exec

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "base/text/named.hpp"
+#include "base/text/trace_writer.hpp"
+#include "sync/counter.hpp"
+
+namespace baton::exec {
+
+// What a queue's worker is in the middle of, kept for hang reports and traces. The worker writes
+// it, and any thread may call describe().
+class Activity : Immovable {
+public:
+    struct Description {
+        // Empty unless a command that can take long has announced itself.
+        std::string command;
+        std::string subject;
+        std::string commandBuffer;
+        // Set if that command is waiting.
+        std::optional<sync::CounterKind> awaitedKind;
+        // The open command-buffer labels, quoted, outermost first.
+        std::string labels;
+    };
+
+    // Names a command that can take long, while this object lives. `subject`, such as a pipeline or
+    // an event, may be null, and must stay alive as long.
+    class Announcement : Immovable {
+    public:
+        Announcement(Activity& activity, const char* command, const Named* subject,
+                     std::optional<sync::CounterKind> awaitedKind = std::nullopt);
+        ~Announcement();
+
+    private:
+        friend class Activity;
+
+        Activity& activity_;
+        const char* command_;
+        const Named* subject_;
+        const Named* commandBuffer_;
+        std::optional<sync::CounterKind> awaitedKind_;
+        std::optional<TraceSlice> slice_;
+    };
+
+    void traceTo(TraceWriter& writer, uint32_t track);
+
+    void enterCommandBuffer(const Named* commandBuffer) { commandBuffer_ = commandBuffer; }
+
+    void beginLabel(std::string_view text);
+    void endLabel();
+    void insertLabel(std::string_view text);
+
+    // A label may span batches, but slices must nest, so each batch gets its own part.
+    void openLabelSlices();
+    void closeLabelSlices();
+
+    Description describe() const;
+
+private:
+    // Deeper labels are only counted.
+    static constexpr size_t kDeepestLabel = 8;
+
+    size_t keptLabels() const { return std::min(labelDepth_, kDeepestLabel); }
+    void openLabelSlice(size_t index);
+
+    const Named* commandBuffer_ = nullptr;
+    TraceWriter* trace_ = nullptr;
+    uint32_t track_ = 0;
+
+    mutable std::mutex mutex_;
+    const Announcement* announcement_ = nullptr;
+    size_t labelDepth_ = 0;
+    std::array<ShortText, kDeepestLabel> labels_;
+
+    std::array<std::optional<TraceSlice>, kDeepestLabel> labelSlices_;
+};
+
+}  // namespace baton::exec

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <type_traits>
+
+#include "base/arena.hpp"
+
+namespace baton {
+class Named;
+}
+
+namespace baton::exec {
+
+class Context;
+
+// The pipeline stages in which commands do their work, as bits.
+using Stages = uint8_t;
+
+namespace stage {
+inline constexpr Stages kCopy = 1 << 0;
+inline constexpr Stages kClear = 1 << 1;
+inline constexpr Stages kCompute = 1 << 2;
+inline constexpr Stages kIndirect = 1 << 3;
+// Stages that hold no command here, though dependencies can still chain through them.
+inline constexpr Stages kOther = 1 << 4;
+inline constexpr unsigned kCount = 5;
+inline constexpr Stages kAll = (1 << kCount) - 1;
+}  // namespace stage
+
+// How a command may move when the random schedule shuffles a stream.
+enum class Ordering : uint8_t {
+    // Anywhere that the barriers around it allow, given its stages.
+    ByStage,
+    // After all earlier commands and before all later ones.
+    Strict,
+    // It touches no device memory, so it neither moves nor holds others back.
+    Immediate,
+    // The executor itself handles these two.
+    Barrier,
+    Call,
+};
+
+struct Command;
+
+struct CommandType {
+    const char* name;
+    Ordering ordering;
+    Stages stages;
+    void (*run)(const Command& command, Context& context);
+};
+
+struct Command {
+    const CommandType* type;
+    const Command* next;
+};
+
+template <typename Body>
+struct CommandWith : Command {
+    Body body;
+};
+
+template <typename Body>
+const Body& bodyOf(const Command& command) {
+    return static_cast<const CommandWith<Body>&>(command).body;
+}
+
+template <typename Body>
+inline constexpr CommandType kCommandType = {
+    Body::kName, Body::kOrdering, Body::kStages,
+    [](const Command& command, Context& context) { bodyOf<Body>(command).run(context); }};
+
+// The commands of one command buffer. A kind of command is a trivially destructible struct with:
+//
+//     static constexpr const char* kName;     the Vulkan call, for reports
+//     static constexpr Ordering kOrdering;
+//     static constexpr Stages kStages;
+//     void run(Context& context) const;       on a queue's worker; must not throw
+//
+// A command holds addresses and plain descriptions, never handles, and all the state that it needs:
+// commands may be reordered, and one stream may run on several queues at once. Once a command has
+// made its completion visible to the host, it must not read itself again.
+//
+// The functions that allocate throw Error{VK_ERROR_OUT_OF_HOST_MEMORY}.
+class CommandStream {
+public:
+    CommandStream(const Allocator& allocator, const Named& owner)
+        : owner_(owner), arena_(allocator) {}
+
+    template <typename Body>
+    void append(const Body& body) {
+        static_assert(std::is_trivially_destructible_v<Body>);
+
+        void* memory = arena_.allocate(sizeof(CommandWith<Body>), alignof(CommandWith<Body>));
+        auto* command = new (memory) CommandWith<Body>{{&kCommandType<Body>, nullptr}, body};
+        *tail_ = command;
+        tail_ = &command->next;
+    }
+
+    // Uninitialised storage that lasts as long as the commands do.
+    template <typename T>
+    std::span<T> allocate(size_t count, size_t alignment = alignof(T)) {
+        static_assert(std::is_trivially_copyable_v<T>);
+        return {static_cast<T*>(arena_.allocate(count * sizeof(T), alignment)), count};
+    }
+
+    template <typename T>
+    std::span<const T> copy(std::span<const T> items) {
+        const std::span<T> stored = allocate<T>(items.size());
+        std::uninitialized_copy(items.begin(), items.end(), stored.begin());
+        return stored;
+    }
+
+    // Forgets the commands and keeps their memory.
+    void clear() {
+        arena_.rewind();
+        first_ = nullptr;
+        tail_ = &first_;
+    }
+
+    // Frees the memory that holds no command.
+    void trim() { arena_.trim(); }
+
+    const Command* first() const { return first_; }
+    const Named& owner() const { return owner_; }
+
+private:
+    const Command* first_ = nullptr;
+    const Command** tail_ = &first_;
+    const Named& owner_;
+    Arena arena_;
+};
+
+}  // namespace baton::exec

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+namespace baton {
+class Named;
+}
+
+namespace baton::sync {
+
+enum class CounterKind : uint8_t { Internal, Fence, Binary, Timeline, QueueProgress, Event, Query };
+
+// What the layers above remember about a counter. It is kept in the counter so that they need no
+// table, and so no allocation. Waits and signals never read it.
+struct CounterNotes {
+    CounterKind kind = CounterKind::Internal;
+    bool isSyncFile = false;
+
+    // The watchdog's: the value at which the last hang was reported and how many were, and a
+    // record of polls that keep finding the same value.
+    uint8_t reportCount = 0;
+    uint64_t reportedValue = 0;
+    std::atomic<uint64_t> polledValue = 0;
+    std::atomic<uint64_t> polledSinceNs = 0;
+    std::atomic<uint64_t> pollCheckedNs = 0;
+
+    const Named* owner = nullptr;
+
+    // The scheduler's: the highest value that someone waits for, that needed batches will signal,
+    // and that planned batches will signal.
+    uint64_t neededValue = 0;
+    uint64_t assuredValue = 0;
+    uint64_t plannedValue = 0;
+};
+
+}  // namespace baton::sync
