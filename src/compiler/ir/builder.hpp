@@ -82,6 +82,7 @@ public:
 
     // After a jump, nothing may be added until a construct ends and isReachable() holds again.
     bool isReachable() const { return isReachable_; }
+    size_t depth() const { return open_.size(); }
     Node* beginBlock();
     Node* beginLoop();
     Node* beginIf(Value condition);

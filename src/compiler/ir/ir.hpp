@@ -105,7 +105,7 @@ enum class Op : uint8_t {
     StoreVariable,  // offset, value; immediate: the variable
     Atomic,         // base, size, offset, value, comparator; immediate: an AtomicOp
     CallHelper,     // see Builder::callHelper
-    Fence,          // immediate: a FenceKind
+    Fence,
     Barrier,
 
     Block,
@@ -143,8 +143,6 @@ enum class AtomicOp : uint8_t {
     FMin,
     FMax,
 };
-
-enum class FenceKind : uint8_t { Compiler, Threads };
 
 // How a subgroup operation combines lanes, in clusters of `clusterSize`.
 struct Combination {

@@ -1,0 +1,105 @@
+// The only file that uses LLVM's C++ interface. The C one runs passes only through the pass
+// builder, which would link every pass there is into the module and slow its loading.
+#include "compiler/backend/machine_code.hpp"
+
+#include <llvm-c/Target.h>
+#include <llvm/IR/LegacyPassManager.h>
+#include <llvm/IR/Module.h>
+#include <llvm/IR/Verifier.h>
+#include <llvm/MC/TargetRegistry.h>
+#include <llvm/Pass.h>
+#include <llvm/Support/CommandLine.h>
+#include <llvm/Support/raw_ostream.h>
+#include <llvm/Target/TargetMachine.h>
+#include <llvm/Transforms/Scalar.h>
+#include <llvm/Transforms/Utils.h>
+
+#include <map>
+#include <mutex>
+
+#include "compiler/error.hpp"
+
+namespace baton::compiler::backend {
+namespace {
+
+using Machine = std::unique_ptr<llvm::TargetMachine>;
+
+// A machine is costly to make and serves one thread at a time, so idle ones are kept.
+class MachinePool {
+public:
+    MachinePool() {
+        LLVMInitializeNativeTarget();
+        LLVMInitializeNativeAsmPrinter();
+    }
+
+    Machine take(const Target& target) {
+        const std::scoped_lock lock(mutex_);
+        auto idle = idle_.extract(target.cpu);
+        return idle ? std::move(idle.mapped()) : make(target);
+    }
+
+    void give(const Target& target, Machine machine) {
+        const std::scoped_lock lock(mutex_);
+        idle_.emplace(target.cpu, std::move(machine));
+    }
+
+private:
+    static Machine make(const Target& target) {
+        std::string error;
+        const llvm::Target* found = llvm::TargetRegistry::lookupTarget(LLVM_HOST_TRIPLE, error);
+        if (found == nullptr) {
+            failInternal(error);
+        }
+        return Machine(found->createTargetMachine(
+            LLVM_HOST_TRIPLE, target.cpu, target.features, llvm::TargetOptions(), llvm::Reloc::PIC_,
+            llvm::CodeModel::Small, llvm::CodeGenOptLevel::Less));
+    }
+
+    std::mutex mutex_;
+    std::multimap<std::string, Machine> idle_;
+};
+
+// The code generator would crash on a malformed module.
+void verify(const llvm::Module& module) {
+    std::string message;
+    llvm::raw_string_ostream stream(message);
+    if (llvm::verifyModule(module, &stream)) {
+        failInternal("the generated code is malformed: " + message);
+    }
+}
+
+std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& machine) {
+    llvm::SmallVector<char, 0> output;
+    llvm::raw_svector_ostream stream(output);
+
+    llvm::legacy::PassManager passes;
+    passes.add(llvm::createPromoteMemoryToRegisterPass());
+    passes.add(llvm::createEarlyCSEPass());
+    passes.add(llvm::createCFGSimplificationPass());
+    if (machine.addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {
+        failInternal("LLVM cannot generate code for this CPU");
+    }
+    passes.run(module);
+
+    const auto* bytes = reinterpret_cast<const std::byte*>(output.data());
+    return {bytes, bytes + output.size()};
+}
+
+}  // namespace
+
+std::vector<std::byte> generateObject(LLVMModuleRef module, const Target& target) {
+    // It is never destroyed, so that a program may exit while another thread compiles.
+    static auto* const pool = new MachinePool;
+    Machine machine = pool->take(target);
+
+    llvm::Module& unwrapped = *llvm::unwrap(module);
+    unwrapped.setTargetTriple(LLVM_HOST_TRIPLE);
+    unwrapped.setDataLayout(machine->createDataLayout());
+    verify(unwrapped);
+
+    std::vector<std::byte> code = runPasses(unwrapped, *machine);
+    pool->give(target, std::move(machine));
+    return code;
+}
+
+}  // namespace baton::compiler::backend

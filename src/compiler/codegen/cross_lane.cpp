@@ -1,0 +1,78 @@
+#include "compiler/codegen/cross_lane.hpp"
+
+#include <cmath>
+
+#include "compiler/codegen/arithmetic.hpp"
+
+namespace baton::compiler::codegen {
+namespace {
+
+Val identityOf(Lanes& lanes, ir::Op op, ir::Type type) {
+    Ty vector = lanes.vectorType(type);
+    switch (op) {
+        case ir::Op::Mul:
+            return Code::constant(vector, 1);
+        case ir::Op::And:
+        case ir::Op::UMin:
+            return LLVMConstAllOnes(vector);
+        case ir::Op::SMin:
+            return Code::constant(vector, ir::allOnes(type) / 2);
+        case ir::Op::SMax:
+            return Code::constant(vector, ir::allOnes(type) / 2 + 1);
+        case ir::Op::FMul:
+            return Code::realConstant(vector, 1);
+        case ir::Op::FMin:
+            return Code::realConstant(vector, HUGE_VAL);
+        case ir::Op::FMax:
+            return Code::realConstant(vector, -HUGE_VAL);
+        default:
+            return LLVMConstNull(vector);
+    }
+}
+
+Val shiftLanesUp(Lanes& lanes, Val value, Val fill, uint32_t distance) {
+    std::vector<int> indices;
+    for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
+        indices.push_back(static_cast<int>(lanes.count() + lane - distance));
+    }
+    return lanes.code().shuffle(fill, indices, value);
+}
+
+}  // namespace
+
+Val reduceLanes(Lanes& lanes, ir::Combination combination, ir::Type type, Val value, Val mask) {
+    value = lanes.blend(mask, value, identityOf(lanes, combination.op, type));
+    for (uint32_t distance = combination.clusterSize / 2; distance > 0; distance /= 2) {
+        std::vector<int> partners;
+        for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
+            partners.push_back(static_cast<int>(lane ^ distance));
+        }
+        value = combine(lanes, combination.op, type, value, lanes.code().shuffle(value, partners));
+    }
+    return value;
+}
+
+Val scanLanes(Lanes& lanes, ir::Op op, ir::Type type, Val value, Val mask, bool isExclusive) {
+    Val identity = identityOf(lanes, op, type);
+    value = lanes.blend(mask, value, identity);
+    for (uint32_t distance = 1; distance < lanes.count(); distance *= 2) {
+        value = combine(lanes, op, type, shiftLanesUp(lanes, value, identity, distance), value);
+    }
+    return isExclusive ? shiftLanesUp(lanes, value, identity, 1) : value;
+}
+
+Val shuffleLanes(Lanes& lanes, Val value, Val sources) {
+    Code& code = lanes.code();
+    if (lanes.canPermute(Code::elementOf(LLVMTypeOf(value)))) {
+        return lanes.permute({value}, sources);
+    }
+
+    Val result = LLVMGetUndef(LLVMTypeOf(value));
+    for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
+        Val element = code.extract(value, code.extract(sources, code.i32(lane)));
+        result = LLVMBuildInsertElement(code.builder(), result, element, code.i32(lane), "");
+    }
+    return result;
+}
+
+}  // namespace baton::compiler::codegen

@@ -1,0 +1,184 @@
+#include <array>
+
+#include "compiler/codegen/access.hpp"
+
+namespace baton::compiler::codegen {
+
+Vals Memory::load(const Access& access) {
+    if (isUniform(access)) {
+        return loadUniform(access);
+    }
+    if (Code::lengthOf(access.base) != 0 || Code::lengthOf(access.offset) != 0) {
+        return loadVarying(access);
+    }
+    const std::optional<Span> span = spanOf(access, access.laneOffsets);
+    return span ? loadSpan(access, *span) : gather(access);
+}
+
+Vals Memory::loadUniform(const Access& access) {
+    if (access.isChecked && zeros_ == nullptr) {
+        zeros_ = code_.constantData(std::array<uint8_t, 32>{});
+    }
+
+    Val start = uniformAddress(access, zeros_);
+    Vals components;
+    for (uint64_t i = 0; i < access.count; ++i) {
+        components.push_back(
+            code_.load(lanes_.scalarType(access.type),
+                       code_.offsetBy(start, code_.i64(i * access.elementBytes()))));
+    }
+    return components;
+}
+
+Vals Memory::splitSpan(const Access& access, const Span& span, Val elements) {
+    if (span.isIdentity) {
+        return {elements};
+    }
+
+    Vals components;
+    std::vector<int> indices = span.laneStarts;
+    for (uint32_t i = 0; i < access.count; ++i) {
+        components.push_back(code_.shuffle(elements, indices));
+        for (int& index : indices) {
+            ++index;
+        }
+    }
+    return components;
+}
+
+Val Memory::loadMasked(const Access& access, const Span& span, Val mask) {
+    Ty type = Code::vector(lanes_.scalarType(access.type), span.paddedLength);
+    return code_.intrinsic("llvm.masked.load", {type, code_.pointer()},
+                           {spanAddress(access, span), code_.i32(1), spanTests(access, span, mask),
+                            LLVMConstNull(type)});
+}
+
+// Reading what no lane wants is harmless wherever the memory is known to be there.
+Vals Memory::loadSpan(const Access& access, const Span& span) {
+    const auto loadAll = [&](uint32_t length) {
+        Ty type = Code::vector(lanes_.scalarType(access.type), length);
+        return splitSpan(access, span, code_.load(type, spanAddress(access, span)));
+    };
+    const auto loadLanes = [&] {
+        return span.isIdentity && hasMaskedAccess(access)
+                   ? Vals{loadMasked(access, span, safeMask(access))}
+                   : gather(access);
+    };
+
+    const bool isWhole = access.mask == nullptr && !access.isChecked;
+    if (access.space == ir::Space::Workgroup || (isWhole && span.length == span.paddedLength)) {
+        return loadAll(span.paddedLength);
+    }
+    if (isWhole && hasMaskedAccess(access)) {
+        return splitSpan(access, span, loadMasked(access, span, nullptr));
+    }
+    if (span.isIdentity && lanes_.target().hasAvx512) {
+        return loadLanes();
+    }
+
+    if (access.space == ir::Space::Physical) {
+        return code_.choose(
+            lanes_.all(access.mask), [&] { return loadAll(span.length); }, loadLanes);
+    }
+    return code_.choose(
+        spanFits(access, span, span.paddedLength), [&] { return loadAll(span.paddedLength); },
+        loadLanes);
+}
+
+// Addresses that the analysis could not follow often turn out to be neighbours, and testing for
+// that costs a fraction of a gather.
+Vals Memory::loadVarying(const Access& access) {
+    const bool hasOneBase = Code::lengthOf(access.base) == 0;
+    const bool hasSize = access.space != ir::Space::Physical;
+    if (!hasOneBase && (hasSize || Code::lengthOf(access.offset) != 0)) {
+        return gather(access);
+    }
+    if (hasSize && access.count == 1 && lanes_.canPermute(lanes_.scalarType(access.type))) {
+        return loadWindow(access);
+    }
+
+    Access first = fromFirstLane(access);
+    const Span span = consecutiveSpan(access);
+    Val isSafe = hasSize ? spanFits(first, span, span.paddedLength) : lanes_.all(access.mask);
+    first.mask = nullptr;
+    first.isChecked = false;
+    return code_.choose(
+        code_.binary(LLVMAnd, areConsecutive(access), isSafe),
+        [&] { return loadSpan(first, span); }, [&] { return gather(access); });
+}
+
+// Picks from two vectors that start at lane 0's element, or from a whole table that is that small.
+Vals Memory::loadWindow(const Access& access) {
+    const uint32_t vectorBytes = 4 * lanes_.count();
+    Val offsets = laneOffsets(access);
+    const auto pick = [&](Val start, Val distances) {
+        Ty type = lanes_.vectorType(access.type);
+        Val window = code_.offsetBy(access.base, start);
+        return Vals{
+            lanes_.permute({code_.load(type, window),
+                            code_.load(type, code_.offsetBy(window, code_.i64(vectorBytes)))},
+                           code_.binary(LLVMLShr, distances, 2))};
+    };
+
+    if (access.isPadded && LLVMIsAConstantInt(access.size) != nullptr &&
+        LLVMConstIntGetZExtValue(access.size) <= uint64_t{2} * vectorBytes) {
+        return pick(code_.i64(0), offsets);
+    }
+
+    Val start = code_.extract(offsets, code_.i32(0));
+    Val distances =
+        code_.binary(LLVMSub, offsets, code_.shuffle(offsets, std::vector<int>(lanes_.count(), 0)));
+    Val strays = code_.binary(LLVMAnd, distances, ~uint64_t{2 * vectorBytes - 4});
+    Val isNear = lanes_.holdsIn(access.mask, code_.compare(LLVMIntEQ, strays, uint64_t{0}));
+    Val isSafe = fits(access, start, access.isPadded ? 4 : 2 * vectorBytes);
+    return code_.choose(
+        code_.binary(LLVMAnd, isNear, isSafe),
+        [&] { return pick(code_.resize(start, 64), distances); }, [&] { return gather(access); });
+}
+
+Val Memory::gatherWords(Ty word, Val addresses, Val mask) {
+    Ty type = Code::vector(word, lanes_.count());
+    return code_.intrinsic("llvm.masked.gather", {type, LLVMTypeOf(addresses)},
+                           {addresses, code_.i32(1), lanes_.toTests(mask), LLVMConstNull(type)});
+}
+
+// There is no gather of bytes or halves. The aligned word around one is on the same page.
+Val Memory::gatherNarrow(const Access& access, int32_t extraBytes, Val mask) {
+    Val addresses = code_.cast(LLVMPtrToInt, laneAddresses(access, extraBytes), code_.integer(64));
+    Val aligned =
+        code_.cast(LLVMIntToPtr, code_.binary(LLVMAnd, addresses, ~uint64_t{3}), code_.pointer());
+    Val shifts = code_.binary(LLVMShl, code_.binary(LLVMAnd, code_.resize(addresses, 32), 3), 3);
+    Val words = gatherWords(code_.integer(32), aligned, mask);
+    return code_.resize(code_.binary(LLVMLShr, words, shifts), ir::bitCount(access.type));
+}
+
+// A gather costs by the element, so neighbouring components are fetched as one word.
+Vals Memory::gather(const Access& access) {
+    Val mask = safeMask(access);
+    Ty element = lanes_.scalarType(access.type);
+
+    Vals components;
+    while (components.size() < access.count) {
+        const auto doneBytes = static_cast<int32_t>(components.size() * access.elementBytes());
+        const uint32_t leftBytes = access.bytes() - doneBytes;
+        if (leftBytes < 4) {
+            components.push_back(gatherNarrow(access, doneBytes, mask));
+            continue;
+        }
+
+        const uint32_t wordBytes = leftBytes >= 8 ? 8 : 4;
+        const uint32_t parts = wordBytes / access.elementBytes();
+        Val words = gatherWords(parts == 1 ? element : code_.integer(8 * wordBytes),
+                                laneAddresses(access, doneBytes), mask);
+
+        Access word = access;
+        word.count = parts;
+        const Vals split =
+            splitSpan(word, consecutiveSpan(word),
+                      code_.bitcast(words, Code::vector(element, size_t{parts} * lanes_.count())));
+        components.insert(components.end(), split.begin(), split.end());
+    }
+    return components;
+}
+
+}  // namespace baton::compiler::codegen

@@ -1,0 +1,133 @@
+#include "compiler/codegen/access.hpp"
+
+namespace baton::compiler::codegen {
+
+void Memory::store(const Access& access, const Vals& components) {
+    if (isUniform(access)) {
+        return storeUniform(access, components);
+    }
+
+    const bool hasOneBase = Code::lengthOf(access.base) == 0;
+    const bool hasOneOffset = Code::lengthOf(access.offset) == 0;
+    if (hasOneBase && hasOneOffset) {
+        const std::optional<Span> span = spanOf(access, access.laneOffsets);
+        return span && span->isInjective ? storeSpan(access, *span, components)
+                                         : scatter(access, components);
+    }
+    if (!hasOneBase && (access.space != ir::Space::Physical || !hasOneOffset)) {
+        return scatter(access, components);
+    }
+
+    // As with loads, the addresses may well be consecutive after all.
+    Access first = fromFirstLane(access);
+    const Span span = consecutiveSpan(access);
+    Val isSimple = areConsecutive(access);
+    if (!span.isIdentity || !lanes_.target().hasAvx512) {
+        isSimple = code_.binary(LLVMAnd, isSimple, lanes_.all(safeMask(access)));
+        first.mask = nullptr;
+        first.isChecked = false;
+    }
+    code_.choose(
+        isSimple,
+        [&] {
+            storeSpan(first, span, components);
+            return Vals{};
+        },
+        [&] {
+            scatter(access, components);
+            return Vals{};
+        });
+}
+
+// The highest active lane wins, as it would if the lanes stored in order.
+void Memory::storeUniform(const Access& access, const Vals& components) {
+    Val start = uniformAddress(access, access.isChecked ? discardAddress() : nullptr);
+    for (uint64_t i = 0; i < access.count; ++i) {
+        Val value = components[i];
+        if (Code::lengthOf(value) != 0) {
+            Val above = code_.intrinsic(
+                "llvm.ctlz", {lanes_.bits(access.mask), Code::constant(code_.integer(1), 1)});
+            value = code_.extract(value, code_.binary(LLVMXor, above, 31));
+        }
+        code_.store(value, code_.offsetBy(start, code_.i64(i * access.elementBytes())));
+    }
+}
+
+Val Memory::joinSpan(const Access& access, const Span& span, const Vals& components) {
+    if (span.isIdentity) {
+        return components[0];
+    }
+
+    std::vector<int> sources(span.paddedLength, kAnyElement);
+    for (size_t lane = 0; lane < lanes_.count(); ++lane) {
+        for (size_t i = 0; i < access.count; ++i) {
+            sources[span.laneStarts[lane] + i] = static_cast<int>(i * lanes_.count() + lane);
+        }
+    }
+    return code_.shuffle(code_.concatenate(components), sources);
+}
+
+void Memory::storeMasked(const Access& access, const Span& span, Val elements, Val mask) {
+    Val start = spanAddress(access, span);
+    if (mask == nullptr && span.isDense) {
+        code_.store(elements, start);
+    } else if (access.space == ir::Space::Workgroup && !lanes_.target().hasAvx512) {
+        // No other thread can see the elements that are written back unchanged.
+        Val old = code_.load(LLVMTypeOf(elements), start);
+        code_.store(code_.select(spanTests(access, span, mask), elements, old), start);
+    } else {
+        code_.intrinsic("llvm.masked.store", {LLVMTypeOf(elements), code_.pointer()},
+                        {elements, start, code_.i32(1), spanTests(access, span, mask)});
+    }
+}
+
+// Before AVX-512 a masked store is slow, and spreading a mask over a span is never cheap.
+void Memory::storeSpan(const Access& access, const Span& span, const Vals& components) {
+    const bool hasAvx512 = lanes_.target().hasAvx512;
+    const auto storeUnder = [&](Val mask) {
+        storeMasked(access, span, joinSpan(access, span, components), mask);
+        return Vals{};
+    };
+    const auto storeLanes = [&] {
+        if (hasAvx512 || (span.isIdentity && hasMaskedAccess(access))) {
+            return storeUnder(safeMask(access));
+        }
+        scatter(access, components);
+        return Vals{};
+    };
+
+    if (access.space == ir::Space::Workgroup) {
+        storeUnder(access.mask);
+    } else if (hasAvx512 ? span.isIdentity : !span.isDense) {
+        storeLanes();
+    } else {
+        Val isWhole = lanes_.all(access.mask);
+        if (access.isChecked) {
+            isWhole = code_.binary(LLVMAnd, isWhole, spanFits(access, span, span.length));
+        }
+        code_.choose(
+            isWhole, [&] { return storeUnder(nullptr); }, storeLanes);
+    }
+}
+
+void Memory::scatter(const Access& access, const Vals& components) {
+    Val mask = safeMask(access);
+    if (lanes_.target().hasAvx512 && access.elementBytes() >= 4 && access.count == 1) {
+        Val addresses = laneAddresses(access);
+        code_.intrinsic("llvm.masked.scatter", {LLVMTypeOf(components[0]), LLVMTypeOf(addresses)},
+                        {components[0], addresses, code_.i32(1), lanes_.toTests(mask)});
+        return;
+    }
+
+    Vals inputs = {access.base, laneOffsets(access)};
+    inputs.insert(inputs.end(), components.begin(), components.end());
+    lanes_.forEach(mask, inputs, nullptr, [&](const Vals& lane) {
+        Val start = code_.offsetBy(lane[0], lane[1]);
+        for (uint64_t i = 0; i < access.count; ++i) {
+            code_.store(lane[2 + i], code_.offsetBy(start, code_.i64(i * access.elementBytes())));
+        }
+        return nullptr;
+    });
+}
+
+}  // namespace baton::compiler::codegen

@@ -1,0 +1,80 @@
+#include "compiler/reader/reader.hpp"
+
+namespace baton::compiler::reader {
+
+Expr Reader::localIndex() {
+    if (signature_.invocationCount == 1) {
+        return u32(0);
+    }
+    return Expr(builder_, builder_.input(ir::Op::SubgroupId)) * signature_.laneCount + lane();
+}
+
+// The lanes past the end of a workgroup are never active, so the last axis needs no remainder.
+Expr Reader::localId(uint32_t axis) {
+    const uint32_t* size = info_.workgroupSize;
+    uint32_t below = 1;
+    for (uint32_t i = 0; i < axis; ++i) {
+        below *= size[i];
+    }
+    if (size[axis] == 1) {
+        return u32(0);
+    }
+
+    const Expr position = localIndex() / below;
+    return below * size[axis] == signature_.invocationCount ? position : position % size[axis];
+}
+
+Exprs Reader::builtinValue(spv::BuiltIn builtin) {
+    const auto eachAxis = [](const auto& value) { return Exprs{value(0), value(1), value(2)}; };
+    const auto groupId = [&](uint32_t axis) {
+        return Expr(builder_, builder_.input(ir::Op::WorkgroupId, axis));
+    };
+    const auto lanesFrom = [&](Expr first) {
+        return u32(UINT32_MAX) << first & ((1U << signature_.laneCount) - 1);
+    };
+
+    switch (builtin) {
+        case spv::BuiltIn::NumWorkgroups:
+            return eachAxis([&](uint32_t axis) {
+                return loadArgument(
+                    offsetof(shader::DispatchArguments, groupCount) + size_t{4} * axis,
+                    ir::Type::I32);
+            });
+        case spv::BuiltIn::WorkgroupSize:
+            return eachAxis([&](uint32_t axis) { return u32(info_.workgroupSize[axis]); });
+        case spv::BuiltIn::WorkgroupId:
+            return eachAxis(groupId);
+        case spv::BuiltIn::LocalInvocationId:
+            return eachAxis([&](uint32_t axis) { return localId(axis); });
+        case spv::BuiltIn::GlobalInvocationId:
+            return eachAxis([&](uint32_t axis) {
+                return groupId(axis) * info_.workgroupSize[axis] + localId(axis);
+            });
+        case spv::BuiltIn::LocalInvocationIndex:
+            return {localIndex()};
+        case spv::BuiltIn::SubgroupSize:
+            return {u32(signature_.laneCount)};
+        case spv::BuiltIn::NumSubgroups:
+            return {u32(signature_.subgroupCount())};
+        case spv::BuiltIn::SubgroupId:
+            return {Expr(builder_, builder_.input(ir::Op::SubgroupId))};
+        case spv::BuiltIn::SubgroupLocalInvocationId:
+            return {lane()};
+        case spv::BuiltIn::SubgroupEqMask:
+            return ballotVector(u32(1) << lane());
+        case spv::BuiltIn::SubgroupGeMask:
+            return ballotVector(lanesFrom(lane()));
+        case spv::BuiltIn::SubgroupGtMask:
+            return ballotVector(lanesFrom(lane() + 1));
+        case spv::BuiltIn::SubgroupLeMask:
+            return ballotVector((u32(2) << lane()) - 1);
+        case spv::BuiltIn::SubgroupLtMask:
+            return ballotVector((u32(1) << lane()) - 1);
+        case spv::BuiltIn::DeviceIndex:
+            return {u32(0)};
+        default:
+            failUnsupported("the built-in " + std::to_string(static_cast<uint32_t>(builtin)));
+    }
+}
+
+}  // namespace baton::compiler::reader

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "compiler/ir/ir.hpp"
+#include "compiler/spirv/module.hpp"
+#include "shader/kernel.hpp"
+
+namespace baton::compiler::reader {
+
+// Fills an empty function with the request's entry point: constants specialised, calls inlined,
+// composites split into scalars. Phis and local variables are left as IR variables.
+shader::KernelInfo readShader(const spirv::Module& module, const shader::CompileRequest& request,
+                              ir::Function& function);
+
+}  // namespace baton::compiler::reader

@@ -1,0 +1,218 @@
+#include "compiler/reader/reader.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "shader/limits.hpp"
+
+namespace baton::compiler::reader {
+namespace {
+
+bool declaresType(spv::Op op) {
+    return op >= spv::Op::OpTypeVoid && op <= spv::Op::OpTypeForwardPointer;
+}
+
+bool canSeeSubgroups(const spirv::Module& module) {
+    const auto isSubgroupCapability = [](const Instruction& instruction) {
+        if (instruction.op != spv::Op::OpCapability) {
+            return false;
+        }
+        const auto capability = static_cast<spv::Capability>(instruction[0]);
+        return (capability >= spv::Capability::GroupNonUniform &&
+                capability <= spv::Capability::GroupNonUniformQuad) ||
+               capability == spv::Capability::SubgroupBallotKHR ||
+               capability == spv::Capability::SubgroupVoteKHR ||
+               capability == spv::Capability::GroupNonUniformRotateKHR;
+    };
+    return std::ranges::any_of(module.globals(), isSubgroupCapability);
+}
+
+}  // namespace
+
+shader::KernelInfo readShader(const spirv::Module& module, const shader::CompileRequest& request,
+                              ir::Function& function) {
+    return Reader(module, request, function).read();
+}
+
+Reader::Reader(const spirv::Module& module, const shader::CompileRequest& request,
+               ir::Function& function)
+    : module_(module),
+      request_(request),
+      builder_(function),
+      signature_(function.signature),
+      types_(module) {}
+
+shader::KernelInfo Reader::read() {
+    const Instruction& entryPoint = findEntryPoint();
+    try {
+        findConstantTables();
+        for (const Instruction& instruction : module_.globals()) {
+            current_ = &instruction;
+            readGlobal(instruction);
+        }
+
+        current_ = &entryPoint;
+        readWorkgroupSize(entryPoint[1]);
+        signature_.laneCount = chooseLaneCount();
+        initializeGlobals(entryPoint);
+        inlineCall(entryPoint[1], {});
+        builder_.finish();
+    } catch (const CompileError& error) {
+        const Instruction& culprit = current_ != nullptr ? *current_ : entryPoint;
+        throw CompileError(error.status(), culprit.describe() + ": " + error.what());
+    }
+
+    info_.laneCount = signature_.laneCount;
+    return info_;
+}
+
+const Instruction& Reader::findEntryPoint() const {
+    // Such a module may have unstructured control flow and raw pointers.
+    if (module_.hasCapability(spv::Capability::Kernel) ||
+        module_.hasCapability(spv::Capability::Addresses)) {
+        failUnsupported("OpCapability: a module for OpenCL");
+    }
+
+    for (const Instruction& instruction : module_.globals()) {
+        if (instruction.op == spv::Op::OpEntryPoint &&
+            static_cast<spv::ExecutionModel>(instruction[0]) == spv::ExecutionModel::GLCompute &&
+            instruction.text(2) == request_.entryPoint) {
+            return instruction;
+        }
+    }
+    failInvalid("no compute OpEntryPoint is named \"" + std::string(request_.entryPoint) + "\"");
+}
+
+void Reader::readWorkgroupSize(Id entry) {
+    std::array<uint64_t, 3> size = {};
+    for (const Instruction& instruction : module_.globals()) {
+        const bool isMode = instruction.op == spv::Op::OpExecutionMode ||
+                            instruction.op == spv::Op::OpExecutionModeId;
+        if (isMode && instruction[0] == entry) {
+            const auto mode = static_cast<spv::ExecutionMode>(instruction[1]);
+            if (mode == spv::ExecutionMode::LocalSize) {
+                size = {instruction[2], instruction[3], instruction[4]};
+            } else if (mode == spv::ExecutionMode::LocalSizeId) {
+                size = {constantOf(instruction[2]), constantOf(instruction[3]),
+                        constantOf(instruction[4])};
+            } else if (mode == spv::ExecutionMode::DenormFlushToZero ||
+                       mode == spv::ExecutionMode::RoundingModeRTZ) {
+                current_ = &instruction;
+                failUnsupported("flushing denormals or rounding towards zero");
+            }
+        }
+
+        // Constants follow the execution modes, and this one overrides them.
+        if (instruction.op != spv::Op::OpVariable && instruction.type != 0 &&
+            module_.decoration(instruction.result, spv::Decoration::BuiltIn) ==
+                static_cast<uint32_t>(spv::BuiltIn::WorkgroupSize)) {
+            const ir::Values& axes = scalarsOf(instruction.result);
+            size = {axes.at(0)->immediate, axes.at(1)->immediate, axes.at(2)->immediate};
+        }
+    }
+
+    uint64_t invocations = 1;
+    for (size_t axis = 0; axis < 3; ++axis) {
+        info_.workgroupSize[axis] = static_cast<uint32_t>(size[axis]);
+        invocations *= std::min<uint64_t>(size[axis], shader::kMaxWorkgroupInvocations + 1);
+    }
+    if (invocations == 0) {
+        failInvalid("the workgroup size is missing or zero");
+    }
+    if (invocations > shader::kMaxWorkgroupInvocations) {
+        failTooLarge("the workgroup size", shader::kMaxWorkgroupInvocations);
+    }
+    signature_.invocationCount = static_cast<uint32_t>(invocations);
+}
+
+// A shader that cannot see its subgroups may get narrower ones: those that do not straddle the
+// rows of its workgroup, and so reach consecutive addresses.
+uint32_t Reader::chooseLaneCount() const {
+    const shader::CompileOptions& options = request_.options;
+    if (canSeeSubgroups(module_)) {
+        return options.requiredSubgroupSize != 0 ? options.requiredSubgroupSize
+                                                 : options.vectorWidth;
+    }
+
+    const uint32_t row = info_.workgroupSize[0];
+    if (row % options.vectorWidth != 0 && row % 8 == 0) {
+        return 8;
+    }
+    return std::clamp(std::bit_ceil(signature_.invocationCount), shader::kMinSubgroupSize,
+                      options.vectorWidth);
+}
+
+void Reader::readGlobal(const Instruction& instruction) {
+    if (declaresType(instruction.op)) {
+        const bool isArray = instruction.op == spv::Op::OpTypeArray;
+        types_.declare(instruction, isArray ? constantOf(instruction[1]) : 0);
+    } else if (instruction.op == spv::Op::OpSpecConstantOp) {
+        readOperation({static_cast<spv::Op>(instruction[0]), instruction.type, instruction.result,
+                       instruction.operands.subspan(1)});
+    } else if (instruction.type != 0 && instruction.op != spv::Op::OpVariable) {
+        readConstant(instruction);
+    }
+}
+
+void Reader::readConstant(const Instruction& instruction) {
+    uint64_t bits = 0;
+    switch (instruction.op) {
+        case spv::Op::OpConstantTrue:
+        case spv::Op::OpSpecConstantTrue:
+            bits = 1;
+            break;
+        case spv::Op::OpConstantFalse:
+        case spv::Op::OpSpecConstantFalse:
+            break;
+        case spv::Op::OpConstant:
+        case spv::Op::OpSpecConstant:
+            bits = instruction[0] | (instruction.size() > 1 ? uint64_t{instruction[1]} << 32 : 0);
+            break;
+        default:
+            return readOperation(instruction);
+    }
+
+    const ir::Type type = types_[instruction.type].scalar;
+    if (const auto id = module_.decoration(instruction.result, spv::Decoration::SpecId)) {
+        const auto given =
+            std::ranges::find(request_.specializations, *id, &shader::Specialization::constantId);
+        if (given != request_.specializations.end()) {
+            bits = type == ir::Type::Bool ? std::min<uint64_t>(given->bits, 1) : given->bits;
+        }
+    }
+    define(instruction, ir::Values{builder_.constant(type, bits)});
+}
+
+void Reader::readOperation(const Instruction& instruction) {
+    if (instruction.op == spv::Op::OpFunctionCall) {
+        ir::Values result = inlineCall(instruction[0], instruction.operands.subspan(1));
+        if (builder_.isReachable()) {
+            define(instruction, std::move(result));
+        }
+    } else if (instruction.op == spv::Op::OpExtInst) {
+        readExtended(instruction);
+    } else if ((instruction.op >= spv::Op::OpSampledImage &&
+                instruction.op <= spv::Op::OpImageQuerySamples) ||
+               instruction.op == spv::Op::OpImageTexelPointer) {
+        readImage(instruction);
+    } else if (!readMemory(instruction) && !readComposite(instruction) &&
+               !readArithmetic(instruction) && !readSynchronization(instruction) &&
+               !readSubgroup(instruction)) {
+        failUnsupported("this instruction");
+    }
+}
+
+void Reader::readImage(const Instruction& instruction) {
+    if (instruction.op == spv::Op::OpSampledImage) {
+        define(instruction, ir::Values{scalarOf(instruction[0]), scalarsOf(instruction[1]).back()});
+    } else if (instruction.op == spv::Op::OpImage) {
+        define(instruction, scalarOf(instruction[0]));
+    } else {
+        ir::Values result = image::lowerImageInstruction(builder_, instruction, *this);
+        if (instruction.result != 0) {
+            define(instruction, std::move(result));
+        }
+    }
+}
+
+}  // namespace baton::compiler::reader

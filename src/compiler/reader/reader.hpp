@@ -1,0 +1,208 @@
+// The state of the translation from SPIR-V. Each file of this folder holds one family of methods.
+#pragma once
+
+#include <array>
+#include <functional>
+
+#include "compiler/ir/expression.hpp"
+#include "compiler/reader/read_shader.hpp"
+#include "compiler/spirv/types.hpp"
+
+namespace baton::compiler::reader {
+
+using ir::Expr;
+using spirv::Id;
+using spirv::Instruction;
+using spirv::TypeInfo;
+using Exprs = std::vector<Expr>;
+
+// What a pointer leads to, beyond the three scalars that can vary.
+struct Pointer {
+    enum class Kind : uint8_t {
+        Memory,
+        Variable,     // `address.size` is the variable's index.
+        Builtin,      // `address.size` is the spv::BuiltIn.
+        Descriptor,   // To images or samplers.
+        BufferArray,  // To an array of buffer descriptors, before one is chosen.
+    };
+
+    Kind kind = Kind::Memory;
+    ir::Address address;
+    spirv::Placement placement;
+    const shader::BindingLayout* binding = nullptr;
+};
+
+// The value of an id.
+struct Object {
+    const TypeInfo* type = nullptr;
+    ir::Values scalars;
+    bool isZero = false;  // Its scalars are made on demand, since it may be huge.
+
+    // Absent for a pointer that was selected, loaded or cast.
+    std::optional<Pointer> pointer;
+};
+
+class Reader final : private image::Operands {
+public:
+    Reader(const spirv::Module& module, const shader::CompileRequest& request,
+           ir::Function& function);
+
+    shader::KernelInfo read();
+
+private:
+    // One inlined call.
+    struct Frame {
+        ir::Node* exit = nullptr;
+        uint32_t resultVariable = 0;
+        std::unordered_map<Id, ir::Node*> targets;
+        std::unordered_map<Id, uint32_t> phiVariables;
+    };
+
+    struct SwitchCase {
+        Id label = 0;
+        ir::Value condition = nullptr;
+        SwitchCase* fallsInto = nullptr;
+        bool isFallenInto = false;
+    };
+
+    // reader.cpp
+    const Instruction& findEntryPoint() const;
+    void readWorkgroupSize(Id entry);
+    uint32_t chooseLaneCount() const;
+    void readGlobal(const Instruction& instruction);
+    void readConstant(const Instruction& instruction);
+    void readOperation(const Instruction& instruction);
+    void readImage(const Instruction& instruction);
+
+    // objects.cpp
+    Object& objectOf(Id id);
+    const ir::Values& scalarsOf(Id id) override;
+    image::ImageType imageTypeOf(Id id) override;
+    std::vector<ir::Type> scalarTypesOf(Id type) override;
+    Exprs vectorOf(Id id, uint8_t flags = 0);
+    Expr scalarOf(Id id);
+    uint64_t constantOf(Id id);
+    Expr u32(uint64_t value) { return {builder_, builder_.constant(ir::Type::I32, value)}; }
+    uint8_t flagsOf(const Instruction& instruction) const;
+    void define(const Instruction& instruction, ir::Values scalars);
+    void define(const Instruction& instruction, const Exprs& scalars);
+    void define(const Instruction& instruction, Expr scalar);
+    void defineZero(const Instruction& instruction);
+
+    // Applies `operation` to each component of the operands from `first` on. Scalars are repeated.
+    void defineEach(const Instruction& instruction, size_t first,
+                    const std::function<ir::Value(const Exprs&)>& operation);
+
+    // control_flow.cpp
+    ir::Values inlineCall(Id function, std::span<const Id> arguments);
+    void readBlocks(Id label);
+    Id readLoop(Id header, const Instruction& merge);
+    Id readBlock(Id label);
+    Id readSelection(Id label, const Instruction& merge);
+    Id readConditional(Id label, const Instruction& branch, Id merge);
+    void readSwitch(Id label, const Instruction& branch);
+    void readCaseChain(Id label, const SwitchCase& head);
+    std::vector<SwitchCase> casesOf(const Instruction& branch);
+    void findFallthrough(std::vector<SwitchCase>& cases);
+    void takeEdge(Id from, Id to);
+    void takeEdgeIf(ir::Value condition, Id from, Id to);
+    void runIf(ir::Value condition, const std::function<void()>& body);
+    void withTarget(Id label, const std::function<void()>& body);
+    void storePhis(Id from, Id to);
+    uint32_t phiVariable(const Instruction& phi);
+    const Instruction& terminatorOf(Id label);
+    void storeScalars(uint32_t variable, const ir::Values& scalars);
+    ir::Values loadScalars(uint32_t variable, Id type);
+
+    // variables.cpp
+    void findConstantTables();
+    void initializeGlobals(const Instruction& entryPoint);
+    void zeroWorkgroupMemory();
+    void readVariable(const Instruction& instruction);
+    Pointer pointerToGlobal(const Instruction& variable);
+    Pointer pointerToWorkgroup(const Instruction& variable, Pointer pointer);
+    Pointer pointerToResource(const Instruction& variable, Pointer pointer);
+    Pointer pointerToTable(Id constant, Pointer pointer);
+    void chooseBuffer(Pointer& pointer, ir::Value index);
+    Expr setAddress(const shader::BindingLayout& binding);
+    Expr loadArgument(size_t offsetBytes, ir::Type type);
+
+    // builtins.cpp
+    Exprs builtinValue(spv::BuiltIn builtin);
+    Expr localIndex();
+    Expr localId(uint32_t axis);
+    Expr lane() { return {builder_, builder_.input(ir::Op::LaneIndex)}; }
+
+    // memory.cpp
+    bool readMemory(const Instruction& instruction);
+    Pointer pointerOf(Id id);
+    Pointer defaultPointer(const TypeInfo& type) const;
+    void definePointer(Id id, Id type, const Pointer& pointer);
+    void advance(Pointer& pointer, Expr index, uint64_t strideBytes);
+    void descend(Pointer& pointer, Expr index);
+    void readAccessChain(const Instruction& instruction, bool hasElement);
+    void readPointerComparison(const Instruction& instruction);
+    uint64_t pointerStride(Id pointer);
+    ir::Address addressOf(const Pointer& pointer, uint64_t offsetBytes);
+    ir::Values load(const Pointer& pointer);
+    void store(const Pointer& pointer, const ir::Values& scalars);
+    void storeObject(const Pointer& pointer, Id object);
+    void storeZero(const Pointer& pointer);
+    void countedLoop(Expr first, uint32_t end, uint32_t step,
+                     const std::function<void(Expr)>& body);
+
+    // synchronization.cpp
+    bool readSynchronization(const Instruction& instruction);
+    void readAtomic(const Instruction& instruction, ir::AtomicOp op);
+    void readFence(Id scope, Id semantics);
+
+    // composites.cpp
+    bool readComposite(const Instruction& instruction);
+    std::pair<uint64_t, uint64_t> findPart(const TypeInfo& type, std::span<const uint32_t> indices);
+    void readMatrixProduct(const Instruction& instruction);
+
+    // arithmetic.cpp
+    bool readArithmetic(const Instruction& instruction);
+    bool readConversion(const Instruction& instruction);
+    bool readComparison(const Instruction& instruction);
+    bool readWideArithmetic(const Instruction& instruction);
+    void readIntegerDot(const Instruction& instruction);
+
+    // glsl.cpp
+    void readExtended(const Instruction& instruction);
+    bool readPacking(const Instruction& instruction);
+    bool readGeometry(const Instruction& instruction);
+    bool readSplit(const Instruction& instruction);
+
+    // subgroup.cpp
+    bool readSubgroup(const Instruction& instruction);
+    bool readBallot(const Instruction& instruction);
+    bool readShuffle(const Instruction& instruction);
+    void readReduction(const Instruction& instruction, ir::Op op);
+    Expr ballot(ir::Value condition);
+    Expr firstLane();
+    Exprs shuffle(Id value, Expr source);
+    Exprs ballotVector(Expr bits);
+
+    const spirv::Module& module_;
+    const shader::CompileRequest& request_;
+    ir::Builder builder_;
+    ir::Signature& signature_;
+    spirv::Types types_;
+    shader::KernelInfo info_;
+
+    std::unordered_map<Id, Object> objects_;
+    const Instruction* current_ = nullptr;
+    Frame* frame_ = nullptr;
+    uint32_t nesting_ = 0;
+    uint64_t instructionCount_ = 0;
+    uint64_t scalarCount_ = 0;
+
+    std::unordered_map<Id, Id> tableOfVariable_;
+    std::unordered_map<Id, uint32_t> offsetOfTable_;
+    std::unordered_map<Id, uint32_t> offsetOfWorkgroupVariable_;
+    std::unordered_map<Id, uint32_t> largeVariables_;
+    uint32_t workgroupBlockBytes_ = 0;  // Of the Block variables, which all alias.
+};
+
+}  // namespace baton::compiler::reader

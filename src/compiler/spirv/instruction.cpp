@@ -1,0 +1,21 @@
+#include "compiler/spirv/instruction.hpp"
+
+#include <spirv-tools/libspirv.h>
+
+namespace baton::compiler::spirv {
+
+std::string Instruction::text(size_t index) const {
+    const auto bytes = std::as_bytes(operands.subspan(std::min(index, operands.size())));
+    const std::string_view all(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+    return std::string(all.substr(0, all.find('\0')));
+}
+
+std::string Instruction::describe() const {
+    std::string name = std::string("Op") + spvOpcodeString(static_cast<uint32_t>(op));
+    if (name == "Opunknown") {
+        name = "opcode " + std::to_string(static_cast<uint32_t>(op));
+    }
+    return result != 0 ? name + " %" + std::to_string(result) : name;
+}
+
+}  // namespace baton::compiler::spirv

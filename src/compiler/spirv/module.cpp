@@ -1,0 +1,103 @@
+#include "compiler/spirv/module.hpp"
+
+#include <algorithm>
+
+namespace baton::compiler::spirv {
+namespace {
+
+constexpr uint32_t kUndefined = ~uint32_t{0};
+
+Instruction decode(std::span<const uint32_t> words) {
+    Instruction instruction;
+    instruction.op = static_cast<spv::Op>(words[0] & spv::OpCodeMask);
+
+    bool hasResult = false;
+    bool hasType = false;
+    spv::HasResultAndType(instruction.op, &hasResult, &hasType);
+
+    size_t next = 1;
+    instruction.type = hasType ? words[next++] : 0;
+    instruction.result = hasResult ? words[next++] : 0;
+    instruction.operands = words.subspan(next);
+    return instruction;
+}
+
+}  // namespace
+
+Module::Module(std::span<const uint32_t> words) : indexOfId_(words[3], kUndefined) {
+    bool isInCode = false;
+    for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
+        const Instruction instruction = decode(words.subspan(at, words[at] >> spv::WordCountShift));
+        if (instruction.result != 0) {
+            indexOfId_.at(instruction.result) = static_cast<uint32_t>(instructions_.size());
+        }
+        instructions_.push_back(instruction);
+
+        isInCode = isInCode || instruction.op == spv::Op::OpFunction;
+        if (!isInCode) {
+            ++globalCount_;
+            addDecorations(instruction);
+        }
+        if (instruction.op == spv::Op::OpCapability) {
+            capabilities_.push_back(static_cast<spv::Capability>(instruction[0]));
+        }
+    }
+}
+
+void Module::addDecorations(const Instruction& instruction) {
+    const auto add = [&](uint32_t member, size_t at) {
+        decorations_[keyOf(instruction[0], member)].push_back(
+            {static_cast<spv::Decoration>(instruction[at]),
+             at + 1 < instruction.size() ? instruction[at + 1] : 0});
+    };
+    const auto addGroup = [&](Id id, uint32_t member) {
+        const std::vector<Decoration> group = decorations_[keyOf(instruction[0], kWholeObject)];
+        std::vector<Decoration>& list = decorations_[keyOf(id, member)];
+        list.insert(list.end(), group.begin(), group.end());
+    };
+
+    if (instruction.op == spv::Op::OpDecorate) {
+        add(kWholeObject, 1);
+    } else if (instruction.op == spv::Op::OpMemberDecorate) {
+        add(instruction[1], 2);
+    } else if (instruction.op == spv::Op::OpGroupDecorate) {
+        for (size_t i = 1; i < instruction.size(); ++i) {
+            addGroup(instruction[i], kWholeObject);
+        }
+    } else if (instruction.op == spv::Op::OpGroupMemberDecorate) {
+        for (size_t i = 1; i < instruction.size(); i += 2) {
+            addGroup(instruction[i], instruction[i + 1]);
+        }
+    }
+}
+
+const Instruction& Module::definition(Id id) const {
+    if (id >= indexOfId_.size() || indexOfId_[id] == kUndefined) {
+        failInvalid("%" + std::to_string(id) + " is not defined");
+    }
+    return instructions_[indexOfId_[id]];
+}
+
+std::optional<uint32_t> Module::decoration(Id id, spv::Decoration kind, uint32_t member) const {
+    const auto list = decorations_.find(keyOf(id, member));
+    if (list == decorations_.end()) {
+        return std::nullopt;
+    }
+    const auto found = std::ranges::find(list->second, kind, &Decoration::kind);
+    return found != list->second.end() ? std::optional(found->literal) : std::nullopt;
+}
+
+uint32_t Module::requiredDecoration(Id id, spv::Decoration kind, const char* name,
+                                    uint32_t member) const {
+    const std::optional<uint32_t> literal = decoration(id, kind, member);
+    if (!literal) {
+        failInvalid("%" + std::to_string(id) + " lacks the decoration " + name);
+    }
+    return *literal;
+}
+
+bool Module::hasCapability(spv::Capability capability) const {
+    return std::ranges::find(capabilities_, capability) != capabilities_.end();
+}
+
+}  // namespace baton::compiler::spirv

@@ -1,0 +1,53 @@
+// A validated module, indexed by id.
+#pragma once
+
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "compiler/spirv/instruction.hpp"
+
+namespace baton::compiler::spirv {
+
+inline constexpr size_t kHeaderWords = 5;
+inline constexpr uint32_t kWholeObject = ~uint32_t{0};
+
+class Module {
+public:
+    // The words must outlive the module.
+    explicit Module(std::span<const uint32_t> words);
+
+    std::span<const Instruction> globals() const { return {instructions_.data(), globalCount_}; }
+    std::span<const Instruction> code() const {
+        return std::span(instructions_).subspan(globalCount_);
+    }
+
+    // Instructions lie in one array, so the next is at the next address.
+    const Instruction& definition(Id id) const;
+
+    // The decoration's first literal, or zero if it has none.
+    std::optional<uint32_t> decoration(Id id, spv::Decoration kind,
+                                       uint32_t member = kWholeObject) const;
+    uint32_t requiredDecoration(Id id, spv::Decoration kind, const char* name,
+                                uint32_t member = kWholeObject) const;
+
+    bool hasCapability(spv::Capability capability) const;
+
+private:
+    struct Decoration {
+        spv::Decoration kind;
+        uint32_t literal;
+    };
+
+    static uint64_t keyOf(Id id, uint32_t member) { return uint64_t{id} << 32 | member; }
+
+    void addDecorations(const Instruction& instruction);
+
+    std::vector<Instruction> instructions_;
+    size_t globalCount_ = 0;
+    std::vector<uint32_t> indexOfId_;
+    std::unordered_map<uint64_t, std::vector<Decoration>> decorations_;
+    std::vector<spv::Capability> capabilities_;
+};
+
+}  // namespace baton::compiler::spirv

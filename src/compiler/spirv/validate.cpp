@@ -1,0 +1,150 @@
+#include "compiler/spirv/validate.hpp"
+
+#include <spirv-tools/libspirv.h>
+
+#include <algorithm>
+#include <memory>
+#include <unordered_set>
+
+#include "compiler/size_limits.hpp"
+#include "compiler/spirv/module.hpp"
+
+namespace baton::compiler::spirv {
+namespace {
+
+constexpr auto kOpExtInstWithForwardRefs = static_cast<spv::Op>(4433);
+constexpr uint32_t kMaxIdBound = 0x3fffff;
+
+class Stripper {
+public:
+    bool keeps(spv::Op op, std::span<const uint32_t> operands) {
+        const Instruction raw{.op = op, .operands = operands};
+        if (op == spv::Op::OpExtInst || op == kOpExtInstWithForwardRefs) {
+            return raw.size() < 3 || !dropped_.contains(raw[2]);
+        }
+
+        switch (op) {
+            case spv::Op::OpSource:
+            case spv::Op::OpSourceContinued:
+            case spv::Op::OpSourceExtension:
+            case spv::Op::OpName:
+            case spv::Op::OpMemberName:
+            case spv::Op::OpString:
+            case spv::Op::OpLine:
+            case spv::Op::OpNoLine:
+            case spv::Op::OpModuleProcessed:
+            case spv::Op::OpDecorateString:
+            case spv::Op::OpMemberDecorateString:
+            case spv::Op::OpNop:
+                return false;
+            case spv::Op::OpExtInstImport:
+                if (raw.text(1).starts_with("NonSemantic.") ||
+                    raw.text(1).ends_with("DebugInfo.100")) {
+                    dropped_.insert(raw[0]);
+                    return false;
+                }
+                return true;
+            default:
+                return true;
+        }
+    }
+
+private:
+    std::unordered_set<Id> dropped_;
+};
+
+// The validator's time grows with the square of the nesting, so that is refused before it runs.
+class NestingCheck {
+public:
+    void visit(spv::Op op, std::span<const uint32_t> operands) {
+        if (op == spv::Op::OpFunction) {
+            openMerges_.clear();
+        } else if (op == spv::Op::OpLabel && !operands.empty()) {
+            openMerges_.erase(operands[0]);
+        } else if ((op == spv::Op::OpSelectionMerge || op == spv::Op::OpLoopMerge) &&
+                   !operands.empty()) {
+            openMerges_.insert(operands[0]);
+            if (openMerges_.size() > kMaxNesting) {
+                failTooLarge(Instruction{.op = op}.describe() + ": the nesting", kMaxNesting);
+            }
+        }
+    }
+
+private:
+    std::unordered_set<Id> openMerges_;
+};
+
+void checkHeader(std::span<const uint32_t> words) {
+    if (words.size_bytes() > kMaxModuleBytes) {
+        failTooLarge("the module's size in bytes", kMaxModuleBytes);
+    }
+    if (words.size() < kHeaderWords || words[0] != spv::MagicNumber) {
+        failInvalid("the module does not start with a SPIR-V header");
+    }
+    if (words[1] > 0x00010600) {
+        failUnsupported("a SPIR-V version after 1.6");
+    }
+    if (words[3] > kMaxIdBound) {
+        failTooLarge("the module's id bound", kMaxIdBound);
+    }
+}
+
+std::vector<uint32_t> strip(std::span<const uint32_t> words) {
+    std::vector<uint32_t> kept(words.begin(), words.begin() + kHeaderWords);
+    Stripper stripper;
+    NestingCheck nesting;
+
+    for (size_t at = kHeaderWords; at < words.size();) {
+        const auto op = static_cast<spv::Op>(words[at] & spv::OpCodeMask);
+        const size_t length = words[at] >> spv::WordCountShift;
+        if (length == 0 || length > words.size() - at) {
+            failInvalid(Instruction{.op = op}.describe() + " at word " + std::to_string(at) +
+                        " is truncated");
+        }
+
+        const auto instruction = words.subspan(at, length);
+        nesting.visit(op, instruction.subspan(1));
+        if (stripper.keeps(op, instruction.subspan(1))) {
+            kept.insert(kept.end(), instruction.begin(), instruction.end());
+        }
+        at += length;
+    }
+    return kept;
+}
+
+// The universal rules are the ones that the reader relies on. Vulkan's own have been relaxed over
+// the years, and buffer layouts are taken as they are decorated.
+void validate(const std::vector<uint32_t>& words) {
+    const std::unique_ptr<spv_context_t, decltype(&spvContextDestroy)> context(
+        spvContextCreate(SPV_ENV_UNIVERSAL_1_6), spvContextDestroy);
+    const std::unique_ptr<spv_validator_options_t, decltype(&spvValidatorOptionsDestroy)> options(
+        spvValidatorOptionsCreate(), spvValidatorOptionsDestroy);
+    spvValidatorOptionsSetSkipBlockLayout(options.get(), true);
+    spvValidatorOptionsSetAllowLocalSizeId(options.get(), true);
+    spvValidatorOptionsSetRelaxStoreStruct(options.get(), true);
+    spvValidatorOptionsSetFriendlyNames(options.get(), false);
+
+    spv_const_binary_t binary{words.data(), words.size()};
+    spv_diagnostic found = nullptr;
+    const spv_result_t result =
+        spvValidateWithOptions(context.get(), options.get(), &binary, &found);
+    const std::unique_ptr<spv_diagnostic_t, decltype(&spvDiagnosticDestroy)> diagnostic(
+        found, spvDiagnosticDestroy);
+
+    if (result != SPV_SUCCESS) {
+        std::string message = found != nullptr ? found->error : "the validator refused the module";
+        std::ranges::replace(message, '\n', ' ');
+        failInvalid(message.substr(0, message.find_last_not_of(' ') + 1));
+    }
+}
+
+}  // namespace
+
+std::vector<uint32_t> stripAndValidate(std::span<const uint32_t> words) {
+    checkHeader(words);
+    std::vector<uint32_t> kept = strip(words);
+    validate(kept);
+    return kept;
+}
+
+}  // namespace baton::compiler::spirv

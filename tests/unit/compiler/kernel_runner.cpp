@@ -1,0 +1,115 @@
+#include "kernel_runner.hpp"
+
+#include <dlfcn.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#include <spirv-tools/libspirv.hpp>
+
+#include <deque>
+#include <stdexcept>
+
+#include "shader/float_mode.hpp"
+
+namespace baton::test {
+namespace {
+
+shader::CompileFunction loadCompiler() {
+    void* module = dlopen(BATON_COMPILER_MODULE, RTLD_NOW | RTLD_LOCAL);
+    if (module == nullptr) {
+        throw std::runtime_error(dlerror());
+    }
+    return reinterpret_cast<shader::CompileFunction>(dlsym(module, shader::kCompilerEntryName));
+}
+
+size_t roundUpToMultiple(size_t value, size_t step) {
+    return (value + step - 1) / step * step;
+}
+
+}  // namespace
+
+Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options) {
+    static const shader::CompileFunction compile = loadCompiler();
+
+    std::array<shader::BindingLayout, kBindingCount> layout;
+    for (uint32_t i = 0; i < kBindingCount; ++i) {
+        layout[i] = {.binding = i, .count = 1, .offsetBytes = i * shader::kDescriptorBytes};
+    }
+    const shader::CompileRequest request{
+        .spirv = spirv, .entryPoint = "main", .layout = layout, .options = options};
+
+    Compiled compiled;
+    const auto keep = [](void* text, const std::byte* bytes, size_t size) {
+        static_cast<std::string*>(text)->assign(reinterpret_cast<const char*>(bytes), size);
+    };
+    compiled.status = compile(&request, keep, &compiled.output);
+    return compiled;
+}
+
+Words assembleSpirv(const std::string& text) {
+    spvtools::SpirvTools tools(SPV_ENV_UNIVERSAL_1_5);
+    std::string error;
+    tools.SetMessageConsumer([&](spv_message_level_t, const char*, const spv_position_t&,
+                                 const char* message) { error = message; });
+    Words words;
+    if (!tools.Assemble(text, &words)) {
+        throw std::runtime_error(error);
+    }
+    return words;
+}
+
+GuardedMemory::GuardedMemory(size_t sizeBytes) {
+    const auto pageBytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+    const size_t usableBytes = roundUpToMultiple(sizeBytes, pageBytes);
+    mappedBytes_ = usableBytes + 2 * pageBytes;
+
+    void* mapping = mmap(nullptr, mappedBytes_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    mapping_ = static_cast<std::byte*>(mapping);
+    if (mapping == MAP_FAILED ||
+        mprotect(mapping_ + pageBytes, usableBytes, PROT_READ | PROT_WRITE) != 0) {
+        throw std::bad_alloc();
+    }
+    data_ = mapping_ + pageBytes + usableBytes - sizeBytes;
+}
+
+GuardedMemory::~GuardedMemory() {
+    munmap(mapping_, mappedBytes_);
+}
+
+Kernel::Kernel(const Words& spirv, const shader::CompileOptions& options) {
+    const Compiled compiled = compileSpirv(spirv, options);
+    if (compiled.status != shader::CompileStatus::Success) {
+        throw std::runtime_error(compiled.output);
+    }
+    if (loaded_.load(std::as_bytes(std::span(compiled.output))) !=
+        shader::LoadedKernel::Status::Success) {
+        throw std::runtime_error("the blob cannot be loaded");
+    }
+}
+
+void Kernel::run(uint32_t groupCount, const std::vector<Words*>& buffers) const {
+    std::deque<GuardedMemory> copies;
+    std::array<shader::BufferDescriptor, kBindingCount> set;
+    for (size_t i = 0; i < buffers.size(); ++i) {
+        const auto bytes = static_cast<uint32_t>(buffers[i]->size() * sizeof(uint32_t));
+        set.at(i) = {copies.emplace_back(bytes).data(), bytes};
+        std::memcpy(set[i].address, buffers[i]->data(), bytes);
+    }
+
+    // A kernel must not depend on what its scratch memory held before.
+    const size_t scratchBytes = roundUpToMultiple(info().scratchBytes, shader::kScratchAlignment);
+    const GuardedMemory scratch(scratchBytes);
+    std::memset(scratch.data(), 0xa5, std::min<size_t>(scratchBytes, 1 << 20));
+
+    const shader::DispatchArguments arguments{
+        .sets = {reinterpret_cast<const std::byte*>(set.data())},
+        .stop = &stop,
+        .groupCount = {groupCount, 1, 1}};
+    const shader::DefaultFloatMode floatMode;
+    loaded_.function()(&arguments, scratch.data(), 0, groupCount);
+
+    for (size_t i = 0; i < buffers.size(); ++i) {
+        std::memcpy(buffers[i]->data(), set[i].address, set[i].sizeBytes);
+    }
+}
+
+}  // namespace baton::test

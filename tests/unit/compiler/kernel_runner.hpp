@@ -1,0 +1,61 @@
+// Compiles and runs shaders through the compiler module alone, without the driver.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "shader/code_blob.hpp"
+#include "shader/compiler_module.hpp"
+
+namespace baton::test {
+
+using Words = std::vector<uint32_t>;
+
+struct Compiled {
+    shader::CompileStatus status = shader::CompileStatus::InternalError;
+    std::string output;  // The blob, or the error.
+};
+
+// Set 0 has this many buffer bindings.
+inline constexpr uint32_t kBindingCount = 4;
+
+Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options = {});
+Words assembleSpirv(const std::string& text);
+
+// Memory that ends at a page which faults, and starts after one if its size is whole pages.
+class GuardedMemory {
+public:
+    explicit GuardedMemory(size_t sizeBytes);
+    ~GuardedMemory();
+
+    GuardedMemory(const GuardedMemory&) = delete;
+    GuardedMemory& operator=(const GuardedMemory&) = delete;
+
+    std::byte* data() const { return data_; }
+
+private:
+    std::byte* mapping_;
+    size_t mappedBytes_;
+    std::byte* data_;
+};
+
+class Kernel {
+public:
+    // Throws with the compiler's message if it refuses.
+    Kernel(const Words& spirv, const shader::CompileOptions& options);
+
+    const shader::KernelInfo& info() const { return loaded_.info(); }
+
+    // Binds copies of the buffers, in order, runs a row of workgroups, and copies them back.
+    void run(uint32_t groupCount, const std::vector<Words*>& buffers) const;
+
+    std::atomic<uint32_t> stop = 0;
+
+private:
+    shader::LoadedKernel loaded_;
+};
+
+}  // namespace baton::test
