@@ -7,6 +7,7 @@
 #include "compiler/backend/machine_code.hpp"
 #include "compiler/codegen/emit_kernel.hpp"
 #include "compiler/passes/dead_code.hpp"
+#include "compiler/passes/merge_accesses.hpp"
 #include "compiler/passes/rewrite.hpp"
 #include "compiler/reader/read_shader.hpp"
 #include "compiler/spirv/validate.hpp"
@@ -36,6 +37,7 @@ std::unique_ptr<ir::Function> optimize(std::unique_ptr<ir::Function> function) {
         passes::removeDeadCode(*copy);
         function = std::move(copy);
     }
+    passes::mergeAccesses(*function);
     return function;
 }
 

@@ -3,6 +3,7 @@
 #include "compiler/backend/machine_code.hpp"
 
 #include <llvm-c/Target.h>
+#include <llvm/Analysis/TargetTransformInfo.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
@@ -73,6 +74,7 @@ std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& mach
     llvm::raw_svector_ostream stream(output);
 
     llvm::legacy::PassManager passes;
+    passes.add(llvm::createTargetTransformInfoWrapperPass(machine.getTargetIRAnalysis()));
     passes.add(llvm::createPromoteMemoryToRegisterPass());
     passes.add(llvm::createEarlyCSEPass());
     passes.add(llvm::createCFGSimplificationPass());

@@ -90,6 +90,7 @@ private:
     void storeMasked(const Access& access, const Span& span, Val elements, Val mask);
     Val joinSpan(const Access& access, const Span& span, const Vals& components);
     void scatter(const Access& access, const Vals& components);
+    void scatterWords(const Access& access, const Vals& components, Val mask);
 
     // atomic.cpp
     Val atomicCombined(const Access& access, ir::AtomicOp op, Val value, bool isUsed);

@@ -1,6 +1,7 @@
 // The kernel's frame: its scratch memory and its loop over workgroups.
 #include "compiler/codegen/emitter.hpp"
 
+#include "compiler/analysis/index_guard.hpp"
 #include "compiler/error.hpp"
 #include "compiler/size_limits.hpp"
 #include "shader/kernel.hpp"
@@ -146,13 +147,14 @@ void Emitter::emitBody(const Node* construct) {
     const bool isGroupLevel = facts_[construct].isGroupLevel;
     for (size_t i = 0; i < construct->body.size(); ++i) {
         const Node* node = construct->body[i];
+        const Node* next = i + 1 < construct->body.size() ? construct->body[i + 1] : nullptr;
         const bool isForSubgroups = !facts_[node].isShared && !facts_[node].isGroupLevel &&
                                     node->op != ir::Op::Barrier && node->op != ir::Op::Jump;
         if (isGroupLevel && isForSubgroups) {
-            segments_.enter(active_.row, true);
-            active_.mask = segments_.mask();
+            emitForSubgroups(node, next);
+        } else {
+            emitNode(node, next);
         }
-        emitNode(node, i + 1 < construct->body.size() ? construct->body[i + 1] : nullptr);
     }
 
     // The body has ended in a loop without an exit.
@@ -161,6 +163,47 @@ void Emitter::emitBody(const Node* construct) {
         segments_.close();
         code_.branch(exit_);
     }
+}
+
+void Emitter::emitForSubgroups(const Node* node, const Node* next) {
+    if (isRecomputable(node)) {
+        return;
+    }
+
+    Val count = leadingSubgroups(node);
+    if (count != nullptr) {
+        segments_.enterFirst(active_.row, count);
+    } else {
+        segments_.enter(active_.row, true);
+    }
+    active_.mask = segments_.mask();
+
+    emitNode(node, next);
+    if (count != nullptr) {
+        segments_.close();
+    }
+}
+
+// How many subgroups have work in a node, if that is worth a loop of their own.
+Val Emitter::leadingSubgroups(const Node* node) {
+    const uint32_t all = function_.signature.subgroupCount();
+    const std::optional<analysis::IndexGuard> guard = analysis::findIndexGuard(node, function_);
+    if (!guard || !facts_[guard->limit].isShared || !isUniform(guard->limit)) {
+        return nullptr;
+    }
+
+    if (guard->limit->isConstant()) {
+        const uint64_t end = guard->limit->immediate + (guard->isInclusive ? 1 : 0);
+        const uint64_t count = std::max<uint64_t>((end + lanes_.count() - 1) / lanes_.count(), 1);
+        return count <= all / 2 ? code_.i64(count) : nullptr;
+    }
+
+    segments_.close();
+    Val end = code_.binary(LLVMAdd, code_.resize(valueOf(guard->limit), 64),
+                           lanes_.count() - (guard->isInclusive ? 0 : 1));
+    Val count =
+        code_.intrinsic("llvm.umax", {code_.binary(LLVMUDiv, end, lanes_.count()), code_.i64(1)});
+    return code_.intrinsic("llvm.umin", {count, code_.i64(all)});
 }
 
 void Emitter::emitNode(const Node* node, const Node* next) {

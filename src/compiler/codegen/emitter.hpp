@@ -26,6 +26,7 @@ private:
         uint32_t segment = 0;  // Zero if every segment can use it.
         Label label = nullptr;
         Val previous = nullptr;
+        Val copy = nullptr;  // Of a recomputable value, in `label`.
     };
 
     // The lanes that run: a subgroup's mask, or at group level a row of masks. Null means all.
@@ -50,6 +51,8 @@ private:
     void layOutScratch();
     void emitWorkgroupLoop();
     void emitBody(const Node* construct);
+    void emitForSubgroups(const Node* node, const Node* next);
+    Val leadingSubgroups(const Node* node);
     void emitNode(const Node* node, const Node* next);
     void pollStop();
     Val argumentAt(size_t offsetBytes, Ty type);
@@ -64,7 +67,7 @@ private:
     Val vectorOf(const Node* node);
     Val valueAs(const Node* node, const Node* model);
     Ty typeOf(const Node* node) const;
-    bool isRecomputable(const Node* node, uint32_t depth) const;
+    bool isRecomputable(const Node* node, uint32_t depth = 0) const;
     bool isVarying(const Node* node) const { return facts_[node].shape.isVarying; }
     bool isUniform(const Node* node) const { return facts_[node].shape.isUniform(); }
 

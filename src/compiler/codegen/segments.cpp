@@ -12,12 +12,19 @@ constexpr uint64_t kRowAlignment = 64;
 
 void Segments::enter(Cell* lanes, bool skipsEmpty) {
     skipsEmpty = skipsEmpty && lanes != nullptr;
-    if (isOpen_ && lanes == lanesCell_ && skipsEmpty == skipsEmpty_) {
-        return;
+    if (!isOpen_ || lanes != lanesCell_ || skipsEmpty != skipsEmpty_) {
+        open(lanes, skipsEmpty, code_.i64(signature_.subgroupCount()));
     }
-    close();
+}
 
+void Segments::enterFirst(Cell* lanes, Val count) {
+    open(lanes, lanes != nullptr, count);
+}
+
+void Segments::open(Cell* lanes, bool skipsEmpty, Val count) {
+    close();
     isOpen_ = true;
+    count_ = count;
     lanesCell_ = lanes;
     skipsEmpty_ = skipsEmpty;
     ++number_;
@@ -29,7 +36,7 @@ void Segments::enter(Cell* lanes, bool skipsEmpty) {
     code_.begin(header_);
 
     subgroup_ = code_.i64(0);
-    if (signature_.subgroupCount() > 1) {
+    if (repeats()) {
         Val first = subgroup_;
         subgroup_ = LLVMBuildPhi(code_.builder(), code_.integer(64), "");
         LLVMAddIncoming(subgroup_, &first, &before, 1);
@@ -62,11 +69,11 @@ void Segments::close() {
     code_.branch(latch_);
     code_.begin(latch_);
 
-    if (signature_.subgroupCount() > 1) {
+    if (repeats()) {
         Val next = code_.binary(LLVMAdd, subgroup_, 1);
         LLVMAddIncoming(subgroup_, &next, &latch_, 1);
         Label after = code_.newLabel();
-        code_.branch(code_.compare(LLVMIntNE, next, signature_.subgroupCount()), header_, after);
+        code_.branch(code_.compare(LLVMIntNE, next, count_), header_, after);
         code_.begin(after);
     }
 }

@@ -33,6 +33,9 @@ public:
     void enter(Cell* lanes, bool skipsEmpty);
     void close();
 
+    // Opens a segment that only the first `count` subgroups run. The count is an i64, at least one.
+    void enterFirst(Cell* lanes, Val count);
+
     bool isOpen() const { return isOpen_; }
     uint32_t number() const { return number_; }
     Val subgroup() const { return subgroup_; }
@@ -64,6 +67,8 @@ private:
 
     Val addressOf(Cell* cell, uint32_t segment);
     Val launchedLanes();
+    void open(Cell* lanes, bool skipsEmpty, Val count);
+    bool repeats() const { return count_ != code_.i64(1); }
 
     Lanes& lanes_;
     Code& code_;
@@ -77,6 +82,7 @@ private:
     bool skipsEmpty_ = false;
     uint32_t number_ = 0;
     Cell* lanesCell_ = nullptr;
+    Val count_ = nullptr;
     Val subgroup_ = nullptr;
     Val mask_ = nullptr;
     Val entryBranch_ = nullptr;

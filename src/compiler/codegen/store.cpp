@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "compiler/codegen/access.hpp"
 
 namespace baton::compiler::codegen {
@@ -110,13 +112,27 @@ void Memory::storeSpan(const Access& access, const Span& span, const Vals& compo
     }
 }
 
+// Like a gather, a scatter costs by the element.
+void Memory::scatterWords(const Access& access, const Vals& components, Val mask) {
+    for (uint32_t doneBytes = 0; doneBytes < access.bytes(); doneBytes += 8) {
+        const uint32_t wordBytes = std::min(access.bytes() - doneBytes, 8U);
+        Access word = access;
+        word.count = wordBytes / access.elementBytes();
+
+        const auto first = components.begin() + doneBytes / access.elementBytes();
+        Val words =
+            code_.bitcast(joinSpan(word, consecutiveSpan(word), {first, first + word.count}),
+                          Code::vector(code_.integer(8 * wordBytes), lanes_.count()));
+        Val addresses = laneAddresses(access, static_cast<int32_t>(doneBytes));
+        code_.intrinsic("llvm.masked.scatter", {LLVMTypeOf(words), LLVMTypeOf(addresses)},
+                        {words, addresses, code_.i32(1), lanes_.toTests(mask)});
+    }
+}
+
 void Memory::scatter(const Access& access, const Vals& components) {
     Val mask = safeMask(access);
-    if (lanes_.target().hasAvx512 && access.elementBytes() >= 4 && access.count == 1) {
-        Val addresses = laneAddresses(access);
-        code_.intrinsic("llvm.masked.scatter", {LLVMTypeOf(components[0]), LLVMTypeOf(addresses)},
-                        {components[0], addresses, code_.i32(1), lanes_.toTests(mask)});
-        return;
+    if (lanes_.target().hasAvx512 && access.bytes() % 4 == 0) {
+        return scatterWords(access, components, mask);
     }
 
     Vals inputs = {access.base, laneOffsets(access)};

@@ -11,8 +11,9 @@ namespace {
 
 using ir::Op;
 
-// A scalar this few steps from the subgroup's number is cheaper to compute again than to keep.
-constexpr uint32_t kMaxRecomputedDepth = 4;
+// A scalar or a test this few steps from the subgroup's number is cheaper to compute where it is
+// used than to keep.
+constexpr uint32_t kMaxRecomputedDepth = 5;
 
 }  // namespace
 
@@ -124,9 +125,10 @@ bool Emitter::isRecomputable(const Node* node, uint32_t depth) const {
         return true;
     }
     const bool divides = node->op >= Op::UDiv && node->op <= Op::SRem;
-    return depth > 0 && ir::isPure(node->op) && !divides && !isVarying(node) &&
+    const bool isCheap = !isVarying(node) || (node->type == ir::Type::Bool && depth <= 1);
+    return depth < kMaxRecomputedDepth && ir::isPure(node->op) && !divides && isCheap &&
            std::ranges::all_of(node->operands, [&](const Node* operand) {
-               return isRecomputable(operand, depth - 1);
+               return isRecomputable(operand, depth + 1);
            });
 }
 
@@ -141,8 +143,12 @@ Val Emitter::valueOf(const Node* node) {
     if (definition.value != nullptr && isAtHand) {
         return definition.value;
     }
-    if (isRecomputable(node, kMaxRecomputedDepth)) {
-        return compute(node);
+    if (isRecomputable(node)) {
+        if (definition.label != code_.currentLabel()) {
+            definition.copy = compute(node);
+            definition.label = code_.currentLabel();
+        }
+        return definition.copy;
     }
 
     // Only now is it known that the value outlives its segment.

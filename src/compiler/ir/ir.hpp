@@ -162,6 +162,11 @@ enum class Space : uint8_t {
     Workgroup,  // One thread's memory, with kWorkgroupPaddingBytes on each side.
 };
 
+// The most that one Load or Store holds. Robust access may void a whole vector of this size if a
+// part of it is out of range.
+inline constexpr uint32_t kMaxAccessBytes = 16;
+inline constexpr uint32_t kMaxAccessComponents = 4;
+
 // The widest span that one vector access covers.
 inline constexpr uint32_t kWorkgroupPaddingBytes = 512;
 

@@ -20,8 +20,16 @@ Expr Reader::localId(uint32_t axis) {
         return u32(0);
     }
 
-    const Expr position = localIndex() / below;
-    return below * size[axis] == signature_.invocationCount ? position : position % size[axis];
+    // Where rows are whole subgroups, the lane takes no part in the division.
+    const uint32_t laneCount = signature_.laneCount;
+    const Expr subgroup(builder_, builder_.input(ir::Op::SubgroupId));
+    const bool isLastAxis = below * size[axis] == signature_.invocationCount;
+    if (axis == 0 && !isLastAxis && size[0] % laneCount == 0) {
+        return subgroup % (size[0] / laneCount) * laneCount + lane();
+    }
+    const Expr position =
+        below % laneCount == 0 ? subgroup / (below / laneCount) : localIndex() / below;
+    return isLastAxis ? position : position % size[axis];
 }
 
 Exprs Reader::builtinValue(spv::BuiltIn builtin) {

@@ -6,10 +6,6 @@
 namespace baton::compiler::reader {
 namespace {
 
-// Robust access may void a whole vector of this size if a part is out of range.
-constexpr uint32_t kMaxAccessBytes = 16;
-constexpr uint32_t kMaxAccessComponents = 4;
-
 // A longer array is zeroed by a loop.
 constexpr uint32_t kMaxZeroedInline = 64;
 
@@ -19,8 +15,8 @@ size_t runLength(const std::vector<spirv::Leaf>& leaves, size_t first) {
     const size_t bytes = ir::byteCount(start.type);
 
     size_t count = 1;
-    while (first + count < leaves.size() && count < kMaxAccessComponents &&
-           (count + 1) * bytes <= kMaxAccessBytes && leaves[first + count].type == start.type &&
+    while (first + count < leaves.size() && count < ir::kMaxAccessComponents &&
+           (count + 1) * bytes <= ir::kMaxAccessBytes && leaves[first + count].type == start.type &&
            leaves[first + count].offset == start.offset + count * bytes) {
         ++count;
     }

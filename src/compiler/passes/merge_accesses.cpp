@@ -1,0 +1,114 @@
+#include "compiler/passes/merge_accesses.hpp"
+
+#include <algorithm>
+
+namespace baton::compiler::passes {
+namespace {
+
+using ir::Node;
+using ir::Op;
+
+constexpr size_t kMaxCandidates = 8;
+constexpr size_t kAddressOperands = 3;
+
+// The least distance between two values that an offset can take.
+uint64_t strideOf(const Node* offset, uint32_t depth = 3) {
+    if (offset->op == Op::Mul && offset->operands[1]->isConstant()) {
+        return offset->operands[1]->immediate;
+    }
+    if (offset->op == Op::Add && depth > 0) {
+        return std::min(strideOf(offset->operands[0], depth - 1),
+                        strideOf(offset->operands[1], depth - 1));
+    }
+    return 1;
+}
+
+// An access's offset as a variable part and a constant.
+struct Extent {
+    explicit Extent(const Node* access)
+        : root(access->operands[2]),
+          count(access->op == Op::Load ? access->results.size()
+                                       : access->operands.size() - kAddressOperands) {
+        if (root->op == Op::Add && root->operands[1]->isConstant()) {
+            start = root->operands[1]->immediate;
+            root = root->operands[0];
+        }
+    }
+
+    const Node* root;
+    size_t count;
+    uint64_t start = 0;
+};
+
+// A checked access would be void as a whole where only its second part is out of range.
+bool continues(const Node* first, const Node* second) {
+    if (first->op != second->op || first->type != second->type || first->flags != second->flags ||
+        first->operands[0] != second->operands[0] || first->has(ir::kChecked)) {
+        return false;
+    }
+
+    const Extent a(first);
+    const Extent b(second);
+    const uint64_t elementBytes = ir::byteCount(first->type);
+    const uint64_t bytes = (a.count + b.count) * elementBytes;
+    return a.root == b.root && b.start == a.start + a.count * elementBytes &&
+           a.count + b.count <= ir::kMaxAccessComponents &&
+           bytes <= std::min<uint64_t>(ir::kMaxAccessBytes, strideOf(a.root));
+}
+
+bool mayOverlap(const Node* a, const Node* b) {
+    return (a->space == ir::Space::Workgroup) == (b->space == ir::Space::Workgroup);
+}
+
+// A load moves up to its partner and a store moves down, past nothing that could see it.
+void mergeInBody(Node* construct) {
+    std::vector<Node*> candidates;
+    for (Node* node : construct->body) {
+        if (node->op != Op::Load && node->op != Op::Store) {
+            if (node->op >= Op::Atomic) {
+                candidates.clear();
+            }
+            if (ir::hasBody(node->op)) {
+                mergeInBody(node);
+            }
+            continue;
+        }
+
+        const auto partner = std::ranges::find_if(
+            candidates, [&](const Node* earlier) { return continues(earlier, node); });
+        Node* earlier = partner != candidates.end() ? *partner : nullptr;
+        std::erase_if(candidates, [&](const Node* other) {
+            return (other->op == Op::Store || node->op == Op::Store) && mayOverlap(other, node);
+        });
+
+        if (earlier != nullptr && node->op == Op::Load) {
+            for (Node* result : node->results) {
+                result->target = earlier;
+                earlier->results.push_back(result);
+            }
+            node->parent = nullptr;
+            continue;
+        }
+        if (earlier != nullptr) {
+            earlier->operands.insert(earlier->operands.end(),
+                                     node->operands.begin() + kAddressOperands,
+                                     node->operands.end());
+            node->operands = earlier->operands;
+            earlier->parent = nullptr;
+        }
+
+        if (candidates.size() == kMaxCandidates) {
+            candidates.erase(candidates.begin());
+        }
+        candidates.push_back(node);
+    }
+    std::erase_if(construct->body, [](const Node* node) { return node->parent == nullptr; });
+}
+
+}  // namespace
+
+void mergeAccesses(ir::Function& function) {
+    mergeInBody(function.invocation);
+}
+
+}  // namespace baton::compiler::passes

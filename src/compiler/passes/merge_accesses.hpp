@@ -1,0 +1,11 @@
+#pragma once
+
+#include "compiler/ir/ir.hpp"
+
+namespace baton::compiler::passes {
+
+// Joins loads, and stores, of neighbouring parts of one array element, such as `a[i].x` and
+// `a[i].y`. Apart, each would be a gather or a strided access of its own.
+void mergeAccesses(ir::Function& function);
+
+}  // namespace baton::compiler::passes

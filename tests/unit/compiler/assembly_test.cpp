@@ -1,0 +1,100 @@
+// Forms that optimisers and other front ends write, and glslang does not.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "assembly_shader.hpp"
+
+namespace baton::test {
+namespace {
+
+void expectOutputs(const Words& spirv, Words inputs, const Words& expected) {
+    for (const uint32_t allVarying : {0, 1}) {
+        Words outputs(4, 100);
+        Kernel(spirv, {.vectorWidth = 16, .allVarying = allVarying}).run(1, {&inputs, &outputs});
+        EXPECT_EQ(outputs, expected);
+    }
+}
+
+TEST(Assembly, PhisSwapAtOnceAndValuesLeaveALoopWithEachLane) {
+    const AssemblyShader shader{.body = R"(
+        OpBranch %loop
+        %loop = OpLabel
+        %a = OpPhi %uint %u1 %entry %b %loop
+        %b = OpPhi %uint %u4 %entry %a %loop
+        %i = OpPhi %uint %u0 %entry %next %loop
+        %next = OpIAdd %uint %i %u1
+        %again = OpULessThan %bool %i %in
+        OpLoopMerge %done %loop None
+        OpBranchConditional %again %loop %done
+        %done = OpLabel
+        %out = OpIMul %uint %a %next
+    )"};
+    expectOutputs(shader.assemble(), {0, 1, 2, 101}, {1, 8, 3, 408});
+}
+
+TEST(Assembly, ASwitchFeedsPhisAndFallsThroughItsDefault) {
+    const AssemblyShader shader{.body = R"(
+        OpSelectionMerge %done None
+        OpSwitch %in %other 6 %done 5 %first 7 %last
+        %first = OpLabel
+        OpBranch %other
+        %other = OpLabel
+        %x = OpPhi %uint %u1 %entry %u2 %first
+        OpBranch %last
+        %last = OpLabel
+        %y = OpPhi %uint %u3 %entry %x %other
+        OpBranch %done
+        %done = OpLabel
+        %out = OpPhi %uint %u4 %entry %y %last
+    )"};
+    expectOutputs(shader.assemble(), {5, 6, 7, 8}, {2, 4, 3, 1});
+}
+
+TEST(Assembly, AVariablePointerChoosesItsBufferInEachLane) {
+    const AssemblyShader shader{.header = "OpCapability VariablePointers\n", .body = R"(
+        %start = OpAccessChain %word_pointer %inputs %u0 %u1
+        %moved = OpPtrAccessChain %word_pointer %start %lid
+        %isSmall = OpULessThan %bool %in %u2
+        %chosen = OpSelect %word_pointer %isSmall %moved %target
+        %value = OpLoad %uint %chosen
+        %distance = OpPtrDiff %uint %moved %start
+        %out = OpIAdd %uint %value %distance
+    )"};
+    expectOutputs(shader.assemble(), {1, 20, 0, 30, 40}, {20, 101, 32, 103});
+}
+
+TEST(Assembly, IntegerDotProductsExtendAndSaturate) {
+    const auto dot = [](const std::string& instruction) {
+        return AssemblyShader{.header = R"(OpCapability DotProduct
+                                           OpCapability DotProductInput4x8BitPacked
+                                           OpExtension "SPV_KHR_integer_dot_product")",
+                              .declarations =
+                                  "%factors = OpConstant %uint 0xff020301\n"
+                                  "%large = OpConstant %uint 0x7ffffffd\n",
+                              .body = "%out = " + instruction + " PackedVectorFormat4x8Bit\n"}
+            .assemble();
+    };
+    const Words inputs = {0x00000001, 0x01010101, 0x80000000, 0x0000ff00};
+    expectOutputs(dot("OpUDot %uint %in %factors"), inputs, {1, 261, 128 * 255, 765});
+    expectOutputs(dot("OpSDot %uint %in %factors"), inputs, {1, 5, 128, 0U - 3});
+    expectOutputs(dot("OpSUDot %uint %in %factors"), inputs, {1, 261, 0U - 128 * 255, 0U - 3});
+    expectOutputs(dot("OpSDotAccSat %uint %in %factors %large"), inputs,
+                  {0x7ffffffe, 0x7fffffff, 0x7fffffff, 0x7ffffffa});
+}
+
+TEST(Assembly, DebugInformationThatTheValidatorDoesNotKnowIsIgnored) {
+    Words spirv = AssemblyShader{.header = R"(OpExtension "SPV_KHR_non_semantic_info"
+                                              %notes = OpExtInstImport "NonSemantic.Future")",
+                                 .debug = "OpSource GLSL 12345\n",
+                                 .declarations = "%note = OpExtInst %void %notes 54321 %u1\n"}
+                      .assemble();
+
+    // The source language becomes Slang, and the note an OpExtInstWithForwardRefsKHR.
+    *(std::ranges::find(spirv, 12345) - 1) = 11;
+    *(std::ranges::find(spirv, 54321) - 4) = 6U << 16 | 4433;
+    expectOutputs(spirv, {1, 2, 3, 4}, {1, 2, 3, 4});
+}
+
+}  // namespace
+}  // namespace baton::test
