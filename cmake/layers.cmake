@@ -51,3 +51,12 @@ endfunction()
 
 # Everything that must exist before the linter can parse the sources.
 add_custom_target(baton_generated)
+
+# baton_generate_tables(<target> <file>...) makes some of the files that src/icd/generator writes.
+function(baton_generate_tables target)
+    set(source "${PROJECT_SOURCE_DIR}/src")
+    file(GLOB modules "${source}/icd/generator/*.py")
+    baton_generate(${target} SCRIPT "${source}/icd/generator/generate.py"
+                   OUTPUTS ${ARGN} ARGS ${ARGN}
+                   DEPENDS ${modules} "${source}/api/extensions.txt" "${source}/api/refused_commands.txt")
+endfunction()

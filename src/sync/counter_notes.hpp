@@ -17,9 +17,9 @@ struct CounterNotes {
     CounterKind kind = CounterKind::Internal;
     bool isSyncFile = false;
 
-    // The watchdog's: the value at which the last hang was reported and how many were, and a
-    // record of polls that keep finding the same value.
-    uint8_t reportCount = 0;
+    // The watchdog's: how often a thread was reported parked on it, the wanted value of the last
+    // report, and a record of polls that keep finding the same value.
+    uint8_t parkedReports = 0;
     uint64_t reportedValue = 0;
     std::atomic<uint64_t> polledValue = 0;
     std::atomic<uint64_t> polledSinceNs = 0;
@@ -32,6 +32,9 @@ struct CounterNotes {
     uint64_t neededValue = 0;
     uint64_t assuredValue = 0;
     uint64_t plannedValue = 0;
+
+    // Last, because every reset writes it and no signal should have to fetch that line.
+    std::atomic<bool> wasReset = false;
 };
 
 }  // namespace baton::sync

@@ -47,7 +47,11 @@ public:
 
     void resetFence() {
         const uint64_t next = tickets_->signalled.load(std::memory_order_relaxed) + 1;
-        tickets_->awaited.store(next, std::memory_order_relaxed);
+
+        if (tickets_->awaited.load(std::memory_order_relaxed) != next) {
+            tickets_->awaited.store(next, std::memory_order_relaxed);
+            counter_.notes.wasReset.store(true, std::memory_order_relaxed);
+        }
     }
 
     // Each is called once, when the operation is submitted.

@@ -24,9 +24,6 @@ function(baton_add_api_tests)
     # GoogleTest's header takes longer to compile than most files of tests.
     set_target_properties(${program} PROPERTIES UNITY_BUILD ON)
 
-    if(NOT TARGET vulkan_baton)
-        return()
-    endif()
     add_dependencies(${program} vulkan_baton)
 
     set(command $<TARGET_FILE:${program}> --gtest_brief=1)

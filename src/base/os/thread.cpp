@@ -1,5 +1,7 @@
 #include "base/os/thread.hpp"
 
+#include <sys/resource.h>
+
 #include <cerrno>
 #include <cfenv>
 #include <csignal>
@@ -54,6 +56,13 @@ void* Thread::enter(void* self) {
     std::fesetenv(FE_DFL_ENV);
     thread.body_(thread.owner_);
     return nullptr;
+}
+
+void lowerThisThreadsPriority() {
+    constexpr int kNiceStep = 5;
+
+    // On Linux the nice value belongs to the thread.
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + kNiceStep);
 }
 
 void Thread::join() {

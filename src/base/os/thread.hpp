@@ -39,4 +39,6 @@ private:
     bool started_ = false;
 };
 
+void lowerThisThreadsPriority();
+
 }  // namespace baton

@@ -1,0 +1,52 @@
+#include "api/commands/command_buffer.hpp"
+#include "api/memory/buffer.hpp"
+#include "exec/transfer_commands.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+namespace {
+
+template <typename Region>
+void recordBufferCopy(VkCommandBuffer commandBuffer, VkBuffer source, VkBuffer destination,
+                      std::span<const Region> regions) {
+    exec::CommandStream& stream = streamOf(commandBuffer);
+    const std::span<exec::CopyRegion> resolved = stream.allocate<exec::CopyRegion>(regions.size());
+
+    for (size_t i = 0; i < regions.size(); ++i) {
+        resolved[i] = {Buffer::from(destination).address(regions[i].dstOffset),
+                       Buffer::from(source).address(regions[i].srcOffset), regions[i].size};
+    }
+    stream.append(exec::CopyBuffer{resolved});
+}
+
+}  // namespace
+
+void CmdCopyBuffer(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkBuffer dstBuffer,
+                   uint32_t regionCount, const VkBufferCopy* pRegions) {
+    recordBufferCopy(commandBuffer, srcBuffer, dstBuffer, std::span(pRegions, regionCount));
+}
+
+void CmdCopyBuffer2(VkCommandBuffer commandBuffer, const VkCopyBufferInfo2* pInfo) {
+    recordBufferCopy(commandBuffer, pInfo->srcBuffer, pInfo->dstBuffer,
+                     std::span(pInfo->pRegions, pInfo->regionCount));
+}
+
+void CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset,
+                     VkDeviceSize dataSize, const void* pData) {
+    exec::CommandStream& stream = streamOf(commandBuffer);
+    const auto data = stream.copy<std::byte>({static_cast<const std::byte*>(pData), dataSize});
+
+    stream.append(
+        exec::UpdateBuffer{{Buffer::from(dstBuffer).address(dstOffset), data.data(), dataSize}});
+}
+
+void CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset,
+                   VkDeviceSize size, uint32_t data) {
+    const Buffer& buffer = Buffer::from(dstBuffer);
+    auto* destination = reinterpret_cast<uint32_t*>(buffer.address(dstOffset));
+    const size_t words = buffer.rangeBytes(dstOffset, size) / sizeof(uint32_t);
+
+    streamOf(commandBuffer).append(exec::FillBuffer{destination, words, data});
+}
+
+}  // namespace baton::api

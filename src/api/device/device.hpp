@@ -1,0 +1,100 @@
+#pragma once
+
+#include <mutex>
+
+#include "api/device/instance.hpp"
+#include "inspect/host_waiter.hpp"
+#include "queue/engine.hpp"
+
+namespace baton::api {
+
+class Queue;
+
+class Device final : public ObjectOf<Device, VkDevice> {
+public:
+    Device(PhysicalDevice& physicalDevice, const Allocator& allocator,
+           const VkDeviceCreateInfo& info);
+    ~Device();
+
+    PhysicalDevice& physicalDevice() { return physicalDevice_; }
+    inspect::FaultPlan& faults() { return faults_; }
+
+    // For memory that lasts as long as the device may, and for one object's.
+    const Allocator& allocator() const { return allocator_; }
+
+    Allocator objectAllocator(const VkAllocationCallbacks* callbacks) const {
+        return allocator_.overriddenBy(callbacks, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    }
+
+    // What the program enabled, with its instance's extensions.
+    const ExtensionSet& extensions() const { return extensions_; }
+    const FeatureSet& features() const { return features_; }
+
+    queue::Engine& engine() { return engine_; }
+    inspect::HostWaiter& waiter() { return waiter_; }
+    std::span<const Owned<Queue>> queues() const { return queues_; }
+
+    // Returns when all work has stopped.
+    void loseNow(std::string_view cause);
+
+    // If true, all work has stopped, so the caller may return VK_ERROR_DEVICE_LOST.
+    bool isLostOrAboutToBe() {
+        if (engine_.isStopping()) {
+            engine_.waitUntilLost();
+            return true;
+        }
+        return false;
+    }
+
+    // Guards every object's attachments, and the serials of the private data slots by index.
+    std::mutex& attachmentMutex() { return attachmentMutex_; }
+    Vector<uint64_t>& privateSlotSerials() { return privateSlotSerials_; }
+
+private:
+    class ReportForwarder final : public inspect::ReportListener {
+    public:
+        explicit ReportForwarder(Messengers& messengers) : messengers_(messengers) {}
+
+        void onHangReport(const std::string& text) override {
+            messengers_.sendError("Baton-hang", text.c_str());
+        }
+
+    private:
+        Messengers& messengers_;
+    };
+
+    void createQueues(const VkDeviceQueueCreateInfo& info);
+
+    PhysicalDevice& physicalDevice_;
+    inspect::FaultPlan& faults_;
+    const Allocator allocator_;
+    const ExtensionSet extensions_;
+    const FeatureSet features_;
+    ReportForwarder reportForwarder_;
+
+    queue::Engine engine_;
+    inspect::HostWaiter waiter_;
+    Vector<Owned<Queue>> queues_;
+
+    std::mutex attachmentMutex_;
+    Vector<uint64_t> privateSlotSerials_;
+};
+
+// Makes T(device, allocator, arguments...). Whatever the object keeps comes from that allocator.
+template <typename T, typename... Args>
+VkResult createObject(VkDevice deviceHandle, const VkAllocationCallbacks* callbacks,
+                      typename T::Handle* handle, Args&&... arguments) {
+    Device& device = Device::from(deviceHandle);
+    const Allocator allocator = device.objectAllocator(callbacks);
+
+    *handle = allocator.create<T>(device, allocator, std::forward<Args>(arguments)...)->handle();
+    return VK_SUCCESS;
+}
+
+template <typename T>
+void destroyObject(VkDevice device, typename T::Handle handle,
+                   const VkAllocationCallbacks* callbacks) {
+    Device::from(device).objectAllocator(callbacks).destroy(T::fromOptional(handle));
+}
+
+}  // namespace baton::api

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "api/device/capability_sets.hpp"
+
+namespace baton::api {
+
+FeatureSet availableFeatures(bool canRunShaders);
+
+// The features that a device is asked for. Throws Error{VK_ERROR_FEATURE_NOT_PRESENT}.
+FeatureSet selectFeatures(const FeatureSet& available, const VkDeviceCreateInfo& info);
+
+}  // namespace baton::api

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "api/device/messengers.hpp"
+#include "api/device/physical_device.hpp"
+#include "base/text/trace_writer.hpp"
+#include "inspect/fault_plan.hpp"
+
+namespace baton::api {
+
+class Instance : public ObjectOf<Instance, VkInstance> {
+public:
+    // Reads the settings. A bad one is logged, and throws Error{VK_ERROR_INITIALIZATION_FAILED}.
+    Instance(const Allocator& allocator, const VkInstanceCreateInfo& info);
+
+    const Allocator& allocator() const { return allocator_; }
+    const ExtensionSet& extensions() const { return extensions_; }
+    const Settings& settings() const { return settings_; }
+    PhysicalDevice& physicalDevice() { return physicalDevice_; }
+    inspect::FaultPlan& faults() { return faults_; }
+    Messengers& messengers() { return messengers_; }
+
+    // Null unless a trace is being written.
+    TraceWriter* trace() { return trace_.get(); }
+
+private:
+    const Allocator allocator_;
+    const ExtensionSet extensions_;
+    const Settings settings_;
+    const std::shared_ptr<TraceWriter> trace_;
+    PhysicalDevice physicalDevice_;
+    Messengers messengers_;
+    inspect::FaultPlan faults_;
+};
+
+}  // namespace baton::api

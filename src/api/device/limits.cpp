@@ -1,0 +1,126 @@
+#include "api/device/limits.hpp"
+
+#include "shader/limits.hpp"
+
+namespace baton::api {
+namespace {
+
+constexpr VkSampleCountFlags kOneAndFourSamples = VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_4_BIT;
+
+void setMemoryLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxMemoryAllocationCount = 1U << 16;
+    limits.bufferImageGranularity = 1;
+    limits.minMemoryMapAlignment = kMemoryAlignment;
+    limits.nonCoherentAtomSize = 64;
+    limits.optimalBufferCopyOffsetAlignment = 64;
+    limits.optimalBufferCopyRowPitchAlignment = 64;
+    limits.discreteQueuePriorities = 2;
+}
+
+void setImageLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxImageDimension1D = 4096;
+    limits.maxImageDimension2D = 4096;
+    limits.maxImageDimension3D = 256;
+    limits.maxImageDimensionCube = 4096;
+    limits.maxImageArrayLayers = 256;
+    limits.maxTexelBufferElements = 65536;
+    limits.minTexelBufferOffsetAlignment = 16;
+
+    limits.maxSamplerAllocationCount = 1U << 16;
+    limits.maxSamplerLodBias = 2;
+    limits.maxSamplerAnisotropy = 1;
+    limits.subTexelPrecisionBits = 4;
+    limits.mipmapPrecisionBits = 4;
+    limits.minTexelOffset = -8;
+    limits.maxTexelOffset = 7;
+
+    limits.sampledImageColorSampleCounts = kOneAndFourSamples;
+    limits.sampledImageIntegerSampleCounts = kOneAndFourSamples;
+    limits.sampledImageDepthSampleCounts = kOneAndFourSamples;
+    limits.sampledImageStencilSampleCounts = kOneAndFourSamples;
+    limits.storageImageSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+}
+
+void setDescriptorLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxBoundDescriptorSets = 4;
+    limits.maxUniformBufferRange = shader::kMaxBufferRangeBytes;
+    limits.maxStorageBufferRange = shader::kMaxBufferRangeBytes;
+    limits.minUniformBufferOffsetAlignment = 16;
+    limits.minStorageBufferOffsetAlignment = 16;
+    limits.maxPushConstantsSize = shader::kMaxPushConstantBytes;
+
+    limits.maxPerStageResources = 128;
+    limits.maxPerStageDescriptorSamplers = 16;
+    limits.maxPerStageDescriptorUniformBuffers = 12;
+    limits.maxPerStageDescriptorStorageBuffers = 4;
+    limits.maxPerStageDescriptorSampledImages = 16;
+    limits.maxPerStageDescriptorStorageImages = 4;
+    limits.maxDescriptorSetSamplers = 96;
+    limits.maxDescriptorSetUniformBuffers = 72;
+    limits.maxDescriptorSetUniformBuffersDynamic = 8;
+    limits.maxDescriptorSetStorageBuffers = 24;
+    limits.maxDescriptorSetStorageBuffersDynamic = 4;
+    limits.maxDescriptorSetSampledImages = 96;
+    limits.maxDescriptorSetStorageImages = 24;
+}
+
+void setComputeLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxComputeSharedMemorySize = shader::kMaxWorkgroupMemoryBytes;
+    limits.maxComputeWorkGroupInvocations = shader::kMaxWorkgroupInvocations;
+
+    for (int axis = 0; axis < 3; ++axis) {
+        limits.maxComputeWorkGroupCount[axis] = 65535;
+        limits.maxComputeWorkGroupSize[axis] = shader::kMaxWorkgroupInvocations;
+    }
+}
+
+// Only a graphics queue could use these, so each is the least that the specification allows.
+void setGraphicsLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxPerStageDescriptorInputAttachments = 4;
+    limits.maxDescriptorSetInputAttachments = 4;
+
+    limits.maxVertexInputAttributes = 16;
+    limits.maxVertexInputBindings = 16;
+    limits.maxVertexInputAttributeOffset = 2047;
+    limits.maxVertexInputBindingStride = 2048;
+    limits.maxVertexOutputComponents = 64;
+    limits.maxDrawIndexedIndexValue = (1U << 24) - 1;
+    limits.maxDrawIndirectCount = 1;
+
+    limits.maxFragmentInputComponents = 64;
+    limits.maxFragmentOutputAttachments = 4;
+    limits.maxFragmentCombinedOutputResources = 4;
+    limits.maxColorAttachments = 4;
+    limits.maxSampleMaskWords = 1;
+    limits.subPixelPrecisionBits = 4;
+    limits.pointSizeRange[0] = limits.pointSizeRange[1] = 1;
+    limits.lineWidthRange[0] = limits.lineWidthRange[1] = 1;
+
+    limits.maxViewports = 1;
+    limits.maxViewportDimensions[0] = limits.maxViewportDimensions[1] = 4096;
+    limits.viewportBoundsRange[0] = -8192;
+    limits.viewportBoundsRange[1] = 8191;
+
+    limits.maxFramebufferWidth = 4096;
+    limits.maxFramebufferHeight = 4096;
+    limits.maxFramebufferLayers = 256;
+    limits.framebufferColorSampleCounts = kOneAndFourSamples;
+    limits.framebufferDepthSampleCounts = kOneAndFourSamples;
+    limits.framebufferStencilSampleCounts = kOneAndFourSamples;
+    limits.framebufferNoAttachmentsSampleCounts = kOneAndFourSamples;
+}
+
+}  // namespace
+
+VkPhysicalDeviceLimits deviceLimits() {
+    VkPhysicalDeviceLimits limits{};
+
+    setMemoryLimits(limits);
+    setImageLimits(limits);
+    setDescriptorLimits(limits);
+    setComputeLimits(limits);
+    setGraphicsLimits(limits);
+    return limits;
+}
+
+}  // namespace baton::api

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+namespace baton::api {
+
+inline constexpr uint32_t kApiVersion = VK_MAKE_API_VERSION(0, 1, 3, VK_HEADER_VERSION);
+
+// Device memory starts on a multiple of this, so no resource may ask for more.
+inline constexpr VkDeviceSize kMemoryAlignment = 256;
+
+// A cache line, and the widest vector.
+inline constexpr VkDeviceSize kBufferAlignment = 64;
+
+// The one memory type is device-local, host-visible, coherent and cached.
+inline constexpr uint32_t kAllMemoryTypes = 1;
+
+VkPhysicalDeviceLimits deviceLimits();
+
+}  // namespace baton::api

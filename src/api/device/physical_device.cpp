@@ -1,0 +1,81 @@
+#include "api/device/physical_device.hpp"
+
+#include "api/device/extensions.hpp"
+#include "api/device/features.hpp"
+#include "api/device/instance.hpp"
+#include "api/structures.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+namespace {
+
+VkQueueFamilyProperties describeFamily(const PhysicalDevice& device, uint32_t index) {
+    const QueueFamilySetting& family = device.settings().queueFamilies[index];
+    const bool computes = family.kind == QueueKind::Compute && device.canRunShaders();
+
+    return {
+        .queueFlags = VK_QUEUE_TRANSFER_BIT | (computes ? VkQueueFlags{VK_QUEUE_COMPUTE_BIT} : 0),
+        .queueCount = family.queueCount,
+        .timestampValidBits = 0,
+        .minImageTransferGranularity = {1, 1, 1},
+    };
+}
+
+}  // namespace
+
+// By default the heap is half of the memory, which leaves the rest to the program itself.
+PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
+    : ObjectOf("VkPhysicalDevice"),
+      instance_(instance),
+      settings_(settings),
+      host_(readHostResources()),
+      extensions_(availableDeviceExtensions(canRunShaders_)),
+      features_(availableFeatures(canRunShaders_)),
+      heap_(settings.heapBytes.value_or(host_.usableMemoryBytes / 2 / kMiB * kMiB)) {}
+
+VkDeviceSize PhysicalDevice::largestAllocationBytes() const {
+    constexpr VkDeviceSize kLeastAllowed = 1024 * kMiB;
+    return std::max(heap_.sizeBytes(), kLeastAllowed);
+}
+
+VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t* pPhysicalDeviceCount,
+                                  VkPhysicalDevice* pPhysicalDevices) {
+    return enumerate(1, pPhysicalDeviceCount, pPhysicalDevices, [&](VkPhysicalDevice& item, auto) {
+        item = Instance::from(instance).physicalDevice().handle();
+    });
+}
+
+VkResult EnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t* pGroupCount,
+                                       VkPhysicalDeviceGroupProperties* pGroups) {
+    return enumerate(1, pGroupCount, pGroups, [&](VkPhysicalDeviceGroupProperties& group, auto) {
+        group = {group.sType, group.pNext, 1, {Instance::from(instance).physicalDevice().handle()}};
+    });
+}
+
+void GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physicalDevice, uint32_t* pCount,
+                                            VkQueueFamilyProperties* pProperties) {
+    const PhysicalDevice& device = PhysicalDevice::from(physicalDevice);
+
+    enumerate(device.settings().queueFamilies.size(), pCount, pProperties,
+              [&](VkQueueFamilyProperties& item, uint32_t i) { item = describeFamily(device, i); });
+}
+
+void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, uint32_t* pCount,
+                                             VkQueueFamilyProperties2* pProperties) {
+    const PhysicalDevice& device = PhysicalDevice::from(physicalDevice);
+
+    const auto describe = [&](VkQueueFamilyProperties2& item, uint32_t index) {
+        item.queueFamilyProperties = describeFamily(device, index);
+
+        // A thread may lower its own priority, but raising it takes a privilege.
+        if (auto* global = findInChain<VkQueueFamilyGlobalPriorityPropertiesKHR>(
+                item.pNext, VK_STRUCTURE_TYPE_QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES_KHR)) {
+            global->priorityCount = 2;
+            global->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_LOW_KHR;
+            global->priorities[1] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR;
+        }
+    };
+    enumerate(device.settings().queueFamilies.size(), pCount, pProperties, describe);
+}
+
+}  // namespace baton::api

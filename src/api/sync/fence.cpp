@@ -1,0 +1,91 @@
+#include "api/sync/fence.hpp"
+
+#include "api/structures.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+
+Fence::Fence(Device& device, const Allocator& /*allocator*/, const VkFenceCreateInfo& info)
+    : ObjectOf("VkFence"),
+      payloads_(device, *this, sync::CounterKind::Fence,
+                info.flags & VK_FENCE_CREATE_SIGNALED_BIT) {
+    const auto* exportInfo = findInChain<VkExportFenceCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_EXPORT_FENCE_CREATE_INFO);
+
+    if (exportInfo != nullptr && exportInfo->handleTypes != 0) {
+        payloads_.makeExportable(info.flags & VK_FENCE_CREATE_SIGNALED_BIT);
+    }
+}
+
+void Fence::reset() {
+    if (payloads_.hasTemporary()) {
+        payloads_.dropTemporary();
+    }
+    payloads_.active().resetFence();
+}
+
+VkResult CreateFence(VkDevice device, const VkFenceCreateInfo* pCreateInfo,
+                     const VkAllocationCallbacks* pAllocator, VkFence* pFence) {
+    return createObject<Fence>(device, pAllocator, pFence, *pCreateInfo);
+}
+
+void DestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks* pAllocator) {
+    destroyObject<Fence>(device, fence, pAllocator);
+}
+
+VkResult ResetFences(VkDevice /*device*/, uint32_t fenceCount, const VkFence* pFences) {
+    for (const VkFence fence : std::span(pFences, fenceCount)) {
+        Fence::from(fence).reset();
+    }
+    return VK_SUCCESS;
+}
+
+VkResult GetFenceStatus(VkDevice device, VkFence fence) {
+    const VkResult result =
+        Device::from(device).waiter().wait("vkGetFenceStatus", Fence::from(fence).point(), 0);
+
+    return result == VK_TIMEOUT ? VK_NOT_READY : result;
+}
+
+VkResult WaitForFences(VkDevice device, uint32_t fenceCount, const VkFence* pFences,
+                       VkBool32 waitAll, uint64_t timeout) {
+    const auto pointAt = [pFences](size_t index) { return Fence::from(pFences[index]).point(); };
+    const auto mode = waitAll != VK_FALSE ? inspect::WaitMode::All : inspect::WaitMode::Any;
+
+    return Device::from(device).waiter().wait("vkWaitForFences", fenceCount, pointAt, mode,
+                                              timeout);
+}
+
+VkResult GetFenceFdKHR(VkDevice /*device*/, const VkFenceGetFdInfoKHR* pInfo, int* pFd) {
+    const bool isOpaque = pInfo->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+
+    *pFd = Fence::from(pInfo->fence)
+               .payloads()
+               .exportDescriptor(isOpaque ? DescriptorKind::Opaque : DescriptorKind::SyncFile);
+    return VK_SUCCESS;
+}
+
+VkResult ImportFenceFdKHR(VkDevice /*device*/, const VkImportFenceFdInfoKHR* pInfo) {
+    const bool isOpaque = pInfo->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    const bool isTemporary = (pInfo->flags & VK_FENCE_IMPORT_TEMPORARY_BIT) != 0;
+
+    Fence::from(pInfo->fence)
+        .payloads()
+        .import(isOpaque ? DescriptorKind::Opaque : DescriptorKind::SyncFile, pInfo->fd,
+                isTemporary);
+    return VK_SUCCESS;
+}
+
+void GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice /*physicalDevice*/,
+                                              const VkPhysicalDeviceExternalFenceInfo* pInfo,
+                                              VkExternalFenceProperties* pProperties) {
+    const bool exports = pInfo->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    const bool imports = exports || pInfo->handleType == VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
+
+    pProperties->exportFromImportedHandleTypes = exports ? pInfo->handleType : 0;
+    pProperties->compatibleHandleTypes = imports ? pInfo->handleType : 0;
+    pProperties->externalFenceFeatures = (exports ? VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT : 0) |
+                                         (imports ? VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT : 0);
+}
+
+}  // namespace baton::api

@@ -1,0 +1,133 @@
+#include "api/sync/semaphore.hpp"
+
+#include "api/structures.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+namespace {
+
+// Null for a binary semaphore.
+const VkSemaphoreTypeCreateInfo* findTimelineInfo(const void* chain) {
+    const auto* info =
+        findInChain<VkSemaphoreTypeCreateInfo>(chain, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
+
+    return info != nullptr && info->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE ? info : nullptr;
+}
+
+uint64_t initialValueOf(const VkSemaphoreCreateInfo& info) {
+    const VkSemaphoreTypeCreateInfo* timeline = findTimelineInfo(info.pNext);
+    return timeline != nullptr ? timeline->initialValue : 0;
+}
+
+DescriptorKind descriptorKindOf(VkExternalSemaphoreHandleTypeFlagBits type) {
+    return type == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT ? DescriptorKind::Opaque
+                                                                   : DescriptorKind::SyncFile;
+}
+
+}  // namespace
+
+Semaphore::Semaphore(Device& device, const Allocator& /*allocator*/,
+                     const VkSemaphoreCreateInfo& info)
+    : ObjectOf("VkSemaphore"),
+      isTimeline_(findTimelineInfo(info.pNext) != nullptr),
+      payloads_(device, *this,
+                isTimeline_ ? sync::CounterKind::Timeline : sync::CounterKind::Binary,
+                initialValueOf(info)) {
+    const auto* exportInfo = findInChain<VkExportSemaphoreCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO);
+
+    if (exportInfo != nullptr && exportInfo->handleTypes != 0) {
+        payloads_.makeExportable(initialValueOf(info));
+    }
+}
+
+queue::SyncOperation Semaphore::takeWait(uint64_t value) {
+    if (isTimeline_) {
+        return payloads_.enqueue(timelinePoint(value));
+    }
+
+    const queue::SyncOperation wait = payloads_.enqueue(payloads_.active().takeBinaryWait());
+
+    // The permanent payload comes back when the wait is submitted, not when it runs.
+    if (payloads_.hasTemporary()) {
+        payloads_.dropTemporary();
+    }
+    return wait;
+}
+
+queue::SyncOperation Semaphore::takeSignal(uint64_t value) {
+    return payloads_.enqueue(isTimeline_ ? timelinePoint(value) : payloads_.active().takeSignal());
+}
+
+VkResult CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* pCreateInfo,
+                         const VkAllocationCallbacks* pAllocator, VkSemaphore* pSemaphore) {
+    return createObject<Semaphore>(device, pAllocator, pSemaphore, *pCreateInfo);
+}
+
+void DestroySemaphore(VkDevice device, VkSemaphore semaphore,
+                      const VkAllocationCallbacks* pAllocator) {
+    destroyObject<Semaphore>(device, semaphore, pAllocator);
+}
+
+VkResult GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* pValue) {
+    queue::Engine& engine = Device::from(device).engine();
+    sync::Counter& counter = Semaphore::from(semaphore).payloads().active().counter();
+
+    *pValue = counter.value();
+    if (queue::Scheduler* scheduler = engine.scheduler()) {
+        scheduler->need({&counter, *pValue + 1});
+    }
+    return engine.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+VkResult SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* pSignalInfo) {
+    const sync::Point point =
+        Semaphore::from(pSignalInfo->semaphore).timelinePoint(pSignalInfo->value);
+
+    Device::from(device).engine().signalFromHost(point, "vkSignalSemaphore");
+    return VK_SUCCESS;
+}
+
+VkResult WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* pWaitInfo, uint64_t timeout) {
+    const auto pointAt = [pWaitInfo](size_t index) {
+        return Semaphore::from(pWaitInfo->pSemaphores[index])
+            .timelinePoint(pWaitInfo->pValues[index]);
+    };
+    const bool isAny = (pWaitInfo->flags & VK_SEMAPHORE_WAIT_ANY_BIT) != 0;
+    const auto mode = isAny ? inspect::WaitMode::Any : inspect::WaitMode::All;
+
+    return Device::from(device).waiter().wait("vkWaitSemaphores", pWaitInfo->semaphoreCount,
+                                              pointAt, mode, timeout);
+}
+
+VkResult GetSemaphoreFdKHR(VkDevice /*device*/, const VkSemaphoreGetFdInfoKHR* pInfo, int* pFd) {
+    PayloadHolder& payloads = Semaphore::from(pInfo->semaphore).payloads();
+
+    *pFd = payloads.exportDescriptor(descriptorKindOf(pInfo->handleType));
+    return VK_SUCCESS;
+}
+
+VkResult ImportSemaphoreFdKHR(VkDevice /*device*/, const VkImportSemaphoreFdInfoKHR* pInfo) {
+    PayloadHolder& payloads = Semaphore::from(pInfo->semaphore).payloads();
+    const bool isTemporary = (pInfo->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0;
+
+    payloads.import(descriptorKindOf(pInfo->handleType), pInfo->fd, isTemporary);
+    return VK_SUCCESS;
+}
+
+void GetPhysicalDeviceExternalSemaphoreProperties(
+    VkPhysicalDevice /*physicalDevice*/, const VkPhysicalDeviceExternalSemaphoreInfo* pInfo,
+    VkExternalSemaphoreProperties* pProperties) {
+    const bool isBinary = findTimelineInfo(pInfo->pNext) == nullptr;
+    const bool exports = pInfo->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
+    const bool imports =
+        exports || (isBinary && pInfo->handleType == VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT);
+
+    pProperties->exportFromImportedHandleTypes = exports ? pInfo->handleType : 0;
+    pProperties->compatibleHandleTypes = imports ? pInfo->handleType : 0;
+    pProperties->externalSemaphoreFeatures =
+        (exports ? VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT : 0) |
+        (imports ? VK_EXTERNAL_SEMAPHORE_FEATURE_IMPORTABLE_BIT : 0);
+}
+
+}  // namespace baton::api

@@ -1,0 +1,134 @@
+#include "api/commands/command_buffer.hpp"
+#include "api/structures.hpp"
+#include "api/sync/fence.hpp"
+#include "api/sync/queue.hpp"
+#include "api/sync/semaphore.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+namespace {
+
+queue::BatchShape shapeOf(const VkSubmitInfo& info) {
+    return {info.waitSemaphoreCount, info.commandBufferCount, info.signalSemaphoreCount};
+}
+
+queue::BatchShape shapeOf(const VkSubmitInfo2& info) {
+    return {info.waitSemaphoreInfoCount, info.commandBufferInfoCount,
+            info.signalSemaphoreInfoCount};
+}
+
+// A batch's waits come before its signals, for the binary semaphore that it both waits for and
+// signals. Stage masks could only narrow what a queue that runs in order already guarantees.
+void fillBatch(queue::Batch& batch, const VkSubmitInfo& info) {
+    const auto* values = findInChain<VkTimelineSemaphoreSubmitInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+
+    // The arrays of values may be short or absent where the semaphores are binary.
+    for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
+        Semaphore& semaphore = Semaphore::from(info.pWaitSemaphores[i]);
+        const uint64_t value = semaphore.isTimeline() ? values->pWaitSemaphoreValues[i] : 0;
+        batch.setWait(i, semaphore.takeWait(value));
+    }
+
+    for (uint32_t i = 0; i < info.commandBufferCount; ++i) {
+        batch.streams()[i] = &CommandBuffer::from(info.pCommandBuffers[i]).stream();
+    }
+
+    for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
+        Semaphore& semaphore = Semaphore::from(info.pSignalSemaphores[i]);
+        const uint64_t value = semaphore.isTimeline() ? values->pSignalSemaphoreValues[i] : 0;
+        batch.setSignal(i, semaphore.takeSignal(value));
+    }
+}
+
+void fillBatch(queue::Batch& batch, const VkSubmitInfo2& info) {
+    for (uint32_t i = 0; i < info.waitSemaphoreInfoCount; ++i) {
+        const VkSemaphoreSubmitInfo& wait = info.pWaitSemaphoreInfos[i];
+        batch.setWait(i, Semaphore::from(wait.semaphore).takeWait(wait.value));
+    }
+
+    for (uint32_t i = 0; i < info.commandBufferInfoCount; ++i) {
+        batch.streams()[i] =
+            &CommandBuffer::from(info.pCommandBufferInfos[i].commandBuffer).stream();
+    }
+
+    for (uint32_t i = 0; i < info.signalSemaphoreInfoCount; ++i) {
+        const VkSemaphoreSubmitInfo& signal = info.pSignalSemaphoreInfos[i];
+        batch.setSignal(i, Semaphore::from(signal.semaphore).takeSignal(signal.value));
+    }
+}
+
+// The fence is the last signal of the last batch.
+template <typename Info>
+void enqueueBatches(Queue& queue, std::span<const Info> infos, Fence* fence) {
+    const std::string_view label = queue.innermostLabel();
+    const bool isBooked = queue.device().engine().scheduler() != nullptr;
+
+    const auto hasFence = [&](const Info& info) {
+        return fence != nullptr && &info == &infos.back();
+    };
+    const auto fullShapeOf = [&](const Info& info) {
+        queue::BatchShape shape = shapeOf(info);
+        shape.signalCount += hasFence(info) ? 1 : 0;
+        shape.labelBytes = static_cast<uint8_t>(label.size());
+        shape.isBooked = isBooked;
+        return shape;
+    };
+
+    size_t bytes = 0;
+    for (const Info& info : infos) {
+        bytes += queue::Batch::bytesFor(fullShapeOf(info));
+    }
+    queue.core().reserve(bytes);
+
+    for (const Info& info : infos) {
+        queue::Batch& batch = queue.core().append(fullShapeOf(info));
+        label.copy(batch.labelStorage(), label.size());
+        fillBatch(batch, info);
+
+        if (hasFence(info)) {
+            batch.setSignal(batch.shape.signalCount - 1, fence->takeSignal());
+        }
+    }
+    queue.core().commit();
+}
+
+// A lost device still takes the batches, since it owes other processes their signals. The result
+// is decided first: work that was accepted may itself lose the device at any moment.
+template <typename Info>
+VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, VkFence fence) {
+    static constexpr Info kEmptyBatch{};
+    Queue& queue = Queue::from(handle);
+    const bool isLost = queue.device().isLostOrAboutToBe();
+
+    std::optional<TraceSlice> slice;
+    if (queue::Tracer* tracer = queue.device().engine().tracer()) {
+        TraceWriter& writer = tracer->writer();
+        slice.emplace(writer, writer.trackOfThisThread(), "submit", call,
+                      queue.core().worker().describe().view());
+    }
+
+    try {
+        if (!infos.empty() || fence != VK_NULL_HANDLE) {
+            enqueueBatches(queue, infos.empty() ? std::span(&kEmptyBatch, 1) : infos,
+                           Fence::fromOptional(fence));
+        }
+    } catch (const Error& error) {
+        return isLost ? VK_ERROR_DEVICE_LOST : error.result;
+    }
+    return isLost ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+}  // namespace
+
+VkResult QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo* pSubmits,
+                     VkFence fence) {
+    return submit("vkQueueSubmit", queue, std::span(pSubmits, submitCount), fence);
+}
+
+VkResult QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitInfo2* pSubmits,
+                      VkFence fence) {
+    return submit("vkQueueSubmit2", queue, std::span(pSubmits, submitCount), fence);
+}
+
+}  // namespace baton::api

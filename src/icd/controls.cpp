@@ -1,0 +1,99 @@
+// The entry points of <baton/baton.h>.
+
+#include <baton/baton.h>
+
+#include <algorithm>
+
+#include "base/text/log.hpp"
+#include "icd/entry_guards.hpp"
+#include "icd/entry_table.hpp"
+
+namespace baton::icd {
+namespace {
+
+VKAPI_ATTR void VKAPI_CALL loseDevice(VkDevice device) {
+    api::Device::from(device).loseNow("the program called vkLoseDeviceBATON");
+}
+
+VKAPI_ATTR void VKAPI_CALL pauseQueue(VkQueue queue) {
+    api::Queue::from(queue).core().pause();
+}
+
+VKAPI_ATTR void VKAPI_CALL resumeQueue(VkQueue queue) {
+    api::Queue::from(queue).core().resume();
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL stepQueue(VkQueue handle) {
+    api::Queue& queue = api::Queue::from(handle);
+    const std::optional<sync::Point> done = queue.core().step();
+
+    if (!done) {
+        return queue.device().isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : VK_NOT_READY;
+    }
+    return queue.device().waiter().wait("vkStepQueueBATON", *done, kNever);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL armFault(VkDevice device, const char* text) try {
+    inspect::FaultPlan& plan = api::Device::from(device).faults();
+    const inspect::ParsedFaults parsed = inspect::parseFaults(text != nullptr ? text : "");
+
+    if (!parsed.error.empty()) {
+        logLine("vkArmFaultBATON: " + parsed.error);
+        return VK_ERROR_INITIALIZATION_FAILED;
+    }
+
+    for (const inspect::Fault& fault : parsed.faults) {
+        if (inspect::infoOf(fault.command).isGlobal) {
+            logLine("vkArmFaultBATON: " + fault.describe() +
+                    " belongs to no instance, so only BATON_FAULT can arm it");
+            return VK_ERROR_INITIALIZATION_FAILED;
+        }
+    }
+
+    if (parsed.faults.empty()) {
+        plan.disarm();
+    } else {
+        plan.arm(parsed.faults);
+    }
+    return VK_SUCCESS;
+} catch (...) {
+    return resultOfException();
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL getHangReport(VkDevice device, size_t* size, char* text) try {
+    const std::string report = api::Device::from(device).waiter().watchdog().reportText();
+    const size_t neededBytes = report.size() + 1;
+
+    *size = text != nullptr ? std::min(*size, neededBytes) : neededBytes;
+    if (text != nullptr && *size != 0) {
+        text[report.copy(text, *size - 1)] = '\0';
+    }
+    return *size < neededBytes ? VK_INCOMPLETE : VK_SUCCESS;
+} catch (...) {
+    return resultOfException();
+}
+
+template <typename Declared, Declared Function>
+constexpr Entry control(std::string_view name) {
+    return {name, Level::Device, &addressOf<Function>,
+            [](const api::ExtensionSet&) { return true; }};
+}
+
+constexpr Entry kControls[] = {
+    control<PFN_vkArmFaultBATON, &armFault>("vkArmFaultBATON"),
+    control<PFN_vkGetHangReportBATON, &getHangReport>("vkGetHangReportBATON"),
+    control<PFN_vkLoseDeviceBATON, &loseDevice>("vkLoseDeviceBATON"),
+    control<PFN_vkPauseQueueBATON, &pauseQueue>("vkPauseQueueBATON"),
+    control<PFN_vkResumeQueueBATON, &resumeQueue>("vkResumeQueueBATON"),
+    control<PFN_vkStepQueueBATON, &stepQueue>("vkStepQueueBATON"),
+};
+
+static_assert(std::ranges::is_sorted(kControls, {}, &Entry::name));
+
+}  // namespace
+
+std::span<const Entry> controlTable() {
+    return kControls;
+}
+
+}  // namespace baton::icd

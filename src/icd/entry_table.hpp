@@ -1,0 +1,32 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "api/device/capability_sets.hpp"
+
+namespace baton::icd {
+
+// What a command is dispatched on. Queues and command buffers count as their device.
+enum class Level { Global, Instance, PhysicalDevice, Device };
+
+struct Entry {
+    std::string_view name;
+    Level level;
+    PFN_vkVoidFunction (*address)();
+    bool (*isEnabled)(const api::ExtensionSet& enabled);
+};
+
+// The cast is no constant expression, so a table holds this function in its place.
+template <auto Function>
+PFN_vkVoidFunction addressOf() {
+    return reinterpret_cast<PFN_vkVoidFunction>(Function);
+}
+
+// Every Vulkan command that the driver knows, sorted by name. Generated from vk.xml.
+std::span<const Entry> entryTable();
+
+// The functions of <baton/baton.h>, sorted by name.
+std::span<const Entry> controlTable();
+
+}  // namespace baton::icd

@@ -1,0 +1,119 @@
+"""The API layer's prototypes, and the entry points and name table that lead to them."""
+
+import re
+
+from registry import Command, Registry, translate
+
+LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
+
+
+def signature(command: Command) -> str:
+    return ", ".join(parameter.declaration for parameter in command.parameters)
+
+
+def prototypes(registry: Registry) -> str:
+    lines = "".join(f"{command.result} {command.short_name}({signature(command)});\n"
+                    for command in registry.commands if not command.is_refused)
+
+    return f"""#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+namespace baton::api {{
+
+{lines}
+}}
+"""
+
+
+def clear_outputs(registry: Registry, command: Command) -> str:
+    """A statement that nulls the handles that a failed call would have made."""
+    output = command.parameters[-1]
+
+    if not re.match("vk(Create|Allocate)", command.name) or not registry.is_handle(output.type):
+        return ""
+    count = output.length.replace("::", "->") or "1"
+    return f"std::fill_n({output.name}, {count}, VK_NULL_HANDLE); "
+
+
+def body(registry: Registry, command: Command) -> str:
+    arguments = ", ".join(parameter.name for parameter in command.parameters)
+    call = f"api::{command.short_name}({arguments})"
+    cleanup = clear_outputs(registry, command)
+
+    if command.is_refused:
+        # No such object can exist, so the handle is null.
+        if command.name.startswith("vkDestroy"):
+            return ""
+        return f'{cleanup}refuseCommand("{command.name}");'
+
+    if not command.errors:
+        return f"return {call};"
+
+    owner = "" if command.is_global else f"{command.parameters[0].name}, "
+    is_submit = command.name.startswith("vkQueueSubmit")
+    # A submit that loses the device still owes other processes its signals.
+    on_loss = f"if (fault == VK_ERROR_DEVICE_LOST) {{ {call}; }} " if is_submit else ""
+    return (f"if (const VkResult fault = injectFault({owner}CommandId::{command.short_name})) "
+            f"{{ {on_loss}{cleanup}return fault; }}\n    return {call};")
+
+
+def handler(command: Command) -> str:
+    if command.result == "VkResult":
+        return "return resultOfException();"
+    if command.name.startswith("vkCmd"):
+        return "failRecording(commandBuffer);"
+    value = "" if command.result == "void" else " return {};"
+    return f'logException("{command.name}");{value}'
+
+
+def entry_point(registry: Registry, command: Command) -> str:
+    parameters = ", ".join(f"[[maybe_unused]] {p.declaration}" for p in command.parameters)
+
+    return f"""VKAPI_ATTR {command.result} VKAPI_CALL enter{command.short_name}({parameters}) try {{
+    {body(registry, command)}
+}} catch (...) {{
+    {handler(command)}
+}}
+
+"""
+
+
+def table_row(registry: Registry, command: Command, name: str) -> str:
+    terms = {extension.name: f"enabled.has(api::Extension::{extension.name[3:]})"
+             for extension in registry.extensions}
+    condition = ",".join(f"({part})" for part in command.conditions[name])
+    test = translate(condition, terms, "true", "false", (" && ", " || "))
+    level = "Global" if command.is_global else LEVELS.get(command.parameters[0].type, "Device")
+
+    return (f'    {{"{name}", Level::{level}, &addressOf<&enter{command.short_name}>, '
+            f"[]([[maybe_unused]] const api::ExtensionSet& enabled) {{ return {test}; }}}},\n")
+
+
+def source(registry: Registry) -> str:
+    entry_points = "".join(entry_point(registry, command) for command in registry.commands)
+    by_name = {name: command for command in registry.commands for name in command.conditions}
+    rows = "".join(table_row(registry, by_name[name], name) for name in sorted(by_name))
+
+    return f"""#include <algorithm>
+
+#include "generated/prototypes.hpp"
+#include "icd/entry_guards.hpp"
+#include "icd/entry_table.hpp"
+
+namespace baton::icd {{
+namespace {{
+
+using inspect::CommandId;
+
+{entry_points}constexpr Entry kEntries[] = {{
+{rows}}};
+
+}}
+
+std::span<const Entry> entryTable() {{
+    return kEntries;
+}}
+
+}}
+"""

@@ -1,0 +1,130 @@
+#include "inspect/host_waiter.hpp"
+
+#include <algorithm>
+
+namespace baton::inspect {
+
+template <typename Predicate>
+VkResult HostWaiter::waitUntil(const HostWait& wait, uint64_t timeoutNs,
+                               const Predicate& isSatisfied) {
+    if (engine_.isLost() || isSatisfied()) {
+        return resultOf(VK_SUCCESS);
+    }
+
+    if (engine_.scheduler() != nullptr) {
+        tellScheduler(wait, timeoutNs);
+    }
+
+    if (timeoutNs != 0 && (spin_.spinUntil(isSatisfied, timeoutNs) || sleep(wait, timeoutNs))) {
+        return resultOf(VK_SUCCESS);
+    }
+
+    watchdog_.notePoll(wait);
+    return resultOf(VK_TIMEOUT);
+}
+
+VkResult HostWaiter::wait(const HostWait& wait, uint64_t timeoutNs) {
+    return engine_.tracer() != nullptr ? waitTraced(wait, timeoutNs)
+                                       : waitUntraced(wait, timeoutNs);
+}
+
+VkResult HostWaiter::waitForOne(const char* call, sync::Point point, uint64_t timeoutNs) {
+    const auto onlyPoint = [point](size_t) { return point; };
+    const HostWait wait{call, {1, onlyPoint}, WaitMode::All};
+
+    if (engine_.tracer() != nullptr) {
+        return waitTraced(wait, timeoutNs);
+    }
+    return waitUntil(wait, timeoutNs, [point] { return point.isReached(); });
+}
+
+VkResult HostWaiter::waitUntraced(const HostWait& wait, uint64_t timeoutNs) {
+    if (wait.mode == WaitMode::Any) {
+        return waitUntil(wait, timeoutNs, [&] { return wait.points.anyReached(); });
+    }
+
+    size_t reachedCount = 0;
+    return waitUntil(wait, timeoutNs, [&] {
+        reachedCount = wait.firstUnreached(reachedCount);
+        return reachedCount == wait.points.size;
+    });
+}
+
+VkResult HostWaiter::waitTraced(const HostWait& wait, uint64_t timeoutNs) {
+    // Fruitless polls would drown everything else.
+    if (wait.points.size == 0 || (timeoutNs == 0 && !wait.isSatisfied())) {
+        return waitUntraced(wait, timeoutNs);
+    }
+
+    ShortText detail = queue::describePoint(wait.points.at(0));
+    if (wait.points.size > 1) {
+        detail << (wait.mode == WaitMode::Any ? " or " : " and ") << wait.points.size - 1
+               << " more";
+    }
+
+    queue::Tracer& tracer = *engine_.tracer();
+    const uint32_t track = tracer.writer().trackOfThisThread();
+    const TraceSlice slice(tracer.writer(), track, "wait", wait.call, detail.view());
+    const VkResult result = waitUntraced(wait, timeoutNs);
+
+    for (size_t i = 0; result == VK_SUCCESS && i < wait.points.size; ++i) {
+        if (wait.points.at(i).isReached()) {
+            tracer.noteRelease(wait.points.at(i), track);
+        }
+    }
+    return result;
+}
+
+void HostWaiter::tellScheduler(const HostWait& wait, uint64_t timeoutNs) {
+    using Need = queue::Scheduler::Need;
+    const Need need = timeoutNs == 0 ? Need::Momentary : Need::Lasting;
+
+    if (wait.mode == WaitMode::Any) {
+        engine_.scheduler()->needAny(wait.points, need);
+    } else {
+        engine_.scheduler()->needAll(wait.points, need);
+    }
+}
+
+// False if it timed out. The time counts from after the spin, which can only make it longer.
+bool HostWaiter::sleep(const HostWait& wait, uint64_t timeoutNs) {
+    uint64_t nowNs = monotonicNs();
+    const uint64_t deadlineNs = deadlineAfter(nowNs, timeoutNs);
+    Watchdog::Blocked blocked(watchdog_, wait, nowNs);
+    size_t reachedCount = 0;
+
+    while (true) {
+        const uint64_t checkNs = deadlineAfter(nowNs, watchdog_.checkIntervalNs());
+
+        if (sleepOnce(wait, reachedCount, std::min(deadlineNs, checkNs)) !=
+            sync::WaitResult::TimedOut) {
+            return true;
+        }
+
+        nowNs = monotonicNs();
+        if (nowNs >= deadlineNs) {
+            return false;
+        }
+        watchdog_.check(blocked);
+    }
+}
+
+sync::WaitResult HostWaiter::sleepOnce(const HostWait& wait, size_t& reachedCount,
+                                       uint64_t deadlineNs) {
+    if (wait.mode == WaitMode::Any) {
+        return sync::sleepUntilAny(wait.points, engine_.bell(), engine_.lossPoint(), deadlineNs);
+    }
+
+    // Counters never fall, so waiting for all is waiting for each in turn.
+    for (; reachedCount < wait.points.size; ++reachedCount) {
+        const auto result =
+            sync::sleepUntil(wait.points.at(reachedCount), engine_.lossPoint(), deadlineNs);
+
+        if (result != sync::WaitResult::Reached) {
+            return result;
+        }
+    }
+    return sync::WaitResult::Reached;
+}
+
+}  // namespace baton::inspect

@@ -1,0 +1,133 @@
+#include "queue/engine.hpp"
+
+#include "base/error.hpp"
+#include "base/text/log.hpp"
+
+namespace baton::queue {
+
+Engine::Engine(const Allocator& allocator, const EngineOptions& options)
+    : Runtime(allocator, options.threadCount, options.usableCpus),
+      workers_(options.queueCount, allocator),
+      externalPayloads_(allocator) {
+    if (options.schedule != Schedule::Eager) {
+        scheduler_ = allocator.makeOwned<Scheduler>(*this, options.schedule, options.seed);
+    }
+    if (options.trace != nullptr) {
+        tracer_ = allocator.makeOwned<Tracer>(*options.trace);
+    }
+}
+
+void Engine::shutDown() {
+    reachStopPoint(shutdownPoint());
+
+    for (Worker* worker : startedWorkers()) {
+        worker->join();
+    }
+    pool().join();
+
+    if (tracer_ != nullptr) {
+        tracer_->writer().flush();
+    }
+}
+
+void Engine::lose(std::string_view cause) {
+    std::unique_lock lock(lossMutex_);
+
+    if (!std::exchange(lossRequested_, true)) {
+        lossCause_ = ShortText(cause);
+        reachStopPoint(stopPoint());
+        publishLossIfStopped(lock);
+    }
+}
+
+void Engine::noteWorkerStopped() {
+    std::unique_lock lock(lossMutex_);
+
+    --servingWorkers_;
+    publishLossIfStopped(lock);
+}
+
+void Engine::publishLossIfStopped(std::unique_lock<std::mutex>& lock) {
+    if (!lossRequested_ || servingWorkers_ != 0) {
+        return;
+    }
+    lock.unlock();
+
+    if (tracer_ != nullptr && !isLost()) {
+        TraceWriter& writer = tracer_->writer();
+        writer.instant(writer.trackOfThisThread(), "device lost", lossCause_.view());
+        writer.flush();
+    }
+    lost_.signalAsVisitor(1);
+}
+
+ShortText Engine::lossCause() {
+    const std::lock_guard lock(lossMutex_);
+    return lossCause_;
+}
+
+void Engine::start(Worker& worker, Batch* first) {
+    const std::lock_guard lock(lossMutex_);
+
+    if (!worker.start(first)) {
+        logLine("the system refused a thread for a queue");
+        throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
+    }
+    ++servingWorkers_;
+
+    const size_t count = startedCount_.load(std::memory_order_relaxed);
+    workers_[count] = &worker;
+    startedCount_.store(count + 1, std::memory_order_release);
+}
+
+void Engine::quiesce() {
+    for (Worker* worker : startedWorkers()) {
+        worker->waitUntilSignalsEnd();
+    }
+
+    // An inspector that comes after this finds the batch retired.
+    const auto inspection = lockForInspection();
+    externalPayloads_.sweep();
+}
+
+void Engine::forget(const sync::Counter& counter) {
+    if (tracer_ != nullptr) {
+        tracer_->forget(counter);
+    }
+}
+
+void Engine::signalFromHost(sync::Point point, const char* call) {
+    std::optional<TraceSlice> slice;
+
+    if (tracer_ != nullptr) {
+        const uint32_t track = tracer_->writer().trackOfThisThread();
+        slice.emplace(tracer_->writer(), track, "signal", call, describePoint(point).view());
+        tracer_->noteSignal(point, track);
+    }
+
+    // A flag that is nearly always set already costs nothing, where a count would bounce a line
+    // between the signalling threads.
+    if (!hostSignalled_.load(std::memory_order_relaxed)) {
+        hostSignalled_.store(true, std::memory_order_relaxed);
+    }
+
+    point.counter->signalAsVisitor(point.value);
+
+    if (scheduler_ != nullptr) {
+        scheduler_->replan();
+    }
+}
+
+uint64_t Engine::progress() {
+    if (hostSignalled_.exchange(false, std::memory_order_relaxed)) {
+        hostSignalEpoch_.fetch_add(1, std::memory_order_relaxed);
+    }
+
+    uint64_t total = hostSignalEpoch_.load(std::memory_order_relaxed);
+    for (const Worker* worker : startedWorkers()) {
+        total += worker->progress();
+    }
+    return total;
+}
+
+}  // namespace baton::queue

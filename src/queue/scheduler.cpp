@@ -1,0 +1,311 @@
+#include "queue/scheduler.hpp"
+
+#include <algorithm>
+
+#include "queue/engine.hpp"
+
+namespace baton::queue {
+namespace {
+
+// Of the random schedule: one submit in this many lets a batch run that nothing needs yet, one
+// batch in this many starts late, and one in this many is kept apart from the next.
+constexpr uint64_t kSubmitsPerEarlyStart = 3;
+constexpr uint64_t kBatchesPerDelay = 16;
+constexpr uint64_t kBatchesPerSeparation = 4;
+constexpr uint64_t kLongestDelayUs = 200;
+
+void raiseTo(uint64_t& value, uint64_t atLeast) {
+    value = std::max(value, atLeast);
+}
+
+// Peeks, so that the program's sanitizer is told of no ordering that the program did not ask for.
+bool isPlanned(sync::Point point) {
+    return std::max(point.counter->notes.plannedValue, point.counter->peek()) >= point.value;
+}
+
+// Another process's waits cannot be seen from here, so a shared signal always counts as awaited.
+bool isAwaited(const SyncOperation& signal) {
+    const sync::Counter& counter = *signal.point.counter;
+
+    return counter.isShared() ||
+           counter.notes.neededValue > std::max(counter.notes.assuredValue, counter.peek());
+}
+
+bool isReady(Worker& worker) {
+    const ScheduleLane& lane = worker.lane();
+
+    return lane.unplanned.passed < lane.booked.passed &&
+           !worker.gate().holds(lane.unplanned.passed + 1) &&
+           std::ranges::all_of(lane.unplanned.batch().waits(), isPlanned, &SyncOperation::point);
+}
+
+bool isNeeded(Worker& worker) {
+    return worker.lane().unplanned.passed < worker.lane().neededCount;
+}
+
+uint64_t submittedNs(Worker& worker) {
+    return worker.lane().unplanned.batch().booking().submittedNs;
+}
+
+struct Signaller {
+    ScheduleLane* lane = nullptr;
+    uint64_t batchNumber = 0;
+    uint64_t value = 0;
+};
+
+// The first batch that is not needed yet and whose signal would satisfy the point.
+Signaller findSignaller(ScheduleLane& lane, sync::Point point) {
+    for (BatchCursor next = lane.unexamined; next.passed < lane.booked.passed; next.advance()) {
+        for (const SyncOperation& signal : next.batch().signals()) {
+            if (signal.point.counter == point.counter && signal.point.value >= point.value) {
+                return {&lane, next.passed + 1, signal.point.value};
+            }
+        }
+    }
+    return {};
+}
+
+}  // namespace
+
+template <typename Change>
+void Scheduler::update(const Change& change) {
+    const auto inspection = engine_.lockForInspection();
+
+    // After a loss, the objects of pending batches may be gone.
+    if (!engine_.isStopping()) {
+        change();
+        planNeeded();
+    }
+}
+
+void Scheduler::book(Worker& worker, uint64_t batchCount) {
+    const uint64_t nowNs = monotonicNs();
+    ScheduleLane& lane = worker.lane();
+
+    update([&] {
+        for (; lane.booked.passed < batchCount; lane.booked.advance()) {
+            Batch& batch = lane.booked.batch();
+            batch.booking() = {.submittedNs = nowNs};
+
+            if (std::ranges::any_of(batch.signals(), isAwaited)) {
+                lane.neededCount = lane.booked.passed + 1;
+            }
+        }
+
+        if (isRandom_ && random_.below(kSubmitsPerEarlyStart) == 0) {
+            if (Worker* early = chooseReady(false)) {
+                planNext(*early);
+            }
+        }
+    });
+}
+
+void Scheduler::need(sync::Point point) {
+    update([&] { markNeeded(point, Need::Momentary); });
+}
+
+void Scheduler::needAll(const sync::PointList& points, Need need) {
+    update([&] {
+        for (size_t i = 0; i < points.size; ++i) {
+            markNeeded(points.at(i), need);
+            passNeedsOn();
+        }
+    });
+}
+
+void Scheduler::needAny(const sync::PointList& points, Need need) {
+    update([&] {
+        for (size_t i = 0; i < points.size; ++i) {
+            if (isPlanned(points.at(i))) {
+                return;
+            }
+        }
+
+        // One that is sure to be reached is enough.
+        for (size_t i = 0; i < points.size; ++i) {
+            markNeeded(points.at(i), need);
+            planNeeded();
+
+            if (isPlanned(points.at(i))) {
+                return;
+            }
+        }
+    });
+}
+
+void Scheduler::needEverything() {
+    update([&] {
+        for (Worker* worker : engine_.startedWorkers()) {
+            worker->lane().neededCount = worker->lane().booked.passed;
+        }
+    });
+}
+
+void Scheduler::replan() {
+    update([] {});
+}
+
+void Scheduler::markNeeded(sync::Point point, Need need) {
+    sync::CounterNotes& notes = point.counter->notes;
+
+    if (std::max(notes.assuredValue, point.counter->peek()) >= point.value) {
+        return;
+    }
+    if (need == Need::Lasting) {
+        raiseTo(notes.neededValue, point.value);
+    }
+
+    // A timeline's signals run in the order of their values, so the lowest is the one to wait for.
+    Signaller best;
+    for (Worker* worker : engine_.startedWorkers()) {
+        const Signaller found = point.counter == &worker->completed()
+                                    ? Signaller{&worker->lane(), point.value, point.value}
+                                    : findSignaller(worker->lane(), point);
+
+        if (found.lane != nullptr && (best.lane == nullptr || found.value < best.value)) {
+            best = found;
+        }
+    }
+
+    if (best.lane != nullptr) {
+        raiseTo(best.lane->neededCount, best.batchNumber);
+    }
+}
+
+// Whatever a needed batch waits for is needed too.
+void Scheduler::passNeedsOn() {
+    for (bool foundMore = true; foundMore;) {
+        foundMore = false;
+
+        for (Worker* worker : engine_.startedWorkers()) {
+            ScheduleLane& lane = worker->lane();
+
+            while (lane.unexamined.passed < lane.neededCount) {
+                Batch& batch = lane.unexamined.batch();
+                lane.unexamined.advance();
+                foundMore = true;
+
+                for (const SyncOperation& wait : batch.waits()) {
+                    markNeeded(wait.point, Need::Lasting);
+                }
+                for (const SyncOperation& signal : batch.signals()) {
+                    raiseTo(signal.point.counter->notes.assuredValue, signal.point.value);
+                }
+            }
+        }
+    }
+}
+
+// It draws a random number only when it plans a batch, so polling does not disturb the order.
+void Scheduler::planNeeded() {
+    const auto isNeededAndReady = [](Worker* worker) {
+        return isNeeded(*worker) && isReady(*worker);
+    };
+
+    passNeedsOn();
+    while (std::ranges::any_of(engine_.startedWorkers(), isNeededAndReady)) {
+        planNext(*chooseReady(!isRandom_));
+    }
+}
+
+// Lazily, the latest submission goes first: that is the order which a missing semaphore survives
+// least often.
+Worker* Scheduler::chooseReady(bool neededOnly) {
+    Worker* chosen = nullptr;
+    uint64_t candidates = 0;
+
+    for (Worker* worker : engine_.startedWorkers()) {
+        if ((neededOnly && !isNeeded(*worker)) || !isReady(*worker)) {
+            continue;
+        }
+
+        ++candidates;
+        if (chosen == nullptr || (isRandom_ ? random_.below(candidates) == 0
+                                            : submittedNs(*worker) > submittedNs(*chosen))) {
+            chosen = worker;
+        }
+    }
+    return chosen;
+}
+
+void Scheduler::planNext(Worker& worker) {
+    ScheduleLane& lane = worker.lane();
+    const uint64_t turn = turnsGiven_++;
+
+    for (bool joinsNext = true; joinsNext;) {
+        Batch& batch = lane.unplanned.batch();
+        Booking& booking = batch.booking();
+        lane.unplanned.advance();
+
+        for (const SyncOperation& signal : batch.signals()) {
+            raiseTo(signal.point.counter->notes.plannedValue, signal.point.value);
+            raiseTo(signal.point.counter->notes.assuredValue, signal.point.value);
+        }
+
+        // Submission order is no dependency, so only a semaphore or a fence parts two batches.
+        joinsNext = isRandom_ && batch.signals().empty() && isReady(worker) &&
+                    lane.unplanned.batch().waits().empty() &&
+                    random_.below(kBatchesPerSeparation) != 0;
+
+        booking.turn = turn;
+        booking.joinsNext = joinsNext;
+        if (isRandom_) {
+            const bool isDelayed = random_.below(kBatchesPerDelay) == 0;
+            booking.delayUs = static_cast<uint32_t>(isDelayed ? random_.below(kLongestDelayUs) : 0);
+            booking.shuffleSeed = random_.next();
+        }
+    }
+
+    if (lane.unexamined.passed < lane.unplanned.passed) {
+        lane.unexamined = lane.unplanned;
+    }
+    worker.completed().notes.plannedValue = lane.unplanned.passed;
+    lane.planned.signal(lane.unplanned.passed);
+}
+
+bool Scheduler::awaitTurn(Worker& worker, Batch& batch, uint64_t batchNumber) {
+    if (!awaitPlan(worker, batch, batchNumber) || !awaitEarlierTurns(batch.booking().turn)) {
+        return false;
+    }
+
+    const uint64_t delayNs = batch.booking().delayUs * kNsPerUs;
+    return delayNs == 0 || sync::sleepUntil(engine_.stopPoint(), sync::kNoInterrupt,
+                                            monotonicNs() + delayNs) == sync::WaitResult::TimedOut;
+}
+
+bool Scheduler::awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber) {
+    const sync::Point planned{&worker.lane().planned, batchNumber};
+    const uint64_t deadlineNs = batch.booking().submittedNs + tuning::kUnobservedWorkDelayNs;
+
+    // A signal from outside the device may just have made the batch ready.
+    if (batch.hasPins) {
+        replan();
+    }
+
+    if (sync::sleepUntil(planned, engine_.stopPoint(), deadlineNs) == sync::WaitResult::TimedOut) {
+        need({&worker.completed(), batchNumber});
+    }
+    return sync::sleepUntil(planned, engine_.stopPoint()) == sync::WaitResult::Reached;
+}
+
+// An earlier batch may be stuck on a pause, an event or a shader that waits for this very batch.
+// The queues must still make progress apart, so the order is given up once nothing moves.
+bool Scheduler::awaitEarlierTurns(uint64_t turn) {
+    const sync::Point earlierTurnsEnded{&turnsEnded_, turn};
+
+    while (!earlierTurnsEnded.isReached()) {
+        const uint64_t progressBefore = engine_.progress();
+        const uint64_t deadlineNs = monotonicNs() + tuning::kUnobservedWorkDelayNs;
+        const auto result = sync::sleepUntil(earlierTurnsEnded, engine_.stopPoint(), deadlineNs);
+
+        if (result == sync::WaitResult::Interrupted) {
+            return false;
+        }
+        if (engine_.progress() == progressBefore) {
+            break;
+        }
+    }
+    return true;
+}
+
+}  // namespace baton::queue

@@ -1,0 +1,272 @@
+#include "queue/worker.hpp"
+
+#include "queue/engine.hpp"
+
+namespace baton::queue {
+
+ShortText describeBatch(Batch& batch) {
+    ShortText text;
+
+    text << "submission " << batch.submission;
+    if (batch.indexInSubmission != 0) {
+        text << ", batch " << batch.indexInSubmission + 1U;
+    }
+    return text;
+}
+
+Worker::Worker(Engine& engine, const Named& owner, const QueueIdentity& identity)
+    : engine_(engine),
+      owner_(owner),
+      identity_(identity),
+      idleSpin_(engine.usableCpus()),
+      semaphoreSpin_(engine.usableCpus()),
+      context_(engine),
+      executor_(context_) {
+    completed_.notes.kind = sync::CounterKind::QueueProgress;
+    completed_.notes.owner = &owner;
+
+    if (Tracer* tracer = engine.tracer()) {
+        track_ = tracer->writer().addTrack(describe().view());
+        activity().traceTo(tracer->writer(), track_);
+    }
+}
+
+bool Worker::start(Batch* first) {
+    cursor_ = {first, 0};
+    lane_.booked = lane_.unplanned = lane_.unexamined = cursor_;
+    headPosition_.store(first, std::memory_order_relaxed);
+
+    ShortText name("baton-q");
+    name << identity_.family << "." << identity_.index;
+    return thread_.start<&Worker::run>(*this, name.cString());
+}
+
+ShortText Worker::describe() const {
+    const bool isNamed = !owner_.name().isEmpty();
+    ShortText text = isNamed ? owner_.describe() : ShortText("VkQueue");
+
+    return text << " (family " << identity_.family << ", index " << identity_.index << ")";
+}
+
+void Worker::nameTrack() {
+    if (Tracer* tracer = engine_.tracer()) {
+        tracer->writer().nameTrack(track_, describe().view());
+    }
+}
+
+void Worker::waitUntilSignalsEnd() {
+    // Whoever saw a signal also sees this number, which was stored before it.
+    const sync::Point batchLeft{&completed_, signalling_.load(std::memory_order_acquire)};
+
+    // Not value(): this wait must not hide the program's races from its sanitizer.
+    if (completed_.peek() < batchLeft.value) {
+        sync::sleepUntil(batchLeft);
+    }
+}
+
+const Batch* Worker::oldestInUse() const {
+    const Batch* position = headPosition_.load(std::memory_order_acquire);
+
+    annotateAcquire(&headPosition_);
+    return position;
+}
+
+Worker::Snapshot Worker::snapshot() const {
+    while (true) {
+        const uint64_t stamp = headStamp_.load(std::memory_order_acquire);
+        Batch* position = headPosition_.load(std::memory_order_acquire);
+        const uint64_t running = running_.load(std::memory_order_acquire);
+
+        if (stamp % 2 == 0 && stamp == headStamp_.load(std::memory_order_acquire)) {
+            return {{position, stamp / 2}, submitted_.value(), running > stamp / 2};
+        }
+        yieldCpu();
+    }
+}
+
+void Worker::run() {
+    if (identity_.priority == Priority::Low) {
+        lowerThisThreadsPriority();
+    }
+
+    serve();
+    executor_.finish();
+    engine_.noteWorkerStopped();
+
+    if (sync::sleepUntil(engine_.lossPoint(), engine_.shutdownPoint()) ==
+            sync::WaitResult::Reached ||
+        engine_.isLost()) {
+        abandonEverything();
+    }
+}
+
+void Worker::serve() {
+    while (awaitBatch(engine_.stopPoint()) && !engine_.isStopping()) {
+        Batch& batch = cursor_.batch();
+
+        if (!awaitSemaphores(batch) || !awaitPermission(batch)) {
+            return;
+        }
+
+        running_.store(batchNumber(), std::memory_order_release);
+        if (!(engine_.tracer() != nullptr ? executeTraced(batch) : execute(batch))) {
+            return;
+        }
+    }
+}
+
+// After a loss the program may free anything, so only pinned payloads are touched. Those that are
+// shared get their signals, as they do from the kernel when a GPU is reset: no peer is left
+// waiting.
+void Worker::abandonEverything() {
+    while (awaitBatch(engine_.shutdownPoint())) {
+        Batch& batch = cursor_.batch();
+
+        for (const SyncOperation& operation : batch.signals()) {
+            if (operation.pinned != nullptr) {
+                operation.point.counter->signal(operation.point.value);
+            }
+        }
+        retire(batch);
+    }
+}
+
+bool Worker::awaitBatch(sync::Point interrupt) {
+    // The submitter keeps writing the counter's line, so it is read only when there is no choice.
+    const auto hasBatch = [this] {
+        knownSubmitted_ = submitted_.value();
+        // Fetches the batch's line alongside the counter's, instead of after it.
+        __builtin_prefetch(cursor_.position);
+        return knownSubmitted_ > cursor_.passed;
+    };
+
+    if (knownSubmitted_ > cursor_.passed || hasBatch() || idleSpin_.spinUntil(hasBatch)) {
+        return true;
+    }
+
+    sync::sleepUntil({&submitted_, batchNumber()}, interrupt);
+    return hasBatch();
+}
+
+bool Worker::awaitSemaphores(Batch& batch) {
+    Tracer* tracer = engine_.tracer();
+
+    for (const SyncOperation& wait : batch.waits()) {
+        std::optional<TraceSlice> slice;
+
+        // The device cannot be reported lost while this thread is here, so the semaphore exists.
+        if (tracer != nullptr) {
+            slice.emplace(tracer->writer(), track_, "wait", "semaphore wait",
+                          describePoint(wait.point).view());
+        }
+        if (sync::waitUntil(wait.point, engine_.stopPoint(), semaphoreSpin_) !=
+            sync::WaitResult::Reached) {
+            return false;
+        }
+        if (tracer != nullptr) {
+            tracer->noteRelease(wait.point, track_);
+        }
+    }
+    return true;
+}
+
+bool Worker::awaitPermission(Batch& batch) {
+    if (batch.shape.isBooked && !engine_.scheduler()->awaitTurn(*this, batch, batchNumber())) {
+        return false;
+    }
+    return gate_.pass(batchNumber(), engine_.stopPoint());
+}
+
+bool Worker::executeTraced(Batch& batch) {
+    TraceWriter& writer = engine_.tracer()->writer();
+    const TraceSlice batchSlice(writer, track_, "batch", describeBatch(batch).view());
+    std::optional<TraceSlice> labelSlice;
+
+    if (!batch.label().empty()) {
+        labelSlice.emplace(writer, track_, "label", batch.label());
+    }
+
+    activity().openLabelSlices();
+    const bool finished = execute(batch);
+    activity().closeLabelSlices();
+    return finished;
+}
+
+bool Worker::execute(Batch& batch) {
+    if (!runCommands(batch)) {
+        return false;
+    }
+
+    const uint64_t number = batchNumber();
+    if (isJoining_) {
+        retire(batch);
+        return true;
+    }
+
+    signalling_.store(number, std::memory_order_release);
+    for (const SyncOperation& operation : batch.signals()) {
+        signal(operation.point);
+    }
+
+    if (batch.shape.isBooked) {
+        engine_.scheduler()->endTurn(batch.booking());
+    }
+
+    retire(batch);
+    signal({&completed_, number});
+    return true;
+}
+
+bool Worker::runCommands(Batch& batch) {
+    const bool shuffles = batch.shape.isBooked && engine_.scheduler()->shuffles();
+
+    if (shuffles && !isJoining_) {
+        executor_.startShuffling(batch.booking().shuffleSeed);
+    }
+
+    for (const exec::CommandStream* stream : batch.streams()) {
+        executor_.run(*stream);
+    }
+
+    isJoining_ = shuffles && batch.booking().joinsNext && !gate_.isClosed();
+    if (!isJoining_) {
+        executor_.finish();
+    }
+
+    // A command that was cut short must not be followed by a signal.
+    return !engine_.isStopping();
+}
+
+void Worker::signal(sync::Point point) {
+    if (Tracer* tracer = engine_.tracer()) {
+        tracer->noteSignal(point, track_);
+    }
+    point.counter->signal(point.value);
+}
+
+void Worker::retire(Batch& batch) {
+    if (!batch.hasPins) {
+        moveHead();
+        return;
+    }
+
+    // In one step, so that nobody inspects a batch whose payloads may be freed.
+    const auto inspection = engine_.lockForInspection();
+    for (const SyncOperation& operation : batch.operations()) {
+        if (operation.pinned != nullptr) {
+            operation.pinned->unpin();
+        }
+    }
+    moveHead();
+}
+
+void Worker::moveHead() {
+    cursor_.advance();
+
+    annotateRelease(&headPosition_);
+    headStamp_.store(2 * cursor_.passed - 1, std::memory_order_relaxed);
+    headPosition_.store(cursor_.position, std::memory_order_release);
+    headStamp_.store(2 * cursor_.passed, std::memory_order_release);
+}
+
+}  // namespace baton::queue
