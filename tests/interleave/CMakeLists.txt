@@ -3,12 +3,12 @@ if(BATON_SANITIZE)
     return()
 endif()
 
-set(sync "${PROJECT_SOURCE_DIR}/src/sync")
+set(src "${PROJECT_SOURCE_DIR}/src")
 add_compile_options(-O2)
 
 # The seam's folder comes first, so its base/atomic.hpp hides the real one.
 add_library(baton_interleave_headers INTERFACE)
-target_include_directories(baton_interleave_headers INTERFACE seam "${PROJECT_SOURCE_DIR}/src")
+target_include_directories(baton_interleave_headers INTERFACE seam "${src}")
 baton_expose_headers(baton_interleave_headers INTERFACE interleave)
 target_link_libraries(baton_interleave_headers INTERFACE Vulkan::Headers)
 link_libraries(baton_interleave_headers)
@@ -23,48 +23,58 @@ file(GLOB sources CONFIGURE_DEPENDS scenarios/*.cpp)
 add_library(baton_interleave_scenarios STATIC ${sources})
 target_compile_options(baton_interleave_scenarios PRIVATE ${watched})
 
-file(GLOB sources CONFIGURE_DEPENDS "${sync}/*.cpp")
-add_library(baton_interleave_sync STATIC ${sources} "${sync}/external/relay.cpp")
-target_compile_options(baton_interleave_sync PRIVATE ${watched})
-set_target_properties(baton_interleave_sync PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${src}/sync/*.cpp" "${src}/queue/*.cpp")
+foreach(name activity context executor shuffle_window worker_pool)
+    list(APPEND sources "${src}/exec/${name}.cpp")
+endforeach()
+add_library(baton_interleave_driver STATIC ${sources})
+target_link_libraries(baton_interleave_driver PRIVATE baton_base)
+target_compile_options(baton_interleave_driver PRIVATE ${watched})
+set_target_properties(baton_interleave_driver PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
 
 # add_explorer(<name> [<source>...]): the linker prefers the sources to their originals.
 function(add_explorer name)
     add_executable(${name} $<TARGET_OBJECTS:baton_interleave_model> ${ARGN})
     target_compile_options(${name} PRIVATE ${watched})
-    target_link_libraries(${name} PRIVATE baton_interleave_scenarios baton_interleave_sync)
+    target_link_libraries(${name} PRIVATE baton_interleave_scenarios baton_interleave_driver)
     target_link_options(${name} PRIVATE LINKER:--wrap=pthread_mutex_lock,--wrap=pthread_mutex_unlock)
     set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
 endfunction()
 
 add_explorer(baton_interleave)
-add_test(NAME interleave.sync COMMAND baton_interleave)
+add_test(NAME interleave.scenarios COMMAND baton_interleave)
 
 # A copy of one source with a fault put in. Its test passes if the scenario reports that fault.
 function(add_mutant name source scenario fault correct broken)
     add_custom_command(
         OUTPUT ${name}.cpp
-        COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${sync}/${source}" -DOUTPUT=${name}.cpp
+        COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${src}/${source}" -DOUTPUT=${name}.cpp
                 "-DCORRECT=${correct}" "-DBROKEN=${broken}" -P "${CMAKE_CURRENT_SOURCE_DIR}/mutate.cmake"
-        DEPENDS "${sync}/${source}" mutate.cmake
+        DEPENDS "${src}/${source}" mutate.cmake
         VERBATIM)
     add_explorer(baton_mutant_${name} ${name}.cpp)
     add_test(NAME interleave.catches.${name} COMMAND baton_mutant_${name} ${scenario})
     set_tests_properties(interleave.catches.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${fault}")
 endfunction()
 
-add_mutant(no_recheck_before_sleep wait.cpp sleep "lost wake-up"
+add_mutant(no_recheck_before_sleep sync/wait.cpp sleep "lost wake-up"
     "if (anyReached())"
     "if (false)")
-add_mutant(no_recheck_after_arming wait.cpp any_wide "lost wake-up"
+add_mutant(no_recheck_after_arming sync/wait.cpp any_wide "lost wake-up"
     "if (point.isReached())"
     "if (false)")
-add_mutant(interest_left_in_store_buffer counter.cpp sleep "lost wake-up"
+add_mutant(interest_left_in_store_buffer sync/counter.cpp sleep "lost wake-up"
     "byBell), std::memory_order_seq_cst"
     "byBell), std::memory_order_release")
-add_mutant(node_given_back_unordered counter.cpp timeout "dead object|data race"
+add_mutant(node_given_back_unordered sync/counter.cpp timeout "dead object|data race"
     "linked.store(false, std::memory_order_release)"
     "linked.store(false, std::memory_order_relaxed)")
-add_mutant(destructor_does_not_wait counter.cpp destroy "dead object|data race"
+add_mutant(destructor_does_not_wait sync/counter.cpp destroy "dead object|data race"
     "while ((visitors_.load("
     "while (false && (visitors_.load(")
+add_mutant(destroy_does_not_wait_for_worker queue/engine.cpp queue_destroy "dead object|data race"
+    "worker->waitUntilSignalsEnd()"
+    "(void)worker")
+add_mutant(loss_reported_before_work_stops queue/engine.cpp queue_loss "dead object|data race"
+    " || servingWorkers_ != 0"
+    " ")

@@ -12,7 +12,10 @@
 using namespace baton::interleave;
 
 int main(int argc, char** argv) {
-    const std::span<const Scenario> known = allScenarios();
+    std::vector<Scenario> known;
+    std::ranges::copy(counterScenarios(), std::back_inserter(known));
+    std::ranges::copy(queueScenarios(), std::back_inserter(known));
+
     std::vector<Scenario> chosen;
     uint32_t extraDeviations = 0;
 

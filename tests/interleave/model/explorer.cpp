@@ -32,6 +32,7 @@ struct Search {
     std::vector<Choice> path;
     size_t depth = 0;
     uint32_t deviationsLeft = 0;
+    bool isChoosing = true;
     std::vector<Step> steps;
     bool hasFault = false;
 } search;
@@ -90,6 +91,7 @@ Exploration explore(void (*scenario)(), uint32_t mostDeviations) {
     do {
         search.depth = 0;
         search.deviationsLeft = mostDeviations;
+        search.isChoosing = true;
         search.steps.clear();
 
         resetMemory();
@@ -106,7 +108,7 @@ Exploration explore(void (*scenario)(), uint32_t mostDeviations) {
 
 size_t choose(size_t usual, size_t deviant) {
     const size_t count = usual + (search.deviationsLeft > 0 ? deviant : 0);
-    if (count == 1) {
+    if (count == 1 || !search.isChoosing) {
         return 0;
     }
 
@@ -120,6 +122,10 @@ size_t choose(size_t usual, size_t deviant) {
 
     search.deviationsLeft -= choice.taken >= usual ? 1 : 0;
     return choice.taken;
+}
+
+void stopChoosing() {
+    search.isChoosing = false;
 }
 
 void note(const char* action, const void* object, std::optional<uint64_t> value, Where where) {

@@ -27,6 +27,9 @@ Exploration explore(void (*scenario)(), uint32_t mostDeviations);
 // Picks among `usual` options, and `deviant` ones that are numbered after them.
 size_t choose(size_t usual, size_t deviant = 0);
 
+// The rest of this execution is checked, but takes only the first of each choice.
+void stopChoosing();
+
 // Adds a step of the current thread to the account that a fault would print.
 void note(const char* action, const void* object = nullptr,
           std::optional<uint64_t> value = std::nullopt, Where where = {});

@@ -85,13 +85,18 @@ ThreadList sleepersOn(const void* address) {
     const ThreadId previous = std::exchange(running, thread);
     Fiber& fiber = fibers[thread];
 
+    const std::optional<size_t> top = stackOffset(__builtin_frame_address(0));
+    if (!top || *top / kStackBytes != previous) {
+        fault("the scenario overflows its stack");
+    }
+
     if (isAsleep(fiber)) {
         nowNs = std::max(nowNs, fiber.deadlineNs);
         fiber.state = State::Runnable;
         note("times out");
     }
     if (previous != thread) {
-        fibers[previous].lowestLiveOffset = *stackOffset(__builtin_frame_address(0));
+        fibers[previous].lowestLiveOffset = *top;
         swapcontext(&contexts[previous], &contexts[thread]);
     }
 }

@@ -15,7 +15,7 @@ namespace baton::interleave {
 using ThreadId = size_t;
 
 inline constexpr size_t kMostThreads = 6;
-inline constexpr size_t kStackBytes = 64 * 1024;
+inline constexpr size_t kStackBytes = 256 * 1024;
 
 // For each thread, the time of its latest step that happens before now. Times start at 1.
 struct VectorClock {

@@ -2,10 +2,12 @@
 
 #include <new>
 #include <span>
+#include <utility>
 
 #include "interleave/model/explorer.hpp"
 #include "interleave/model/memory.hpp"
 #include "interleave/model/scheduler.hpp"
+#include "sync/wait.hpp"
 
 namespace baton::interleave {
 
@@ -16,12 +18,17 @@ struct Scenario {
     uint32_t deviations;
 };
 
-std::span<const Scenario> allScenarios();
+std::span<const Scenario> counterScenarios();
+std::span<const Scenario> queueScenarios();
 
 inline void require(bool holds, const char* problem, Where where = Where::current()) {
     if (!holds) {
         fault(problem, nullptr, where);
     }
+}
+
+inline void requireReached(sync::WaitResult result, Where where = Where::current()) {
+    require(result == sync::WaitResult::Reached, "a wait gave up with no reason to", where);
 }
 
 // Both answers are explored.
@@ -57,6 +64,10 @@ private:
 template <typename T>
 class Mortal {
 public:
+    template <typename... Arguments>
+    explicit Mortal(Arguments&&... arguments)
+        : object_(new (storage_) T(std::forward<Arguments>(arguments)...)) {}
+
     T& operator*() const { return *object_; }
     T* operator->() const { return object_; }
 
@@ -67,7 +78,7 @@ public:
 
 private:
     alignas(T) std::byte storage_[sizeof(T)];
-    T* const object_ = new (storage_) T;
+    T* const object_;
 };
 
 }  // namespace baton::interleave

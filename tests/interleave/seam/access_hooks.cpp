@@ -54,6 +54,14 @@ void* __tsan_memcpy(void* target, const void* source, size_t bytes) {
     return __tsan_memmove(target, source, bytes);
 }
 
+void __tsan_vptr_update(const void* address, const void* /*value*/) {
+    writePlain(address, sizeof(void*));
+}
+
+void __tsan_vptr_read(const void* address) {
+    readPlain(address, sizeof(void*));
+}
+
 void __tsan_init() {}
 void __tsan_func_entry(const void* /*caller*/) {}
 void __tsan_func_exit() {}

@@ -91,14 +91,19 @@ void Thread::join() {
 
 }  // namespace baton
 
+// A global mutex belongs to the log or the trace, whose code is never preempted here.
 // NOLINTBEGIN(bugprone-reserved-identifier): the linker's --wrap chose these names.
 extern "C" int __wrap_pthread_mutex_lock(pthread_mutex_t* mutex) {
-    baton::interleave::lockMutex(mutex);
+    if (baton::interleave::stackOffset(mutex)) {
+        baton::interleave::lockMutex(mutex);
+    }
     return 0;
 }
 
 extern "C" int __wrap_pthread_mutex_unlock(pthread_mutex_t* mutex) {
-    baton::interleave::unlockMutex(mutex);
+    if (baton::interleave::stackOffset(mutex)) {
+        baton::interleave::unlockMutex(mutex);
+    }
     return 0;
 }
 // NOLINTEND(bugprone-reserved-identifier)

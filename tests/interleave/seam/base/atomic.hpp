@@ -19,6 +19,8 @@ class Atomic {
     static constexpr Order kDefault = std::memory_order_seq_cst;
 
 public:
+    static constexpr bool is_always_lock_free = true;
+
     Atomic(T value = {}, Where where = Where::current()) {
         interleave::createAtomic(this, toBits(value), where);
     }

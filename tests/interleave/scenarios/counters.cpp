@@ -19,10 +19,6 @@ using sync::WaitResult;
 // Too many for a stack node each, so the wait sleeps on the bell.
 constexpr size_t kWide = tuning::kMostLinkedPoints + 1;
 
-void requireReached(WaitResult result, Where where = Where::current()) {
-    require(result == WaitResult::Reached, "a wait gave up although it had no reason to", where);
-}
-
 // Waits for a millisecond, and says whether the point was reached.
 bool waitBriefly(Point point) {
     const uint64_t deadlineNs = monotonicNs() + kNsPerMs;
@@ -283,7 +279,7 @@ void signalFromAnotherProcess() {
     relay.remove(ours);
 }
 
-constexpr Scenario kScenarios[] = {
+constexpr Scenario kCounterScenarios[] = {
     {"sleep", signalAgainstSleep, 4},
     {"sleep_past_lower_signals", signalsBelowTheWantedValue, 4},
     {"timeout", signalAgainstTimeout, 4},
@@ -304,8 +300,8 @@ constexpr Scenario kScenarios[] = {
 
 }  // namespace
 
-std::span<const Scenario> allScenarios() {
-    return kScenarios;
+std::span<const Scenario> counterScenarios() {
+    return kCounterScenarios;
 }
 
 }  // namespace baton::interleave
