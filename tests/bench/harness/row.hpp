@@ -26,13 +26,13 @@ int runRows(int argc, char** argv);
 
 // A row whose time is that of its whole loop.
 template <class W, class... Arguments>
-Row* addRow(const std::string& name, Arguments... arguments) {
+Row* addRow(const std::string& name, const Arguments&... arguments) {
     return registerRow(name, [=] { return std::make_unique<W>(arguments...); })->UseRealTime();
 }
 
 // A row that times a part of each iteration with a Stopwatch. Its CPU time covers all of it.
 template <class W, class... Arguments>
-Row* addStopwatchRow(const std::string& name, Arguments... arguments) {
+Row* addStopwatchRow(const std::string& name, const Arguments&... arguments) {
     return registerRow(name, [=] { return std::make_unique<W>(arguments...); })->UseManualTime();
 }
 

@@ -101,7 +101,7 @@ private:
     }
 
     // The model holds the value. This keeps the layout that the driver has.
-    [[maybe_unused]] alignas(T) std::byte room_[sizeof(T)];
+    [[maybe_unused]] T room_;
 };
 
 inline constexpr size_t kCacheLineBytes = 64;
