@@ -9,6 +9,9 @@ build_packages=(
 test_packages=(
     libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
 )
+if [[ $(uname -m) == x86_64 ]]; then
+    test_packages+=(g++-aarch64-linux-gnu)
+fi
 bench_packages=(
     libbenchmark-dev mesa-vulkan-drivers ffmpeg
 )

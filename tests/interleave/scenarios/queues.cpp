@@ -105,8 +105,8 @@ private:
 
 public:
     queue::Engine engine;
-    queue::Queue queues[2] = {{engine, heap_.allocator(), name_, 0, 0},
-                              {engine, heap_.allocator(), name_, 0, 1}};
+    queue::Queue queues[2] = {{engine, heap_.allocator(), name_, {.index = 0}},
+                              {engine, heap_.allocator(), name_, {.index = 1}}};
 };
 
 // The second submit meets the worker on its way to sleep.

@@ -1,8 +1,10 @@
 // The code under test is compiled with -fsanitize=thread, but linked with these in place of the
 // sanitizer. That shows the model every plain access, with no change to the source.
 //
-// There are no hooks for std::atomic, so code that goes around the seam does not link.
+// std::atomic is left for notes that order nothing, and has hooks only for loads and stores. Code
+// that synchronises around the seam does not link, or shows as a race.
 
+#include <cstdint>
 #include <cstring>
 
 #include "interleave/model/memory.hpp"
@@ -19,7 +21,20 @@ using baton::interleave::writePlain;
         writePlain(address, bytes);                  \
     }
 
+#define BATON_NOTE_HOOKS(bits)                                                                \
+    uint##bits##_t __tsan_atomic##bits##_load(const uint##bits##_t* address, int /*order*/) { \
+        return *address;                                                                      \
+    }                                                                                         \
+    void __tsan_atomic##bits##_store(uint##bits##_t* address, uint##bits##_t value,           \
+                                     int /*order*/) {                                         \
+        *address = value;                                                                     \
+    }
+
 extern "C" {
+
+BATON_NOTE_HOOKS(8)
+BATON_NOTE_HOOKS(32)
+BATON_NOTE_HOOKS(64)
 
 BATON_ACCESS_HOOKS(__tsan_, 1)
 BATON_ACCESS_HOOKS(__tsan_, 2)

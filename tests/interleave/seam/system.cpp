@@ -82,6 +82,8 @@ bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
     return true;
 }
 
+void lowerThisThreadsPriority() {}
+
 void Thread::join() {
     if (started_) {
         interleave::joinThread(handle_);
