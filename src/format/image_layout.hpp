@@ -46,6 +46,11 @@ public:
         return planes_[isStencilPlane(aspect) ? 1 : 0][index];
     }
 
+    // With all its samples, or all its depth.
+    size_t layerBytes(const LevelDescriptor& level) const {
+        return size_t{level.slices / shape_.layerCount} * shape_.samples * level.slicePitchBytes;
+    }
+
 private:
     bool isStencilPlane(VkImageAspectFlags aspect) const {
         return aspect == VK_IMAGE_ASPECT_STENCIL_BIT &&

@@ -34,6 +34,13 @@ FeatureSet availableFeatures([[maybe_unused]] bool canRunShaders) {
     features.add({timelineSemaphore, synchronization2, globalPriorityQuery});
     features.add({maintenance4, privateData, deviceFault, bufferDeviceAddress, robustBufferAccess});
 
+    features.add({robustImageAccess, imageCubeArray, textureCompressionBC, formatA4R4G4B4,
+                  formatA4B4G4R4, image2DViewOf3D, sampler2DViewOf3D, texelBufferAlignment,
+                  samplerFilterMinmax, samplerMirrorClampToEdge});
+    features.add({shaderImageGatherExtended, shaderStorageImageExtendedFormats,
+                  shaderStorageImageMultisample, shaderStorageImageReadWithoutFormat,
+                  shaderStorageImageWriteWithoutFormat});
+
     // Vulkan 1.3 demands these of every device, though only a graphics queue could use them.
     features.add({multiview, imagelessFramebuffer, separateDepthStencilLayouts, dynamicRendering,
                   shaderTerminateInvocation, shaderDemoteToHelperInvocation});

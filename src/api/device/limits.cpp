@@ -1,5 +1,6 @@
 #include "api/device/limits.hpp"
 
+#include "format/describe.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::api {
@@ -18,27 +19,29 @@ void setMemoryLimits(VkPhysicalDeviceLimits& limits) {
 }
 
 void setImageLimits(VkPhysicalDeviceLimits& limits) {
-    limits.maxImageDimension1D = 4096;
-    limits.maxImageDimension2D = 4096;
-    limits.maxImageDimension3D = 256;
-    limits.maxImageDimensionCube = 4096;
-    limits.maxImageArrayLayers = 256;
-    limits.maxTexelBufferElements = 65536;
+    limits.maxImageDimension1D = format::kMaxImageExtent;
+    limits.maxImageDimension2D = format::kMaxImageExtent;
+    limits.maxImageDimension3D = format::kMaxImageExtent3D;
+    limits.maxImageDimensionCube = format::kMaxImageExtent;
+    limits.maxImageArrayLayers = format::kMaxImageLayers;
+    limits.maxTexelBufferElements = format::kMaxTexelBufferElements;
     limits.minTexelBufferOffsetAlignment = 16;
 
     limits.maxSamplerAllocationCount = 1U << 16;
-    limits.maxSamplerLodBias = 2;
+    limits.maxSamplerLodBias = format::kMaxLodBias;
     limits.maxSamplerAnisotropy = 1;
-    limits.subTexelPrecisionBits = 4;
-    limits.mipmapPrecisionBits = 4;
+    limits.subTexelPrecisionBits = 8;
+    limits.mipmapPrecisionBits = 8;
     limits.minTexelOffset = -8;
     limits.maxTexelOffset = 7;
+    limits.minTexelGatherOffset = -32;
+    limits.maxTexelGatherOffset = 31;
 
     limits.sampledImageColorSampleCounts = kOneAndFourSamples;
     limits.sampledImageIntegerSampleCounts = kOneAndFourSamples;
     limits.sampledImageDepthSampleCounts = kOneAndFourSamples;
     limits.sampledImageStencilSampleCounts = kOneAndFourSamples;
-    limits.storageImageSampleCounts = VK_SAMPLE_COUNT_1_BIT;
+    limits.storageImageSampleCounts = kOneAndFourSamples;
 }
 
 void setDescriptorLimits(VkPhysicalDeviceLimits& limits) {

@@ -45,6 +45,8 @@ void setImageProperties(Properties& properties) {
 
     properties.storageTexelBufferOffsetAlignmentBytes = texelAlignment;
     properties.uniformTexelBufferOffsetAlignmentBytes = texelAlignment;
+    properties.filterMinmaxSingleComponentFormats = VK_TRUE;
+    properties.filterMinmaxImageComponentMapping = VK_TRUE;
 }
 
 Properties propertiesOf(PhysicalDevice& device) {

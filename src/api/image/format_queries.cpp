@@ -1,32 +1,175 @@
-// The device supports no image format.
+#include "api/image/format_queries.hpp"
 
+#include <bit>
+
+#include "api/memory/memory_queries.hpp"
+#include "api/structures.hpp"
+#include "format/image_layout.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
+namespace {
 
-void GetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat,
+using format::FormatInfo;
+
+constexpr VkFormatFeatureFlags2 kAttachmentFeatures =
+    VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+
+constexpr VkImageCreateFlags kSupportedImageFlags =
+    VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT |
+    VK_IMAGE_CREATE_ALIAS_BIT | VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT |
+    VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+    VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT;
+
+VkImageUsageFlags usageAllowedBy(VkFormatFeatureFlags2 features) {
+    const auto ifAny = [features](VkFormatFeatureFlags2 needed, VkImageUsageFlags usage) {
+        return (features & needed) != 0 ? usage : 0;
+    };
+
+    return ifAny(VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, VK_IMAGE_USAGE_TRANSFER_SRC_BIT) |
+           ifAny(VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, VK_IMAGE_USAGE_TRANSFER_DST_BIT) |
+           ifAny(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT, VK_IMAGE_USAGE_SAMPLED_BIT) |
+           ifAny(VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT, VK_IMAGE_USAGE_STORAGE_BIT) |
+           ifAny(VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) |
+           ifAny(VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT,
+                 VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT) |
+           ifAny(kAttachmentFeatures,
+                 VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
+}
+
+// With extended usage, it is enough that a view in another format could be used so. Only
+// uncompressed colour formats have features that their compatible formats lack.
+VkImageUsageFlags allowedUsage(const FormatInfo& format,
+                               const VkPhysicalDeviceImageFormatInfo2& info) {
+    VkFormatFeatureFlags2 features = format::imageFeatures(format, info.tiling);
+    const bool hasUncompressedViews =
+        !format.isCompressed() ||
+        (info.flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT) != 0;
+
+    if ((info.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) != 0 && format.isColor() &&
+        hasUncompressedViews) {
+        for (const FormatInfo& other : format::supportedFormats()) {
+            if (other.isColor() && other.blockBytes == format.blockBytes) {
+                features |= format::imageFeatures(other, info.tiling);
+            }
+        }
+    }
+    return usageAllowedBy(features);
+}
+
+bool supportsImage(const FormatInfo& format, const VkPhysicalDeviceImageFormatInfo2& info) {
+    const auto* stencil = findInChain<VkImageStencilUsageCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
+    const bool hasStencilUsage =
+        stencil != nullptr && (format.aspects & VK_IMAGE_ASPECT_STENCIL_BIT) != 0;
+    const VkImageUsageFlags usage = info.usage | (hasStencilUsage ? stencil->stencilUsage : 0);
+
+    const bool hasType = (info.type != VK_IMAGE_TYPE_1D || !format.isCompressed()) &&
+                         (info.type != VK_IMAGE_TYPE_3D || format.isColor());
+    return hasType && format::imageFeatures(format, info.tiling) != 0 &&
+           (info.flags & ~kSupportedImageFlags) == 0 && (usage & ~allowedUsage(format, info)) == 0;
+}
+
+// The specification's "Supported Sample Counts".
+bool allowsMultisampling(const FormatInfo& format, const VkPhysicalDeviceImageFormatInfo2& info) {
+    return info.type == VK_IMAGE_TYPE_2D &&
+           (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0 &&
+           (format::imageFeatures(format, info.tiling) & kAttachmentFeatures) != 0;
+}
+
+// False if the program asks about a type of handle that is not supported.
+bool describeExternalImage(const VkPhysicalDeviceImageFormatInfo2& info,
+                           VkImageFormatProperties2& properties) {
+    const auto* external = findInChain<VkPhysicalDeviceExternalImageFormatInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
+    if (external == nullptr || external->handleType == 0) {
+        return true;
+    }
+
+    const VkExternalMemoryProperties memory = externalMemoryProperties(external->handleType);
+    if (auto* answer = findInChain<VkExternalImageFormatProperties>(
+            properties.pNext, VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES)) {
+        answer->externalMemoryProperties = memory;
+    }
+    return memory.externalMemoryFeatures != 0;
+}
+
+VkFormatFeatureFlags firstGenerationOf(VkFormatFeatureFlags2 features) {
+    return static_cast<VkFormatFeatureFlags>(features & VK_FORMAT_FEATURE_FLAG_BITS_MAX_ENUM);
+}
+
+}  // namespace
+
+VkImageFormatProperties limitsOfImageType(VkImageType type) {
+    const bool is3D = type == VK_IMAGE_TYPE_3D;
+    const uint32_t side = is3D ? format::kMaxImageExtent3D : format::kMaxImageExtent;
+
+    return {
+        .maxExtent = {side, type == VK_IMAGE_TYPE_1D ? 1 : side, is3D ? side : 1},
+        .maxMipLevels = static_cast<uint32_t>(std::countr_zero(side)) + 1,
+        .maxArrayLayers = is3D ? 1 : format::kMaxImageLayers,
+        .sampleCounts = VK_SAMPLE_COUNT_1_BIT,
+        .maxResourceSize = format::kMaxImageBytes,
+    };
+}
+
+void GetPhysicalDeviceFormatProperties(VkPhysicalDevice physicalDevice, VkFormat format,
                                        VkFormatProperties* pProperties) {
-    *pProperties = {};
+    VkFormatProperties2 properties{};
+
+    GetPhysicalDeviceFormatProperties2(physicalDevice, format, &properties);
+    *pProperties = properties.formatProperties;
 }
 
-void GetPhysicalDeviceFormatProperties2(VkPhysicalDevice, VkFormat,
+void GetPhysicalDeviceFormatProperties2(VkPhysicalDevice /*physicalDevice*/, VkFormat format,
                                         VkFormatProperties2* pProperties) {
-    pProperties->formatProperties = {};
+    const FormatInfo* info = format::findFormat(format);
+    const VkFormatFeatureFlags2 linear =
+        info != nullptr ? format::imageFeatures(*info, VK_IMAGE_TILING_LINEAR) : 0;
+    const VkFormatFeatureFlags2 optimal =
+        info != nullptr ? format::imageFeatures(*info, VK_IMAGE_TILING_OPTIMAL) : 0;
+    const VkFormatFeatureFlags2 buffer = info != nullptr ? format::bufferFeatures(*info) : 0;
+
+    pProperties->formatProperties = {firstGenerationOf(linear), firstGenerationOf(optimal),
+                                     firstGenerationOf(buffer)};
+    if (auto* wide = findInChain<VkFormatProperties3>(pProperties->pNext,
+                                                      VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3)) {
+        wide->linearTilingFeatures = linear;
+        wide->optimalTilingFeatures = optimal;
+        wide->bufferFeatures = buffer;
+    }
 }
 
-VkResult GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType,
-                                                VkImageTiling, VkImageUsageFlags,
-                                                VkImageCreateFlags,
+VkResult GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physicalDevice, VkFormat format,
+                                                VkImageType type, VkImageTiling tiling,
+                                                VkImageUsageFlags usage, VkImageCreateFlags flags,
                                                 VkImageFormatProperties* pProperties) {
-    *pProperties = {};
-    return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    const VkPhysicalDeviceImageFormatInfo2 info{
+        .format = format, .type = type, .tiling = tiling, .usage = usage, .flags = flags};
+    VkImageFormatProperties2 properties{};
+
+    const VkResult result =
+        GetPhysicalDeviceImageFormatProperties2(physicalDevice, &info, &properties);
+    *pProperties = properties.imageFormatProperties;
+    return result;
 }
 
-VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice,
-                                                 const VkPhysicalDeviceImageFormatInfo2*,
+VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*physicalDevice*/,
+                                                 const VkPhysicalDeviceImageFormatInfo2* pInfo,
                                                  VkImageFormatProperties2* pProperties) {
     pProperties->imageFormatProperties = {};
-    return VK_ERROR_FORMAT_NOT_SUPPORTED;
+
+    const FormatInfo* format = format::findFormat(pInfo->format);
+    if (format == nullptr || !supportsImage(*format, *pInfo) ||
+        !describeExternalImage(*pInfo, *pProperties)) {
+        return VK_ERROR_FORMAT_NOT_SUPPORTED;
+    }
+
+    pProperties->imageFormatProperties = limitsOfImageType(pInfo->type);
+    if (allowsMultisampling(*format, *pInfo)) {
+        pProperties->imageFormatProperties.sampleCounts |= VK_SAMPLE_COUNT_4_BIT;
+    }
+    return VK_SUCCESS;
 }
 
 void GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType,

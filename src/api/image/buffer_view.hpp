@@ -1,0 +1,19 @@
+#pragma once
+
+#include "api/device/device.hpp"
+#include "format/image_descriptor.hpp"
+
+namespace baton::api {
+
+class BufferView : public ObjectOf<BufferView, VkBufferView> {
+public:
+    BufferView(Device& device, const Allocator& allocator, const VkBufferViewCreateInfo& info);
+
+    // Descriptor sets point at this.
+    const format::ImageDescriptor& descriptor() const { return descriptor_; }
+
+private:
+    const format::ImageDescriptor descriptor_;
+};
+
+}  // namespace baton::api

@@ -1,0 +1,151 @@
+#include "api/image/image.hpp"
+
+#include <string>
+
+#include "api/image/format_queries.hpp"
+#include "api/memory/device_memory.hpp"
+#include "api/memory/memory_queries.hpp"
+#include "base/text/log.hpp"
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+namespace {
+
+// Nothing if the image is past the limits.
+std::optional<format::ImageLayout> layOutImage(const VkImageCreateInfo& info) {
+    const format::FormatInfo* format = format::findFormat(info.format);
+    const VkImageFormatProperties limits = limitsOfImageType(info.imageType);
+    const bool fits = info.extent.width <= limits.maxExtent.width &&
+                      info.extent.height <= limits.maxExtent.height &&
+                      info.extent.depth <= limits.maxExtent.depth &&
+                      info.arrayLayers <= limits.maxArrayLayers &&
+                      info.mipLevels <= limits.maxMipLevels;
+    if (format == nullptr || !fits) {
+        return std::nullopt;
+    }
+    return format::ImageLayout::of(
+        {format, info.extent, info.mipLevels, info.arrayLayers, info.samples});
+}
+
+format::ImageLayout requireImageLayout(const VkImageCreateInfo& info) {
+    using std::to_string;
+
+    const format::FormatInfo& format = requireFormat(info.format, "vkCreateImage");
+    const std::optional<format::ImageLayout> layout = layOutImage(info);
+    if (!layout) {
+        logLine(std::string("vkCreateImage: an image of ") + format.name + " with extent " +
+                to_string(info.extent.width) + "x" + to_string(info.extent.height) + "x" +
+                to_string(info.extent.depth) + ", mipLevels " + to_string(info.mipLevels) +
+                " and arrayLayers " + to_string(info.arrayLayers) +
+                " is empty, or past the limits of vkGetPhysicalDeviceImageFormatProperties");
+        throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    }
+    return *layout;
+}
+
+}  // namespace
+
+Image::Image(Device& /*device*/, const Allocator& /*allocator*/, const VkImageCreateInfo& info)
+    : ObjectOf("VkImage"), layout_(requireImageLayout(info)) {}
+
+format::InstructionSet instructionSetOf(Device& device) {
+    return format::widestInstructionSet(
+        device.physicalDevice().settings().vectorWidth.value_or(format::kMaxLanes));
+}
+
+const format::FormatInfo& requireFormat(VkFormat format, std::string_view command) {
+    const format::FormatInfo* info = format::findFormat(format);
+    if (info == nullptr) {
+        logLine(std::string(command) + ": VkFormat " + std::to_string(format) +
+                " is not supported");
+        throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    }
+    return *info;
+}
+
+VkResult CreateImage(VkDevice device, const VkImageCreateInfo* pCreateInfo,
+                     const VkAllocationCallbacks* pAllocator, VkImage* pImage) {
+    return createObject<Image>(device, pAllocator, pImage, *pCreateInfo);
+}
+
+void DestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks* pAllocator) {
+    destroyObject<Image>(device, image, pAllocator);
+}
+
+void GetImageMemoryRequirements(VkDevice device, VkImage image,
+                                VkMemoryRequirements* pRequirements) {
+    const VkImageMemoryRequirementsInfo2 info{.image = image};
+    VkMemoryRequirements2 requirements{};
+
+    GetImageMemoryRequirements2(device, &info, &requirements);
+    *pRequirements = requirements.memoryRequirements;
+}
+
+void GetImageMemoryRequirements2(VkDevice /*device*/, const VkImageMemoryRequirementsInfo2* pInfo,
+                                 VkMemoryRequirements2* pRequirements) {
+    describeRequirements(Image::from(pInfo->image).layout().sizeBytes(),
+                         format::kImageAlignmentBytes, *pRequirements);
+}
+
+// An image that would be refused needs more than any heap has.
+void GetDeviceImageMemoryRequirements(VkDevice /*device*/,
+                                      const VkDeviceImageMemoryRequirements* pInfo,
+                                      VkMemoryRequirements2* pRequirements) {
+    constexpr VkDeviceSize kImpossibleBytes = VkDeviceSize{1} << 62;
+
+    const std::optional<format::ImageLayout> layout = layOutImage(*pInfo->pCreateInfo);
+    describeRequirements(layout ? layout->sizeBytes() : kImpossibleBytes,
+                         format::kImageAlignmentBytes, *pRequirements);
+}
+
+void GetImageSparseMemoryRequirements(VkDevice /*device*/, VkImage /*image*/, uint32_t* pCount,
+                                      VkSparseImageMemoryRequirements* /*pRequirements*/) {
+    *pCount = 0;
+}
+
+void GetImageSparseMemoryRequirements2(VkDevice /*device*/,
+                                       const VkImageSparseMemoryRequirementsInfo2* /*pInfo*/,
+                                       uint32_t* pCount,
+                                       VkSparseImageMemoryRequirements2* /*pRequirements*/) {
+    *pCount = 0;
+}
+
+void GetDeviceImageSparseMemoryRequirements(VkDevice /*device*/,
+                                            const VkDeviceImageMemoryRequirements* /*pInfo*/,
+                                            uint32_t* pCount,
+                                            VkSparseImageMemoryRequirements2* /*pRequirements*/) {
+    *pCount = 0;
+}
+
+VkResult BindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memory,
+                         VkDeviceSize memoryOffset) {
+    Image::from(image).bind(DeviceMemory::from(memory).data() + memoryOffset);
+    return VK_SUCCESS;
+}
+
+VkResult BindImageMemory2(VkDevice device, uint32_t bindInfoCount,
+                          const VkBindImageMemoryInfo* pBindInfos) {
+    for (const VkBindImageMemoryInfo& info : std::span(pBindInfos, bindInfoCount)) {
+        BindImageMemory(device, info.image, info.memory, info.memoryOffset);
+    }
+    return VK_SUCCESS;
+}
+
+void GetImageSubresourceLayout(VkDevice /*device*/, VkImage image,
+                               const VkImageSubresource* pSubresource,
+                               VkSubresourceLayout* pLayout) {
+    const format::ImageLayout& layout = Image::from(image).layout();
+    const format::LevelDescriptor& level =
+        layout.level(pSubresource->aspectMask, pSubresource->mipLevel);
+    const VkDeviceSize layerBytes = layout.layerBytes(level);
+
+    *pLayout = {
+        .offset = level.offsetBytes + pSubresource->arrayLayer * layerBytes,
+        .size = layerBytes,
+        .rowPitch = level.rowPitchBytes,
+        .arrayPitch = layerBytes,
+        .depthPitch = level.slicePitchBytes,
+    };
+}
+
+}  // namespace baton::api

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "api/device/device.hpp"
+#include "format/describe.hpp"
+
+namespace baton::api {
+
+class Image : public ObjectOf<Image, VkImage> {
+public:
+    Image(Device& device, const Allocator& allocator, const VkImageCreateInfo& info);
+
+    void bind(std::byte* data) { data_ = data; }
+
+    std::byte* data() const { return data_; }
+    const format::ImageLayout& layout() const { return layout_; }
+    const format::ImageShape& shape() const { return layout_.shape(); }
+
+    // Resolves VK_REMAINING_ARRAY_LAYERS.
+    uint32_t layersFrom(uint32_t first, uint32_t count) const {
+        return std::min(count, shape().layerCount - first);
+    }
+
+private:
+    const format::ImageLayout layout_;
+    std::byte* data_ = nullptr;
+};
+
+// The routines of views are as wide as the device's shaders.
+format::InstructionSet instructionSetOf(Device& device);
+
+// Logs the call and the format, and fails the call, if the format is not supported.
+const format::FormatInfo& requireFormat(VkFormat format, std::string_view command);
+
+}  // namespace baton::api

@@ -1,0 +1,170 @@
+#include "api/commands/command_buffer.hpp"
+#include "api/image/image.hpp"
+#include "api/memory/buffer.hpp"
+#include "exec/image/box_copy.hpp"
+#include "exec/image/clear_image.hpp"
+#include "generated/prototypes.hpp"
+#include "shader/float_mode.hpp"
+
+namespace baton::api {
+namespace {
+
+using format::blocksIn;
+
+// Each sample of a layer is a slice of its own.
+exec::BoxPlace placeInImage(const Image& image, const VkImageSubresourceLayers& layers,
+                            VkImageAspectFlags aspect, const VkOffset3D& offset) {
+    const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
+    const format::LevelDescriptor& level = image.layout().level(aspect, layers.mipLevel);
+    const size_t slice = size_t{layers.baseArrayLayer + offset.z} * image.shape().samples;
+
+    std::byte* start = image.data() + level.offsetBytes + slice * level.slicePitchBytes +
+                       size_t{offset.y / format.blockExtent} * level.rowPitchBytes +
+                       size_t{offset.x / format.blockExtent} * format.blockBytes;
+    return {start, level.rowPitchBytes, level.slicePitchBytes};
+}
+
+// A box with its size and no places. Of the extent's depth and the layer count, one is 1, or else
+// they are equal and the copy is between a 3D image and an array.
+exec::BoxCopy boxInImage(const Image& image, const VkImageSubresourceLayers& layers,
+                         VkImageAspectFlags aspect, const VkExtent3D& extent) {
+    const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
+    const uint32_t slices =
+        std::max(extent.depth, image.layersFrom(layers.baseArrayLayer, layers.layerCount));
+
+    return {
+        .rowBytes = size_t{blocksIn(extent.width, format.blockExtent)} * format.blockBytes,
+        .rows = blocksIn(extent.height, format.blockExtent),
+        .slices = size_t{slices} * image.shape().samples,
+    };
+}
+
+template <typename Region>
+exec::BoxPlace placeInBuffer(const Buffer& buffer, const format::FormatInfo& format,
+                             const Region& region) {
+    const uint32_t width =
+        region.bufferRowLength != 0 ? region.bufferRowLength : region.imageExtent.width;
+    const uint32_t height =
+        region.bufferImageHeight != 0 ? region.bufferImageHeight : region.imageExtent.height;
+    const size_t rowPitchBytes = size_t{blocksIn(width, format.blockExtent)} * format.blockBytes;
+
+    return {buffer.address(region.bufferOffset), rowPitchBytes,
+            rowPitchBytes * blocksIn(height, format.blockExtent)};
+}
+
+template <typename Command, typename Region>
+void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
+                           VkImage imageHandle, std::span<const Region> regions) {
+    const Image& image = Image::from(imageHandle);
+    exec::CommandStream& stream = streamOf(commandBuffer);
+    const std::span<exec::BoxCopy> boxes = stream.allocate<exec::BoxCopy>(regions.size());
+
+    for (size_t i = 0; i < regions.size(); ++i) {
+        const Region& region = regions[i];
+        const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
+
+        boxes[i] = boxInImage(image, region.imageSubresource, aspect, region.imageExtent);
+        boxes[i].destination =
+            placeInImage(image, region.imageSubresource, aspect, region.imageOffset);
+        boxes[i].source =
+            placeInBuffer(Buffer::from(bufferHandle),
+                          format::aspectFormat(*image.shape().format, aspect), region);
+        if constexpr (std::is_same_v<Command, exec::CopyImageToBuffer>) {
+            std::swap(boxes[i].source, boxes[i].destination);
+        }
+    }
+    stream.append(Command{boxes});
+}
+
+template <typename Region>
+void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImage destinationHandle,
+                     std::span<const Region> regions) {
+    const Image& source = Image::from(sourceHandle);
+    const Image& destination = Image::from(destinationHandle);
+    exec::CommandStream& stream = streamOf(commandBuffer);
+    const std::span<exec::BoxCopy> boxes = stream.allocate<exec::BoxCopy>(
+        regions.size() * std::popcount(source.shape().format->aspects));
+
+    size_t count = 0;
+    for (const Region& region : regions) {
+        for (const VkImageAspectFlags aspect :
+             {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
+            if ((region.srcSubresource.aspectMask & source.shape().format->aspects & aspect) == 0) {
+                continue;
+            }
+
+            // The extent is in the source's texels.
+            exec::BoxCopy& box = boxes[count++];
+            box = boxInImage(source, region.srcSubresource, aspect, region.extent);
+            box.source = placeInImage(source, region.srcSubresource, aspect, region.srcOffset);
+            box.destination =
+                placeInImage(destination, region.dstSubresource, aspect, region.dstOffset);
+        }
+    }
+    stream.append(exec::CopyImage{boxes.first(count)});
+}
+
+}  // namespace
+
+void CmdCopyImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout /*srcLayout*/,
+                  VkImage dstImage, VkImageLayout /*dstLayout*/, uint32_t regionCount,
+                  const VkImageCopy* pRegions) {
+    recordImageCopy(commandBuffer, srcImage, dstImage, std::span(pRegions, regionCount));
+}
+
+void CmdCopyImage2(VkCommandBuffer commandBuffer, const VkCopyImageInfo2* pInfo) {
+    recordImageCopy(commandBuffer, pInfo->srcImage, pInfo->dstImage,
+                    std::span(pInfo->pRegions, pInfo->regionCount));
+}
+
+void CmdCopyBufferToImage(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkImage dstImage,
+                          VkImageLayout /*dstLayout*/, uint32_t regionCount,
+                          const VkBufferImageCopy* pRegions) {
+    recordBufferImageCopy<exec::CopyBufferToImage>(commandBuffer, srcBuffer, dstImage,
+                                                   std::span(pRegions, regionCount));
+}
+
+void CmdCopyBufferToImage2(VkCommandBuffer commandBuffer, const VkCopyBufferToImageInfo2* pInfo) {
+    recordBufferImageCopy<exec::CopyBufferToImage>(commandBuffer, pInfo->srcBuffer, pInfo->dstImage,
+                                                   std::span(pInfo->pRegions, pInfo->regionCount));
+}
+
+void CmdCopyImageToBuffer(VkCommandBuffer commandBuffer, VkImage srcImage,
+                          VkImageLayout /*srcLayout*/, VkBuffer dstBuffer, uint32_t regionCount,
+                          const VkBufferImageCopy* pRegions) {
+    recordBufferImageCopy<exec::CopyImageToBuffer>(commandBuffer, dstBuffer, srcImage,
+                                                   std::span(pRegions, regionCount));
+}
+
+void CmdCopyImageToBuffer2(VkCommandBuffer commandBuffer, const VkCopyImageToBufferInfo2* pInfo) {
+    recordBufferImageCopy<exec::CopyImageToBuffer>(commandBuffer, pInfo->dstBuffer, pInfo->srcImage,
+                                                   std::span(pInfo->pRegions, pInfo->regionCount));
+}
+
+void CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage imageHandle,
+                        VkImageLayout /*layout*/, const VkClearColorValue* pColor,
+                        uint32_t rangeCount, const VkImageSubresourceRange* pRanges) {
+    const shader::DefaultFloatMode floatMode;
+    const Image& image = Image::from(imageHandle);
+    const format::FormatInfo& format = *image.shape().format;
+    const format::PackedTexel texel = format::packClearColor(format, *pColor);
+
+    for (const VkImageSubresourceRange& range : std::span(pRanges, rangeCount)) {
+        const uint32_t levelCount =
+            std::min(range.levelCount, image.shape().levelCount - range.baseMipLevel);
+        const uint32_t layerCount = image.layersFrom(range.baseArrayLayer, range.layerCount);
+
+        for (uint32_t index = 0; index < levelCount; ++index) {
+            const auto& level =
+                image.layout().level(VK_IMAGE_ASPECT_COLOR_BIT, range.baseMipLevel + index);
+            const size_t layerBytes = image.layout().layerBytes(level);
+            std::byte* start = image.data() + level.offsetBytes + range.baseArrayLayer * layerBytes;
+
+            streamOf(commandBuffer)
+                .append(exec::ClearColorImage{
+                    {start, layerCount * layerBytes}, texel, format.blockBytes});
+        }
+    }
+}
+
+}  // namespace baton::api

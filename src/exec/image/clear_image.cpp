@@ -1,0 +1,27 @@
+#include "exec/image/clear_image.hpp"
+
+#include <cstring>
+
+#include "exec/image/pieces.hpp"
+
+namespace baton::exec {
+
+void ClearColorImage::run(Context& context) const {
+    // A multiple of a cache line and of every texel size.
+    constexpr size_t kTileBytes = 192;
+
+    std::array<std::byte, kTileBytes> tile{};
+    for (size_t offset = 0; offset < kTileBytes; offset += texelBytes) {
+        std::memcpy(&tile[offset], texel.data(), texelBytes);
+    }
+
+    const size_t wholeTiles = texels.size() / kTileBytes;
+    forEachItemRange(context, kName, wholeTiles, kTileBytes, [&](size_t first, size_t end) {
+        for (size_t index = first; index < end; ++index) {
+            std::memcpy(texels.data() + index * kTileBytes, tile.data(), kTileBytes);
+        }
+    });
+    std::memcpy(texels.data() + wholeTiles * kTileBytes, tile.data(), texels.size() % kTileBytes);
+}
+
+}  // namespace baton::exec
