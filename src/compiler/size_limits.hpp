@@ -11,6 +11,9 @@ inline constexpr uint32_t kMaxModuleBytes = 16 << 20;
 // the program's thread.
 inline constexpr uint32_t kMaxNesting = 256;
 
+// The validator's time grows with the square of this.
+inline constexpr uint32_t kMaxBlocksInFunction = 1 << 15;
+
 // Scalar operations and SPIR-V instructions, each counted after inlining.
 inline constexpr uint32_t kMaxOperations = 1'000'000;
 

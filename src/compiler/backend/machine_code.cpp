@@ -4,17 +4,21 @@
 
 #include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/IR/Instructions.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Verifier.h>
 #include <llvm/MC/TargetRegistry.h>
 #include <llvm/Pass.h>
-#include <llvm/Support/CommandLine.h>
+#include <llvm/PassInfo.h>
+
 #include <llvm/Support/raw_ostream.h>
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/Transforms/Scalar.h>
-#include <llvm/Transforms/Utils.h>
+#include <llvm/Transforms/Utils/PromoteMemToReg.h>
+#include <llvm/Transforms/Utils/SSAUpdater.h>
 
+#include <algorithm>
 #include <map>
 #include <mutex>
 
@@ -60,6 +64,74 @@ private:
     std::multimap<std::string, Machine> idle_;
 };
 
+// The code generator's passes that find nothing to gain in a kernel.
+constexpr std::string_view kNeedlessPasses[] = {"consthoist",
+                                                "early-ifcvt",
+                                                "early-tailduplication",
+                                                "expand-memcmp",
+                                                "lrshrink",
+                                                "machine-combiner",
+                                                "machine-scheduler",
+                                                "machinelicm",
+                                                "mergeicmps",
+                                                "partially-inline-libcalls",
+                                                "post-RA-sched",
+                                                "postra-machine-sink",
+                                                "replace-with-veclib",
+                                                "shrink-wrap",
+                                                "stack-coloring",
+                                                "tlshoist",
+                                                "x86-avoid-SFB",
+                                                "x86-cf-opt",
+                                                "x86-cmov-conversion",
+                                                "x86-domain-reassignment",
+                                                "x86-lvi-load",
+                                                "x86-optimize-LEAs",
+                                                "x86-partial-reduction"};
+
+// Hoisting makes values live through the whole of a kernel, and allocating registers for many of
+// those takes quadratic time. In a kernel this large, most would be spilled anyway.
+constexpr unsigned kMaxInstructionsForHoisting = 3000;
+
+class PassList : public llvm::legacy::PassManager {
+public:
+    explicit PassList(bool hoists) : hoists_(hoists) {}
+
+    void add(llvm::Pass* pass) override {
+        const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass->getPassID());
+        const std::string_view name = info != nullptr ? info->getPassArgument() : "";
+        const bool isNeedless =
+            std::ranges::find(kNeedlessPasses, name) != std::end(kNeedlessPasses);
+        if (isNeedless || (name == "early-machinelicm" && !hoists_)) {
+            delete pass;
+        } else {
+            PassManager::add(pass);
+        }
+    }
+
+private:
+    bool hoists_;
+};
+
+// Turns locals into SSA values. LLVM's own pass for this walks the rest of the function for each
+// one; the updater walks only from the loads back to the stores.
+void promoteLocals(llvm::Function& function) {
+    for (llvm::Instruction& local : llvm::make_early_inc_range(function.getEntryBlock())) {
+        const auto* allocation = llvm::dyn_cast<llvm::AllocaInst>(&local);
+        if (allocation == nullptr || !llvm::isAllocaPromotable(allocation)) {
+            continue;
+        }
+
+        llvm::SmallVector<llvm::Instruction*, 8> accesses;
+        for (llvm::User* user : local.users()) {
+            accesses.push_back(llvm::cast<llvm::Instruction>(user));
+        }
+        llvm::SSAUpdater updater;
+        llvm::LoadAndStorePromoter(accesses, updater).run(accesses);
+        local.eraseFromParent();
+    }
+}
+
 // The code generator would crash on a malformed module.
 void verify(const llvm::Module& module) {
     std::string message;
@@ -73,9 +145,12 @@ std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& mach
     llvm::SmallVector<char, 0> output;
     llvm::raw_svector_ostream stream(output);
 
-    llvm::legacy::PassManager passes;
+    llvm::Function& kernel = *module.begin();
+    promoteLocals(kernel);
+
+    PassList passes(kernel.getInstructionCount() <= kMaxInstructionsForHoisting);
     passes.add(llvm::createTargetTransformInfoWrapperPass(machine.getTargetIRAnalysis()));
-    passes.add(llvm::createPromoteMemoryToRegisterPass());
+
     passes.add(llvm::createEarlyCSEPass());
     passes.add(llvm::createCFGSimplificationPass());
     if (machine.addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {

@@ -15,6 +15,10 @@ namespace {
 // Running this many operations needlessly costs less than a test of the mask and a branch.
 constexpr size_t kMaxFlattenedOperations = 16;
 
+// A hoisted value lives through all that follows. Past this many before one construct, they would
+// only be spilled, and the time to allocate registers would grow with the square of the code.
+constexpr uint32_t kMaxHoisted = 96;
+
 bool isUsable(const Node* known) {
     return known != nullptr && (known->parent == nullptr || known->parent->isOpen);
 }
@@ -109,7 +113,13 @@ Value Builder::pure(Op op, Type type, std::span<const Value> operands, uint8_t f
     std::ranges::copy(operands, key.operands);
     Node*& node = known_[key];
     if (!isUsable(node)) {
-        node = place(homeOf(operands), op, type, operands, 0);
+        // The reader relies on the addresses of buffers leaving all control flow.
+        Node* home = homeOf(operands);
+        if (home != open_.back() && type != Type::I64 &&
+            ++open_[home->depth + 1]->immediate > kMaxHoisted) {
+            home = open_.back();
+        }
+        node = place(home, op, type, operands, 0);
         node->flags = flags;
         node->upperBound = upperBoundOf(*node);
     }

@@ -196,10 +196,10 @@ struct Node {
     Type type = Type::Void;
     Space space = Space::Buffer;
     uint8_t flags = 0;
-    bool isOpen = false;  // A construct that the builder is inside.
-    uint16_t depth = 0;   // Of a construct.
-    uint32_t id = 0;      // Dense, for the passes' side tables.
-    uint64_t immediate = 0;
+    bool isOpen = false;                 // A construct that the builder is inside.
+    uint16_t depth = 0;                  // Of a construct.
+    uint32_t id = 0;                     // Dense, for the passes' side tables.
+    uint64_t immediate = 0;              // In a construct, how many values were hoisted out of it.
     uint64_t upperBound = ~uint64_t{0};  // Of an integer, taken as unsigned.
 
     // The construct in whose body the value can be used; null for a constant.

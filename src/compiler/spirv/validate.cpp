@@ -53,14 +53,18 @@ private:
     std::unordered_set<Id> dropped_;
 };
 
-// The validator's time grows with the square of the nesting, so that is refused before it runs.
-class NestingCheck {
+// The validator is slow on deep nesting and on long functions, so those are refused before it runs.
+class ControlFlowLimits {
 public:
     void visit(spv::Op op, std::span<const uint32_t> operands) {
         if (op == spv::Op::OpFunction) {
             openMerges_.clear();
+            blockCount_ = 0;
         } else if (op == spv::Op::OpLabel && !operands.empty()) {
             openMerges_.erase(operands[0]);
+            if (++blockCount_ > kMaxBlocksInFunction) {
+                failTooLarge("OpLabel: the number of blocks in one function", kMaxBlocksInFunction);
+            }
         } else if ((op == spv::Op::OpSelectionMerge || op == spv::Op::OpLoopMerge) &&
                    !operands.empty()) {
             openMerges_.insert(operands[0]);
@@ -72,6 +76,7 @@ public:
 
 private:
     std::unordered_set<Id> openMerges_;
+    uint32_t blockCount_ = 0;
 };
 
 void checkHeader(std::span<const uint32_t> words) {
@@ -92,7 +97,7 @@ void checkHeader(std::span<const uint32_t> words) {
 std::vector<uint32_t> strip(std::span<const uint32_t> words) {
     std::vector<uint32_t> kept(words.begin(), words.begin() + kHeaderWords);
     Stripper stripper;
-    NestingCheck nesting;
+    ControlFlowLimits limits;
 
     for (size_t at = kHeaderWords; at < words.size();) {
         const auto op = static_cast<spv::Op>(words[at] & spv::OpCodeMask);
@@ -103,7 +108,7 @@ std::vector<uint32_t> strip(std::span<const uint32_t> words) {
         }
 
         const auto instruction = words.subspan(at, length);
-        nesting.visit(op, instruction.subspan(1));
+        limits.visit(op, instruction.subspan(1));
         if (stripper.keeps(op, instruction.subspan(1))) {
             kept.insert(kept.end(), instruction.begin(), instruction.end());
         }
