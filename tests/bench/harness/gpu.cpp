@@ -3,15 +3,16 @@
 namespace baton::bench {
 namespace {
 
-uint32_t findFamily(VkPhysicalDevice physicalDevice, uint32_t queueCount) {
+uint32_t findFamily(VkPhysicalDevice physicalDevice, const Needs& needs) {
     uint32_t count = 0;
     vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, nullptr);
     std::vector<VkQueueFamilyProperties> families(count);
     vkGetPhysicalDeviceQueueFamilyProperties(physicalDevice, &count, families.data());
 
+    const VkQueueFlags usable = VK_QUEUE_COMPUTE_BIT | (needs.compute ? 0 : VK_QUEUE_TRANSFER_BIT);
     for (uint32_t index = 0; index < count; ++index) {
         const VkQueueFamilyProperties& family = families[index];
-        if ((family.queueFlags & VK_QUEUE_COMPUTE_BIT) && family.queueCount >= queueCount) {
+        if ((family.queueFlags & usable) && family.queueCount >= needs.queueCount) {
             return index;
         }
     }
@@ -64,7 +65,7 @@ void Gpu::createInstance() {
 }
 
 void Gpu::createDevice(const Needs& needs) {
-    family_ = findFamily(physicalDevice_, needs.queueCount);
+    family_ = findFamily(physicalDevice_, needs);
     const std::vector<float> priorities(needs.queueCount, 1.0F);
     const VkDeviceQueueCreateInfo queues{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                          .queueFamilyIndex = family_,

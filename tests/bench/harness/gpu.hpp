@@ -14,6 +14,7 @@ namespace baton::bench {
 struct Needs {
     uint32_t queueCount = 1;
     const char* extension = nullptr;
+    bool compute = false;
     bool robustBufferAccess = false;
     bool float16 = false;
     bool int8 = false;

@@ -222,7 +222,7 @@ Kernel dotF16() {
         return sum;
     };
     return {.name = "dot_f16",
-            .needs = {.float16 = true},
+            .needs = {.compute = true, .float16 = true},
             .groups = {kDotRows / kNarrowGroupSize, 1},
             .parameter = kDotLength / 4,
             .first = {kDotRows * kDotLength / 2, halfPair},
@@ -240,7 +240,7 @@ Kernel dotI8() {
         return std::inner_product(values, values + kDotLength, secondAs<int8_t>(arrays), 0) / 128.0;
     };
     return {.name = "dot_i8",
-            .needs = {.int8 = true},
+            .needs = {.compute = true, .int8 = true},
             .groups = {kDotRows / kNarrowGroupSize, 1},
             .parameter = kDotLength / 4,
             .first = {kDotRows * kDotLength / 4},

@@ -21,7 +21,7 @@ struct Input {
 // and binding 2 its output.
 struct Kernel {
     std::string name;
-    Needs needs;
+    Needs needs = {.compute = true};
     uint32_t groups[2] = {1, 1};
     uint32_t parameter = 0;
     Input first;

@@ -19,7 +19,7 @@ VkPipelineCache makeCache(Gpu& gpu, const std::vector<char>& data) {
 }
 
 void writeCacheData(const Kernel& kernel, int fd) {
-    Gpu gpu;
+    Gpu gpu(kernel.needs);
     Dispatch dispatch(gpu, kernel);
     VkPipelineCache cache = makeCache(gpu, {});
     dispatch.compile(cache);
@@ -56,6 +56,7 @@ class FirstResult : public Workload {
 public:
     FirstResult(const Kernel& kernel, Start start)
         : cacheData_(start == Start::FromCache ? cacheDataFor(kernel) : std::vector<char>()),
+          gpu_(kernel.needs),
           dispatch_(gpu_, kernel) {
         // Starting the queue belongs to the row "startup".
         gpu_.run(gpu_.record([](VkCommandBuffer) {}));

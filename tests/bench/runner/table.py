@@ -61,8 +61,10 @@ class Target:
     holds: Callable[[float], bool]
 
     def cells(self, value: Figure) -> list[str]:
-        if value is None or not self.text:
-            return [self.text, ""]
+        if not self.text:
+            return ["", ""]
+        if value is None:
+            return [self.text, "not measured"]
         return [self.text, "met" if self.holds(value) else "**missed**"]
 
 
