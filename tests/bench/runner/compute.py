@@ -8,7 +8,7 @@ from typing import Iterable
 from . import ffmpeg
 from .session import Result, Session
 from .table import (NO_TARGET, Figure, Target, at_least, best, cell, duration, figure, markdown,
-                    megabytes, quotient, times, under, wall_and_cpu)
+                    megabytes, quotient, ratio_to_peers, times, under, wall_and_cpu)
 
 AVX2 = {"BATON_VECTOR_WIDTH": "8"}
 ONE_THREAD = {"BATON_THREADS": "1"}
@@ -156,10 +156,7 @@ def summary(session: Session) -> str:
 
 def compared(session: Session, title: str, results: list[Result], target: Target,
              against: str = "") -> list[str]:
-    """A line whose ratio is to the best of the peers whose names begin with `against`."""
-    by_driver = dict(zip(session.drivers, results))
-    peers = [by_driver[peer] for peer in session.peers if peer.name.startswith(against)]
-    ratio = quotient(best(peers), figure(by_driver[session.subject]) if session.subject else None)
+    ratio = ratio_to_peers(session, results, against)
     return [title, *map(wall_and_cpu, results), times(ratio), *target.cells(ratio)]
 
 

@@ -104,8 +104,9 @@ class Session:
             return NOT_RUN
         return self.remembered(row, driver, settings or {}, partial(self._run, row, launches))
 
-    def measure_all(self, row: str, launches: int = 1) -> list[Result]:
-        return [self.measure(row, driver, launches=launches) for driver in self.drivers]
+    def measure_all(self, row: str, launches: int = 1,
+                    settings: Optional[Settings] = None) -> list[Result]:
+        return [self.measure(row, driver, settings, launches) for driver in self.drivers]
 
     def measure_floor(self, row: str) -> Result:
         """Measures a row that uses no driver."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import floor, log10
 from typing import Callable, Iterable, Optional
 
-from .session import Result, Sample
+from .session import Result, Sample, Session
 
 Figure = Optional[float]
 
@@ -43,6 +43,13 @@ def best(results: Iterable[Result], name: str = "wall_ns") -> Figure:
 
 def quotient(dividend: Figure, divisor: Figure) -> Figure:
     return None if dividend is None or not divisor else dividend / divisor
+
+
+def ratio_to_peers(session: Session, results: list[Result], prefix: str = "") -> Figure:
+    """Over the best peer whose name begins with `prefix`. There is a result for each driver."""
+    by_driver = dict(zip(session.drivers, results))
+    peers = [by_driver[peer] for peer in session.peers if peer.name.startswith(prefix)]
+    return quotient(best(peers), figure(by_driver[session.subject]) if session.subject else None)
 
 
 def cell(result: Result, name: str = "wall_ns", show: Callable[[Figure], str] = duration) -> str:

@@ -1,11 +1,11 @@
 """The tables of waits, submits and growth, with their targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import median
 
-from .session import Result, Sample, Session
-from .table import (NO_TARGET, Figure, Target, at_least, best, cell, duration, figure, markdown,
-                    megabytes, quotient, times, under, wall_and_cpu)
+from .session import Result, Sample, Session, Settings
+from .table import (NO_TARGET, Figure, Target, at_least, cell, duration, figure, markdown,
+                    megabytes, quotient, ratio_to_peers, times, under, wall_and_cpu)
 
 SPIN = "spin"
 STARTUP_LAUNCHES = 5
@@ -18,6 +18,7 @@ class Row:
     target: Target = NO_TARGET
     floor: str = ""
     launches: int = 1
+    settings: Settings = field(default_factory=dict)
 
 
 NEAR_THE_FLOOR = [
@@ -48,7 +49,8 @@ LATENCY = NEAR_THE_FLOOR + [
     Row("process/binary", "Round trip across processes, binary", at_least(5)),
     Row("process/timeline", "Round trip across processes, timeline"),
     Row("queues/hop", "A hop between two queues", floor=SPIN),
-    Row("queues/ring", "A hop in a ring of 16 queues", floor=SPIN),
+    Row("queues/ring", "A hop in a ring of 16 queues", floor=SPIN,
+        settings={"BATON_QUEUES": "compute:16"}),
 ]
 
 # A cache holds less of the larger case, so equal costs are not to be had. A cost that is linear
@@ -78,9 +80,8 @@ def latency(session: Session) -> str:
         if not session.selects(row.name):
             continue
 
-        results = session.measure_all(row.name, row.launches)
-        ratio = quotient(best(session.measure(row.name, peer) for peer in session.peers),
-                         figure(session.measure(row.name, session.subject)))
+        results = session.measure_all(row.name, row.launches, row.settings)
+        ratio = ratio_to_peers(session, results)
         floor = floor_of(session, row, results)
         lines.append([row.title, *map(wall_and_cpu, results), duration(floor),
                       times(ratio), *row.target.cells(ratio)])
