@@ -1,0 +1,1 @@
+baton_add_unit_tests(base)

@@ -1,0 +1,58 @@
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "base/os/host.hpp"
+
+namespace baton {
+namespace {
+
+class Cgroups : public testing::Test {
+protected:
+    void TearDown() override { std::filesystem::remove_all(root_); }
+
+    void write(const std::string& path, const char* text) {
+        std::filesystem::create_directories((root_ / path).parent_path());
+        std::ofstream(root_ / path) << text;
+    }
+
+    CgroupLimits limits() { return readCgroupLimits(root_); }
+
+private:
+    std::filesystem::path root_ = testing::TempDir() + "baton-cgroups-" + std::to_string(getpid());
+};
+
+TEST_F(Cgroups, VersionTwoTakesTheTightestAncestor) {
+    write("proc/self/cgroup", "0::/ci/job\n");
+    write("sys/fs/cgroup/ci/job/memory.max", "max\n");
+    write("sys/fs/cgroup/ci/job/cpu.max", "150000 100000\n");
+    write("sys/fs/cgroup/ci/memory.max", "1048576\n");
+    write("sys/fs/cgroup/ci/cpu.max", "400000 100000\n");
+
+    EXPECT_EQ(limits().memoryBytes, 1048576U);
+    EXPECT_EQ(limits().cpus, 1.5);
+}
+
+TEST_F(Cgroups, VersionOneInAContainerFindsTheMountsRoot) {
+    write("proc/self/cgroup", "4:memory:/docker/abc\n2:cpu,cpuacct:/docker/abc\n0::/\n");
+    write("sys/fs/cgroup/memory/memory.limit_in_bytes", "2097152\n");
+    write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "50000\n");
+    write("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+
+    EXPECT_EQ(limits().memoryBytes, 2097152U);
+    EXPECT_EQ(limits().cpus, 0.5);
+}
+
+TEST_F(Cgroups, NoLimitIsNoLimit) {
+    write("proc/self/cgroup", "2:cpu:/\n0::/\n");
+    write("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+    write("sys/fs/cgroup/cpu.max", "max 100000\n");
+
+    EXPECT_FALSE(limits().memoryBytes);
+    EXPECT_FALSE(limits().cpus);
+}
+
+}  // namespace
+}  // namespace baton
