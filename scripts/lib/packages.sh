@@ -8,6 +8,7 @@ build_packages=(
 )
 test_packages=(
     libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
+    glslang-dev ffmpeg mesa-vulkan-drivers
 )
 if [[ $(uname -m) == x86_64 ]]; then
     test_packages+=(g++-aarch64-linux-gnu)
