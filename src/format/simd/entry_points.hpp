@@ -136,7 +136,9 @@ BATON_SIMD_INLINE Texels samplePlanar(const ImageDescriptor& view, const Sampler
     const Words left = wrap(sampler.addressModes[0], across.first, level.width);
     const Words top = wrap(sampler.addressModes[1], down.first, level.height);
     const Texels topLeft = Codec::load(view, level, {left, top, start}, chunk.active);
-    if (!isLinear) {
+
+    // Shaders often use a linear sampler at the centres of texels.
+    if (!isLinear || (chunk.active & lanesWhere(across.fraction + down.fraction > 0.0F)) == 0) {
         return topLeft;
     }
 

@@ -32,39 +32,82 @@ BATON_SIMD_INLINE void loadEachLane(const std::byte* memory, Words offsets, Lane
 
 // Neighbouring lanes mostly want neighbouring texels, whether they read a row, flip it, scale it
 // or clamp at its end. Two loads and a permute serve all the lanes that fall in one window, several
-// times faster than a gather. Returns the lanes that are left once windows stop paying.
+// times faster than a gather.
+class Window {
+public:
+    [[gnu::always_inline]] Window(Words offsets, uint32_t leadingOffset)
+        : start_(leadingOffset & ~(kVectorBytes - 1)), distances_(offsets - start_) {}
+
+    [[gnu::always_inline]] bool isReadable(const ImageDescriptor& view) const {
+        return uint64_t{start_} + 2 * kVectorBytes <= view.readableBytes;
+    }
+
+    [[gnu::always_inline]] LaneMask servedLanes() const {
+        return lanesBelow(distances_, 2 * kVectorBytes);
+    }
+
+    template <uint32_t kBytes>
+    [[gnu::always_inline]] Texels load(const ImageDescriptor& view) const {
+        Words low;
+        Words high;
+        std::memcpy(&low, view.memory + start_, kVectorBytes);
+        std::memcpy(&high, view.memory + start_ + kVectorBytes, kVectorBytes);
+
+        Texels texels{};
+#pragma GCC unroll 4
+        for (uint32_t index = 0; index < kWordsIn<kBytes>; ++index) {
+            texels.part[index] = pick(low, high, (distances_ >> 2) + index);
+        }
+        if constexpr (kBytes < 4) {
+            texels.part[0] >>= (distances_ & 3) << 3;
+        }
+        return texels;
+    }
+
+private:
+    static constexpr uint32_t kVectorBytes = sizeof(Words);
+
+    uint32_t start_;
+    Words distances_;
+};
+
+// The usual case: a whole vector of lanes, of which each group of `kGroupLanes` lies in one window.
+// Masks only decide branches here, so nothing has to wait for them.
+template <uint32_t kBytes, uint32_t kGroupLanes>
+BATON_SIMD_INLINE bool loadGroups(const ImageDescriptor& view, Words offsets, Texels& texels) {
+#pragma GCC unroll 4
+    for (uint32_t first = 0; first < kLanes; first += kGroupLanes) {
+        const LaneMask group = ((1U << kGroupLanes) - 1) << first;
+        const Window window(offsets, offsets[first]);
+        if (!window.isReadable(view) || (window.servedLanes() & group) != group) {
+            return false;
+        }
+        const Texels loaded = window.load<kBytes>(view);
+        texels = first == 0 ? loaded : selectTexels(group, loaded, texels);
+    }
+    return true;
+}
+
+// Returns the lanes that are left once windows stop paying.
 template <uint32_t kBytes>
 BATON_SIMD_INLINE LaneMask loadWindows(const ImageDescriptor& view, Words offsets, LaneMask lanes,
                                        Texels& texels) {
-    constexpr uint32_t kVectorBytes = sizeof(Words);
-    constexpr uint32_t kWindowBytes = 2 * kVectorBytes;
+    // A window is sure to hold one vector's worth of consecutive texels.
+    constexpr uint32_t kRunLanes = kLanes / kWordsIn<kBytes>;
+    if (lanes == kAllLanes &&
+        (loadGroups<kBytes, kRunLanes>(view, offsets, texels) ||
+         (kBytes <= 4 && loadGroups<kBytes, kLanes / 2>(view, offsets, texels)))) [[likely]] {
+        return 0;
+    }
 
     while (lanes != 0) {
-        const uint32_t start = valueOfFirst(offsets, lanes) & ~(kVectorBytes - 1);
-        if (start + kWindowBytes > view.readableBytes) {
+        const Window window(offsets, valueOfFirst(offsets, lanes));
+        const LaneMask served = lanes & window.servedLanes();
+        if (!window.isReadable(view) || (served & (served - 1)) == 0) {
             break;
         }
-
-        Words low;
-        Words high;
-        std::memcpy(&low, view.memory + start, kVectorBytes);
-        std::memcpy(&high, view.memory + start + kVectorBytes, kVectorBytes);
-
-        const Words distances = offsets - start;
-        const LaneMask served = lanes & lanesBelow(distances, kWindowBytes);
-#pragma GCC unroll 4
-        for (uint32_t index = 0; index < kWordsIn<kBytes>; ++index) {
-            Words words = pick(low, high, (distances >> 2) + index);
-            if constexpr (kBytes < 4) {
-                words >>= (distances & 3) << 3;
-            }
-            texels.part[index] = select(served, words, texels.part[index]);
-        }
-
+        texels = selectTexels(served, window.load<kBytes>(view), texels);
         lanes &= ~served;
-        if (kBytes <= 4 && (served & (served - 1)) == 0) {
-            break;
-        }
     }
     return lanes;
 }
