@@ -8,11 +8,15 @@ build_packages=(
 )
 test_packages=(
     libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
+    git dpkg-dev file
     glslang-dev ffmpeg mesa-vulkan-drivers
 )
 if [[ $(uname -m) == x86_64 ]]; then
     test_packages+=(g++-aarch64-linux-gnu)
 fi
+packaging_packages=(
+    dpkg-dev file
+)
 bench_packages=(
     libbenchmark-dev mesa-vulkan-drivers ffmpeg
 )

@@ -1,0 +1,14 @@
+add_subdirectory(client)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp demo/*.cpp shake/*.cpp)
+add_executable(baton ${sources})
+baton_expose_headers(baton PRIVATE cli)
+baton_embed_shader(baton demo/scramble.comp)
+target_compile_definitions(baton PRIVATE BATON_INSTALLED_MANIFEST="${BATON_MANIFEST_FROM_BINDIR}")
+set_target_properties(baton PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+
+# The driver's own layers are linked only so that settings and faults are checked by its parsers.
+target_link_libraries(baton PRIVATE baton_client baton_inspect baton_base)
+
+# The command is of no use without the driver beside it.
+add_dependencies(baton vulkan_baton)

@@ -1,0 +1,108 @@
+#include "cli/command.hpp"
+
+#include "base/text/parse.hpp"
+#include "cli/failure.hpp"
+#include "cli/text.hpp"
+
+namespace baton::cli {
+namespace {
+
+struct FlagMeaning {
+    bool takesValue = true;
+    std::string settingName;  // Empty for one of the command's own options.
+};
+
+FlagMeaning lookUpFlag(const Command& command, const std::string& flag) {
+    for (const Option& option : command.options) {
+        if (option.flag == flag) {
+            return {.takesValue = !option.valueName.empty()};
+        }
+    }
+    for (const SettingInfo& setting : settingTable()) {
+        if (settingFlag(setting.name) == flag) {
+            return {.settingName = setting.name};
+        }
+    }
+    throw UsageError("unknown option " + quoted(flag));
+}
+
+using WordIterator = std::vector<std::string>::const_iterator;
+
+// Reads --flag, --flag=VALUE or --flag VALUE, and returns the word after it.
+WordIterator readOption(const Command& command, WordIterator word, WordIterator end,
+                        Invocation& invocation) {
+    const size_t equals = word->find('=');
+    const std::string flag = word->substr(0, equals);
+    const FlagMeaning meaning = lookUpFlag(command, flag);
+
+    std::string value;
+    if (equals != std::string::npos) {
+        if (!meaning.takesValue) {
+            throw UsageError(flag + " takes no value");
+        }
+        value = word->substr(equals + 1);
+    } else if (meaning.takesValue) {
+        if (++word == end || *word == "--") {
+            throw UsageError(flag + " needs a value");
+        }
+        value = *word;
+    }
+
+    invocation.options[flag] = value;
+    if (!meaning.settingName.empty()) {
+        invocation.settings[meaning.settingName] = value;
+    }
+    return ++word;
+}
+
+}  // namespace
+
+std::optional<std::string> Invocation::text(const std::string& flag) const {
+    return has(flag) ? std::optional(options.at(flag)) : std::nullopt;
+}
+
+std::optional<unsigned> Invocation::number(const std::string& flag, unsigned least,
+                                           unsigned most) const {
+    if (!has(flag)) {
+        return std::nullopt;
+    }
+
+    const std::string& digits = options.at(flag);
+    const std::optional<uint64_t> value = parseNumber(digits);
+    if (!value || *value < least || *value > most) {
+        throw UsageError(flag + " takes a whole number from " + std::to_string(least) + " to " +
+                         std::to_string(most) + ", not " + quoted(digits));
+    }
+    return static_cast<unsigned>(*value);
+}
+
+Invocation parseInvocation(const Command& command, const std::vector<std::string>& words) {
+    Invocation invocation{.settings = settingsInEnvironment()};
+
+    auto word = words.begin();
+    while (word != words.end() && word->starts_with('-')) {
+        if (*word == "--help" || *word == "-h") {
+            return {.wantsHelp = true};
+        }
+        if (*word == "--") {
+            ++word;
+            break;
+        }
+        word = readOption(command, word, words.end(), invocation);
+    }
+
+    invocation.program.assign(word, words.end());
+    if (command.takesProgram && invocation.program.empty()) {
+        throw UsageError("no program to run");
+    }
+    if (!command.takesProgram && !invocation.program.empty()) {
+        throw UsageError("unexpected argument " + quoted(*word));
+    }
+
+    std::erase_if(invocation.settings,
+                  [](const auto& entry) { return trimmed(entry.second).empty(); });
+    checkSettings(invocation.settings);
+    return invocation;
+}
+
+}  // namespace baton::cli

@@ -1,0 +1,7 @@
+file(GLOB scripts CONFIGURE_DEPENDS *_test.py)
+foreach(script IN LISTS scripts)
+    cmake_path(GET script STEM name)
+    string(REGEX REPLACE "(.*)_test" "cli.\\1" name "${name}")
+    add_test(NAME ${name} COMMAND Python3::Interpreter -B "${script}")
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR}")
+endforeach()

@@ -1,0 +1,45 @@
+"""What the tests of the `baton` command share."""
+
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+BUILD = Path(os.environ["BUILD_FOLDER"]).resolve()
+BATON = BUILD / "baton"
+EXAMPLES = BUILD / "examples"
+HAS_SHADERS = b"no compute queue" not in subprocess.check_output([BATON, "info"], env={})
+VALIDATION = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
+PATIENCE_SECONDS = 240
+
+
+class CommandTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def start(self, *command, **variables):
+        environment = {name: value for name, value in os.environ.items()
+                       if not name.startswith(("VK_", "BATON_"))}
+        process = subprocess.Popen(
+            command, cwd=self.folder, env={**environment, **variables}, encoding="utf-8",
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        self.addCleanup(process.kill)
+        return process
+
+    def finish(self, process, status, stdin=""):
+        """Returns standard output and standard error together, which must be valid UTF-8."""
+        output, _ = process.communicate(stdin, timeout=PATIENCE_SECONDS)
+        self.assertEqual(process.returncode, status, f"{process.args}\n{output}")
+        return output
+
+    def baton(self, *arguments, status=0, stdin="", **variables):
+        return self.finish(self.start(BATON, *arguments, **variables), status, stdin)
+
+    def repeat_commands(self, output):
+        _, found, commands = output.partition("To repeat ")
+        self.assertTrue(found, output)
+        return [command.rstrip("\n") for command in
+                (f"{BATON}{rest}" for rest in commands.split(f"  {BATON}")[1:])]

@@ -1,0 +1,134 @@
+"""Gets Baton in each way that a user can, and runs it from outside the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+BUILD = Path(os.environ["BUILD_FOLDER"])
+
+
+class Outside(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name).resolve()
+
+    def call(self, *command, **variables):
+        environment = {name: value for name, value in os.environ.items()
+                       if not name.startswith(("VK_", "BATON_", "GIT_"))}
+        run = subprocess.run(command, cwd=self.folder, env={**environment, **variables}, text=True,
+                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        self.assertEqual(run.returncode, 0, f"{command}\n{run.stdout}")
+        return run.stdout
+
+    def check_prefix(self, prefix):
+        built = self.call(BUILD / "baton", "info")
+        output = self.call(prefix / "bin/baton", "demo", VK_LOADER_DEBUG="driver")
+
+        self.assertIn("words are correct", output)
+        self.assertEqual("vkCmdDispatch" in output, "no compute queue" not in built)
+        self.assertRegex(output, rf"{re.escape(str(prefix))}/\S*libvulkan_baton\.so")
+        self.assertNotIn(str(BUILD), output)
+        for path in ("include/baton/baton.h", "share/man/man1/baton.1", "share/doc/baton/LICENSE"):
+            self.assertTrue((prefix / path).is_file(), path)
+
+    def check_consumer(self, *options):
+        shutil.copytree(HERE / "consumer", self.folder / "consumer")
+        self.call("cmake", "-S", "consumer", "-B", "build", "-G", "Ninja", *options)
+        self.call("cmake", "--build", "build", "--parallel", "2")
+        output = self.call("ctest", "--test-dir", "build", "--verbose")
+
+        self.assertIn("0 tests failed out of 4", output)
+        self.assertIn("words are correct", output)
+        self.assertIn("4 runs passed", output)
+        self.assertIn("<lazy><><a;b><NAME>", output)
+
+
+class Tree(Outside):
+    def setUp(self):
+        super().setUp()
+        self.call("cmake", "--install", BUILD, "--prefix", self.folder / "first")
+        self.prefix = (self.folder / "first").rename(self.folder / "moved, with spaces")
+
+    def test_works_after_a_move(self):
+        self.check_prefix(self.prefix)
+        self.check_consumer(f"-DCMAKE_PREFIX_PATH={self.prefix}")
+
+    def test_finds_the_driver_through_a_link_to_the_command(self):
+        (self.folder / "baton").symlink_to(self.prefix / "bin/baton")
+        self.assertEqual(self.call("./baton", "info", "--manifest"),
+                         f"{self.prefix}/share/baton/icd.d/baton_icd.json\n")
+
+    def test_is_offered_to_other_programs_only_on_request(self):
+        def devices():
+            search = {name: str(self.prefix / "share") for name in
+                      ("XDG_DATA_DIRS", "XDG_DATA_HOME", "XDG_CONFIG_DIRS", "XDG_CONFIG_HOME")}
+            return self.call("sh", "-c", "vulkaninfo --summary || true", **search)
+
+        self.assertNotRegex(devices(), "deviceName.*Baton")
+
+        folder = self.prefix / "share/vulkan/icd.d"
+        folder.mkdir(parents=True)
+        (folder / "baton_icd.json").symlink_to("../../baton/icd.d/baton_icd.json")
+        self.assertRegex(devices(), "deviceName.*Baton")
+
+    def test_man_page_agrees_with_the_help(self):
+        def flags(text):
+            return set(re.findall(r"--[a-z][a-z-]*", text))
+
+        page = (self.prefix / "share/man/man1/baton.1").read_text().replace("\\-", "-")
+        helps = [self.call(self.prefix / "bin/baton", *command, "--help")
+                 for command in ([], ["run"], ["shake"], ["info"], ["demo"])]
+
+        self.assertLessEqual(flags(page), flags("".join(helps)))
+        for text in helps:
+            self.assertLessEqual(flags(text.partition("\nSettings")[0]), flags(page))
+
+
+class Packages(Outside):
+    def make(self, generator, pattern):
+        self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-G", generator,
+                  "-B", self.folder)
+        [package] = self.folder.glob(pattern)
+        return package
+
+    def test_tarball(self):
+        tarball = self.make("TGZ", "baton-*.tar.gz")
+        self.call("tar", "--extract", "--file", tarball)
+        self.check_prefix(self.folder / tarball.name.removesuffix(".tar.gz"))
+
+    @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "needs Debian's packaging tools")
+    def test_deb(self):
+        package = self.make("DEB", "baton_*.deb")
+        self.assertIn("libvulkan1", self.call("dpkg-deb", "--field", package, "Depends"))
+
+        self.call("dpkg-deb", "--extract", package, "root")
+        self.check_prefix(self.folder / "root/usr")
+        self.assertEqual(list(self.folder.glob("root/**/vulkan")), [])
+
+
+class FetchContent(Outside):
+    def test_builds_inside_another_project(self):
+        repository = self.folder / "baton"
+        shutil.copytree(HERE.parents[1], repository, symlinks=True,
+                        ignore=shutil.ignore_patterns(".*", "build", BUILD.name))
+        git = ("git", "-C", repository, "-c", "user.name=Test", "-c", "user.email=",
+               "-c", "commit.gpgSign=false")
+        self.call(*git, "init", "--initial-branch=main")
+        self.call(*git, "add", ".")
+        self.call(*git, "commit", "--message=Test")
+
+        self.check_consumer(f"-DBATON_URL={repository.as_uri()}", "-DBATON_COMPILER=OFF",
+                            "-DCMAKE_UNITY_BUILD=ON")
+
+        self.call("cmake", "--install", "build", "--prefix", "prefix")
+        self.assertFalse((self.folder / "prefix").exists(), "Baton installed itself with the host")
+
+
+if __name__ == "__main__":
+    unittest.main()
