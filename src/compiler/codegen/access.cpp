@@ -80,8 +80,17 @@ Val Memory::laneOffsets(const Access& access) {
 
 // Whether `bytes` at an offset, or at each of a vector of them, lie inside the size.
 Val Memory::fits(const Access& access, Val offset, uint32_t bytes) {
-    Val limit = code_.intrinsic("llvm.usub.sat",
-                                {access.size, Code::constant(LLVMTypeOf(access.size), bytes - 1)});
+    Val spare = Code::constant(LLVMTypeOf(access.size), bytes - 1);
+    Val limit = nullptr;
+    const auto subtract = [&] { limit = code_.intrinsic("llvm.usub.sat", {access.size, spare}); };
+
+    // LLVM would not move this out of loops.
+    if (LLVMIsALoadInst(access.size) != nullptr) {
+        code_.insertAfter(LLVMGetInstructionParent(access.size), access.size, subtract);
+    } else {
+        subtract();
+    }
+
     const bool needsSplat = Code::lengthOf(offset) != Code::lengthOf(limit);
     return code_.compare(LLVMIntULT, offset, needsSplat ? lanes_.splat(limit) : limit);
 }

@@ -72,7 +72,7 @@ Vals Memory::loadSpan(const Access& access, const Span& span) {
     if (isWhole && hasMaskedAccess(access)) {
         return splitSpan(access, span, loadMasked(access, span, nullptr));
     }
-    if (span.isIdentity && lanes_.target().hasAvx512) {
+    if (span.isIdentity && lanes_.target().hasAvx512 && !access.isChecked) {
         return loadLanes();
     }
 
