@@ -138,7 +138,7 @@ uint64_t Segments::placeRows() {
             rows.push_back(&cell);
         }
     }
-    std::ranges::stable_sort(rows, {}, &Cell::firstSegment);
+    std::ranges::sort(rows, {}, &Cell::firstSegment);
 
     // For each size of row, the places that exist, by the last segment that uses them.
     std::map<uint64_t, std::multimap<uint32_t, uint64_t>> places;

@@ -103,8 +103,10 @@ void Memory::storeSpan(const Access& access, const Span& span, const Vals& compo
     } else if (!hasAvx512 && !span.isDense) {
         storeLanes();
     } else if (hasAvx512 && span.isIdentity) {
-        Val isInRange = access.isChecked ? spanFits(access, span, span.length) : lanes_.all(nullptr);
-        code_.choose(isInRange, [&] { return storeUnder(access.mask); }, storeLanes);
+        Val isInRange =
+            access.isChecked ? spanFits(access, span, span.length) : lanes_.all(nullptr);
+        code_.choose(
+            isInRange, [&] { return storeUnder(access.mask); }, storeLanes);
     } else {
         Val isWhole = lanes_.all(access.mask);
         if (access.isChecked) {

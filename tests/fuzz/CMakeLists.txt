@@ -1,0 +1,15 @@
+# libFuzzer targets. They need Clang and -DBATON_SANITIZE=fuzzer-no-link,address,undefined.
+if(NOT BATON_SANITIZE MATCHES fuzzer-no-link)
+    return()
+endif()
+
+# baton_add_fuzzer(<name> <library>...) builds <name>_fuzzer.cpp into baton_<name>_fuzzer.
+function(baton_add_fuzzer name)
+    add_executable(baton_${name}_fuzzer ${name}_fuzzer.cpp)
+    target_link_libraries(baton_${name}_fuzzer PRIVATE ${ARGN})
+    target_link_options(baton_${name}_fuzzer PRIVATE -fsanitize=fuzzer)
+endfunction()
+
+if(TARGET baton_compiler_core)
+    baton_add_fuzzer(spirv baton_compiler_core)
+endif()
