@@ -11,6 +11,9 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # Vulkan structures are initialised by naming only the members that matter.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 
+# The build ids of the driver and the compiler module go into the pipeline cache's UUID.
+add_link_options(LINKER:--build-id)
+
 if(BATON_WARNINGS_AS_ERRORS)
     add_compile_options(-Werror)
 endif()

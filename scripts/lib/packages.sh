@@ -3,7 +3,7 @@
 
 # shellcheck disable=SC2034  # The scripts that source this file use the lists.
 build_packages=(
-    g++ cmake ninja-build python3 libvulkan-dev
+    g++ cmake ninja-build python3 libvulkan-dev libxxhash-dev
     llvm-19-dev libzstd-dev zlib1g-dev spirv-tools spirv-headers glslang-tools
 )
 test_packages=(

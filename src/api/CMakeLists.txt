@@ -1,2 +1,9 @@
 baton_add_layer(api header inspect queue exec shader format sync base)
+
+# xxHash is compiled in from its header, so the driver needs no further library.
+find_path(BATON_XXHASH_HEADERS xxhash.h REQUIRED NO_CMAKE_FIND_ROOT_PATH)
+file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/xxhash")
+file(CREATE_LINK "${BATON_XXHASH_HEADERS}/xxhash.h" "${CMAKE_CURRENT_BINARY_DIR}/xxhash/xxhash.h" SYMBOLIC)
+target_include_directories(baton_api SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/xxhash")
+
 baton_generate_tables(baton_api prototypes.hpp capabilities.hpp capabilities.cpp)

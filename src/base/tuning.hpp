@@ -40,6 +40,21 @@ inline constexpr size_t kSmallestSharedTransferBytes = 2 * kMiB;
 // From this size, a transfer would push everything else out of the cache, so it bypasses it.
 inline constexpr size_t kSmallestStreamedTransferBytes = 16 * kMiB;
 
+// A dispatch's cost is counted in vector operations, of which a thread does a few in a nanosecond.
+// Below this cost, or this time, one thread finishes before another could be woken.
+inline constexpr uint64_t kSmallestSharedDispatchCost = 32'000;
+inline constexpr uint64_t kLongestLoneDispatchNs = 10 * kNsPerUs;
+
+// A thread claims this fraction of its share of the workgroups that are left, but no less than is
+// worth fetching the shared counter for.
+inline constexpr uint64_t kChunksPerThread = 4;
+inline constexpr uint64_t kSmallestChunkCost = 8'000;
+
+// Progress is noted between calls of a kernel. One without loops gets about a millisecond of work.
+// One with loops gets enough quick workgroups to hide the cost of the call.
+inline constexpr uint64_t kLargestCallCost = 1'000'000;
+inline constexpr uint64_t kMostLoopingGroupsPerCall = 16;
+
 // How long the lazy and random schedules hold work that nothing waits for. Long enough that a
 // program on a loaded machine reads its stale result first.
 inline constexpr uint64_t kUnobservedWorkDelayNs = 250 * kNsPerMs;

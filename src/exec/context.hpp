@@ -27,6 +27,10 @@ public:
         commandsFinished_.store(count + 1, std::memory_order_relaxed);
     }
 
+    // The shader invocations that this queue has run, for statistics queries.
+    void countInvocations(uint64_t count) { invocationCount_ += count; }
+    uint64_t invocationCount() const { return invocationCount_; }
+
     Activity& activity() { return activity_; }
 
     // See WorkerPool::share.
@@ -46,6 +50,7 @@ private:
     Runtime& runtime_;
     Atomic<uint64_t> commandsFinished_{0};
     Atomic<uint64_t> partsFinished_{0};
+    uint64_t invocationCount_ = 0;
     WorkerPool::Requester requester_;
     Activity activity_;
 };

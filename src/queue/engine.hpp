@@ -67,6 +67,13 @@ public:
 
     void signalFromHost(sync::Point point, const char* call);
 
+    // The host asks about an event or a query, which any batch may write.
+    void needEverything() {
+        if (scheduler_ != nullptr) {
+            scheduler_->needEverything();
+        }
+    }
+
     // Changes whenever the device does anything.
     uint64_t progress();
 

@@ -17,6 +17,7 @@ void recordLabel(VkCommandBuffer commandBuffer, exec::Label::Action action, std:
 
 void CommandBuffer::reset(bool releasesMemory) {
     result_ = VK_SUCCESS;
+    computeState_ = {};
     stream_.clear();
 
     if (releasesMemory) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/commands/compute_state.hpp"
 #include "api/device/device.hpp"
 #include "exec/command_stream.hpp"
 
@@ -15,6 +16,7 @@ public:
 
     Device& device() { return device_; }
     exec::CommandStream& stream() { return stream_; }
+    ComputeState& computeState() { return computeState_; }
 
     void reset(bool releasesMemory);
 
@@ -26,6 +28,7 @@ private:
     Device& device_;
     exec::CommandStream stream_;
     VkResult result_ = VK_SUCCESS;
+    ComputeState computeState_;
 };
 
 inline exec::CommandStream& streamOf(VkCommandBuffer commandBuffer) {

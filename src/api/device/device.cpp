@@ -101,6 +101,12 @@ void Device::createQueues(const VkDeviceQueueCreateInfo& info) {
     }
 }
 
+void Device::refuse(const std::string& message, VkResult result) {
+    logLine(message);
+    physicalDevice_.instance().messengers().sendError("Baton-refusal", message.c_str());
+    throw Error{result};
+}
+
 void Device::loseNow(std::string_view cause) {
     engine_.lose(cause);
     engine_.waitUntilLost();

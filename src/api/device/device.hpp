@@ -34,6 +34,9 @@ public:
     inspect::HostWaiter& waiter() { return waiter_; }
     std::span<const Owned<Queue>> queues() const { return queues_; }
 
+    // Fails the current call, and says why on standard error and to the program's messengers.
+    [[noreturn]] void refuse(const std::string& message, VkResult result = VK_ERROR_UNKNOWN);
+
     // Returns when all work has stopped.
     void loseNow(std::string_view cause);
 

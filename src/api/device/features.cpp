@@ -25,13 +25,73 @@ void addRequested(const FeatureSet& available, std::span<const Feature> members,
     }
 }
 
+void addShaderFeatures(FeatureSet& features) {
+    using enum Feature;
+
+    features.add({shaderInt8, shaderInt16, shaderInt64, shaderFloat16, shaderFloat64,
+                  shaderIntegerDotProduct});
+
+    features.add({storageBuffer8BitAccess, uniformAndStorageBuffer8BitAccess, storagePushConstant8,
+                  storageBuffer16BitAccess, uniformAndStorageBuffer16BitAccess,
+                  storagePushConstant16, scalarBlockLayout, uniformBufferStandardLayout,
+                  variablePointers, variablePointersStorageBuffer});
+
+    features.add({shaderZeroInitializeWorkgroupMemory, workgroupMemoryExplicitLayout,
+                  workgroupMemoryExplicitLayoutScalarBlockLayout,
+                  workgroupMemoryExplicitLayout8BitAccess,
+                  workgroupMemoryExplicitLayout16BitAccess});
+
+    features.add({vulkanMemoryModel, vulkanMemoryModelDeviceScope,
+                  vulkanMemoryModelAvailabilityVisibilityChains, shaderBufferInt64Atomics,
+                  shaderSharedInt64Atomics});
+
+    features.add({shaderBufferFloat32Atomics, shaderBufferFloat32AtomicAdd,
+                  shaderBufferFloat32AtomicMinMax, shaderBufferFloat64Atomics,
+                  shaderBufferFloat64AtomicAdd, shaderBufferFloat64AtomicMinMax,
+                  shaderSharedFloat32Atomics, shaderSharedFloat32AtomicAdd,
+                  shaderSharedFloat32AtomicMinMax, shaderSharedFloat64Atomics,
+                  shaderSharedFloat64AtomicAdd, shaderSharedFloat64AtomicMinMax});
+
+    features.add({shaderSubgroupExtendedTypes, subgroupBroadcastDynamicId, subgroupSizeControl,
+                  computeFullSubgroups, shaderSubgroupUniformControlFlow});
+
+    features.add({pipelineCreationCacheControl, pipelineStatisticsQuery, inheritedQueries});
+}
+
+void addDescriptorFeatures(FeatureSet& features) {
+    using enum Feature;
+
+    features.add({descriptorIndexing, runtimeDescriptorArray, inlineUniformBlock,
+                  descriptorBindingPartiallyBound, descriptorBindingVariableDescriptorCount,
+                  descriptorBindingUpdateUnusedWhilePending});
+
+    features.add({shaderUniformBufferArrayDynamicIndexing, shaderStorageBufferArrayDynamicIndexing,
+                  shaderSampledImageArrayDynamicIndexing, shaderStorageImageArrayDynamicIndexing,
+                  shaderUniformTexelBufferArrayDynamicIndexing,
+                  shaderStorageTexelBufferArrayDynamicIndexing});
+
+    features.add(
+        {shaderUniformBufferArrayNonUniformIndexing, shaderStorageBufferArrayNonUniformIndexing,
+         shaderSampledImageArrayNonUniformIndexing, shaderStorageImageArrayNonUniformIndexing,
+         shaderUniformTexelBufferArrayNonUniformIndexing,
+         shaderStorageTexelBufferArrayNonUniformIndexing});
+
+    features.add({descriptorBindingUniformBufferUpdateAfterBind,
+                  descriptorBindingStorageBufferUpdateAfterBind,
+                  descriptorBindingSampledImageUpdateAfterBind,
+                  descriptorBindingStorageImageUpdateAfterBind,
+                  descriptorBindingUniformTexelBufferUpdateAfterBind,
+                  descriptorBindingStorageTexelBufferUpdateAfterBind,
+                  descriptorBindingInlineUniformBlockUpdateAfterBind});
+}
+
 }  // namespace
 
-FeatureSet availableFeatures([[maybe_unused]] bool canRunShaders) {
+FeatureSet availableFeatures(bool canRunShaders) {
     using enum Feature;
     FeatureSet features;
 
-    features.add({timelineSemaphore, synchronization2, globalPriorityQuery});
+    features.add({timelineSemaphore, synchronization2, globalPriorityQuery, hostQueryReset});
     features.add({maintenance4, privateData, deviceFault, bufferDeviceAddress, robustBufferAccess});
 
     features.add({robustImageAccess, imageCubeArray, textureCompressionBC, formatA4R4G4B4,
@@ -45,6 +105,10 @@ FeatureSet availableFeatures([[maybe_unused]] bool canRunShaders) {
     features.add({multiview, imagelessFramebuffer, separateDepthStencilLayouts, dynamicRendering,
                   shaderTerminateInvocation, shaderDemoteToHelperInvocation});
 
+    if (canRunShaders) {
+        addShaderFeatures(features);
+        addDescriptorFeatures(features);
+    }
     return features;
 }
 

@@ -1,5 +1,6 @@
 #include "api/device/limits.hpp"
 
+#include "api/descriptor/set_layout.hpp"
 #include "format/describe.hpp"
 #include "shader/limits.hpp"
 
@@ -45,29 +46,32 @@ void setImageLimits(VkPhysicalDeviceLimits& limits) {
 }
 
 void setDescriptorLimits(VkPhysicalDeviceLimits& limits) {
-    limits.maxBoundDescriptorSets = 4;
+    limits.maxBoundDescriptorSets = shader::kMaxDescriptorSets;
     limits.maxUniformBufferRange = shader::kMaxBufferRangeBytes;
     limits.maxStorageBufferRange = shader::kMaxBufferRangeBytes;
     limits.minUniformBufferOffsetAlignment = 16;
     limits.minStorageBufferOffsetAlignment = 16;
     limits.maxPushConstantsSize = shader::kMaxPushConstantBytes;
 
-    limits.maxPerStageResources = 128;
-    limits.maxPerStageDescriptorSamplers = 16;
-    limits.maxPerStageDescriptorUniformBuffers = 12;
-    limits.maxPerStageDescriptorStorageBuffers = 4;
-    limits.maxPerStageDescriptorSampledImages = 16;
-    limits.maxPerStageDescriptorStorageImages = 4;
-    limits.maxDescriptorSetSamplers = 96;
-    limits.maxDescriptorSetUniformBuffers = 72;
-    limits.maxDescriptorSetUniformBuffersDynamic = 8;
-    limits.maxDescriptorSetStorageBuffers = 24;
-    limits.maxDescriptorSetStorageBuffersDynamic = 4;
-    limits.maxDescriptorSetSampledImages = 96;
-    limits.maxDescriptorSetStorageImages = 24;
+    limits.maxPerStageResources = kMaxDescriptorsPerSet;
+    limits.maxPerStageDescriptorSamplers = kMaxDescriptorsPerSet;
+    limits.maxPerStageDescriptorUniformBuffers = kMaxDescriptorsPerSet;
+    limits.maxPerStageDescriptorStorageBuffers = kMaxDescriptorsPerSet;
+    limits.maxPerStageDescriptorSampledImages = kMaxDescriptorsPerSet;
+    limits.maxPerStageDescriptorStorageImages = kMaxDescriptorsPerSet;
+    limits.maxDescriptorSetSamplers = kMaxDescriptorsPerSet;
+    limits.maxDescriptorSetUniformBuffers = kMaxDescriptorsPerSet;
+    limits.maxDescriptorSetUniformBuffersDynamic = kMaxDynamicBuffers;
+    limits.maxDescriptorSetStorageBuffers = kMaxDescriptorsPerSet;
+    limits.maxDescriptorSetStorageBuffersDynamic = kMaxDynamicBuffers;
+    limits.maxDescriptorSetSampledImages = kMaxDescriptorsPerSet;
+    limits.maxDescriptorSetStorageImages = kMaxDescriptorsPerSet;
 }
 
 void setComputeLimits(VkPhysicalDeviceLimits& limits) {
+    limits.timestampComputeAndGraphics = VK_TRUE;
+    limits.timestampPeriod = 1;
+
     limits.maxComputeSharedMemorySize = shader::kMaxWorkgroupMemoryBytes;
     limits.maxComputeWorkGroupInvocations = shader::kMaxWorkgroupInvocations;
 

@@ -4,24 +4,11 @@
 #include "api/device/features.hpp"
 #include "api/device/instance.hpp"
 #include "api/structures.hpp"
+#include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
+#include "shader/host_cpu.hpp"
 
 namespace baton::api {
-namespace {
-
-VkQueueFamilyProperties describeFamily(const PhysicalDevice& device, uint32_t index) {
-    const QueueFamilySetting& family = device.settings().queueFamilies[index];
-    const bool computes = family.kind == QueueKind::Compute && device.canRunShaders();
-
-    return {
-        .queueFlags = VK_QUEUE_TRANSFER_BIT | (computes ? VkQueueFlags{VK_QUEUE_COMPUTE_BIT} : 0),
-        .queueCount = family.queueCount,
-        .timestampValidBits = 0,
-        .minImageTransferGranularity = {1, 1, 1},
-    };
-}
-
-}  // namespace
 
 // By default the heap is half of the memory, which leaves the rest to the program itself.
 PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
@@ -29,13 +16,35 @@ PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
       instance_(instance),
       settings_(settings),
       host_(readHostResources()),
-      extensions_(availableDeviceExtensions(canRunShaders_)),
-      features_(availableFeatures(canRunShaders_)),
+      extensions_(availableDeviceExtensions(canRunShaders())),
+      features_(availableFeatures(canRunShaders())),
       heap_(settings.heapBytes.value_or(host_.usableMemoryBytes / 2 / kMiB * kMiB)) {}
 
 VkDeviceSize PhysicalDevice::largestAllocationBytes() const {
     constexpr VkDeviceSize kLeastAllowed = 1024 * kMiB;
     return std::max(heap_.sizeBytes(), kLeastAllowed);
+}
+
+uint32_t PhysicalDevice::vectorWidth() const {
+    return settings_.vectorWidth.value_or(shader::nativeVectorWidth());
+}
+
+VkQueueFamilyProperties PhysicalDevice::describeFamily(uint32_t index) const {
+    const QueueFamilySetting& family = settings_.queueFamilies[index];
+    const bool shouldCompute = family.kind == QueueKind::Compute;
+    const bool computes = shouldCompute && canRunShaders();
+
+    // A program that finds no compute family gives up without a further call.
+    if (shouldCompute && !computes && !hasExplainedNoCompute_.test_and_set()) {
+        logLine(compiler_.whyAbsent());
+    }
+
+    return {
+        .queueFlags = VK_QUEUE_TRANSFER_BIT | (computes ? VkQueueFlags{VK_QUEUE_COMPUTE_BIT} : 0),
+        .queueCount = family.queueCount,
+        .timestampValidBits = 64,
+        .minImageTransferGranularity = {1, 1, 1},
+    };
 }
 
 VkResult EnumeratePhysicalDevices(VkInstance instance, uint32_t* pPhysicalDeviceCount,
@@ -57,7 +66,7 @@ void GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physicalDevice, uin
     const PhysicalDevice& device = PhysicalDevice::from(physicalDevice);
 
     enumerate(device.settings().queueFamilies.size(), pCount, pProperties,
-              [&](VkQueueFamilyProperties& item, uint32_t i) { item = describeFamily(device, i); });
+              [&](VkQueueFamilyProperties& item, uint32_t i) { item = device.describeFamily(i); });
 }
 
 void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, uint32_t* pCount,
@@ -65,7 +74,7 @@ void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, ui
     const PhysicalDevice& device = PhysicalDevice::from(physicalDevice);
 
     const auto describe = [&](VkQueueFamilyProperties2& item, uint32_t index) {
-        item.queueFamilyProperties = describeFamily(device, index);
+        item.queueFamilyProperties = device.describeFamily(index);
 
         // A thread may lower its own priority, but raising it takes a privilege.
         if (auto* global = findInChain<VkQueueFamilyGlobalPriorityPropertiesKHR>(

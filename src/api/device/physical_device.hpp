@@ -3,6 +3,7 @@
 #include "api/device/capability_sets.hpp"
 #include "api/memory/heap.hpp"
 #include "api/object.hpp"
+#include "api/pipeline/compiler_module.hpp"
 #include "base/os/host.hpp"
 #include "base/settings.hpp"
 
@@ -20,7 +21,13 @@ public:
     Heap& heap() { return heap_; }
 
     // If not, every queue family offers transfers only.
-    bool canRunShaders() const { return canRunShaders_; }
+    bool canRunShaders() const { return compiler_.isPresent(); }
+    const CompilerModule& compiler() const { return compiler_; }
+
+    // In 32-bit lanes. It is also the size of a subgroup.
+    uint32_t vectorWidth() const;
+
+    VkQueueFamilyProperties describeFamily(uint32_t index) const;
 
     const ExtensionSet& extensions() const { return extensions_; }
     const FeatureSet& features() const { return features_; }
@@ -30,7 +37,8 @@ private:
     Instance& instance_;
     const Settings& settings_;
     const HostResources host_;
-    const bool canRunShaders_ = false;
+    const CompilerModule compiler_;
+    mutable std::atomic_flag hasExplainedNoCompute_;
     const ExtensionSet extensions_;
     const FeatureSet features_;
     Heap heap_;

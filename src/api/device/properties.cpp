@@ -1,10 +1,12 @@
 #include <cstring>
 
+#include "api/descriptor/set_layout.hpp"
 #include "api/device/limits.hpp"
 #include "api/device/physical_device.hpp"
 #include "api/structures.hpp"
 #include "base/os/mapping.hpp"
 #include "generated/prototypes.hpp"
+#include "shader/limits.hpp"
 #include "sync/external/shared_page.hpp"
 
 namespace baton::api {
@@ -17,18 +19,74 @@ void setUuid(uint8_t (&uuid)[VK_UUID_SIZE], const char (&prefix)[13], uint32_t v
 
 // Baton has no registered vendor or driver id, and no certified conformance version, so those
 // stay zero.
-void setIdentity(Properties& properties) {
+void setIdentity(Properties& properties, const CompilerModule& compiler) {
     properties.core.apiVersion = kApiVersion;
     properties.core.driverVersion =
         VK_MAKE_API_VERSION(0, BATON_VERSION_MAJOR, BATON_VERSION_MINOR, BATON_VERSION_PATCH);
     properties.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
     copyText(properties.core.deviceName, "Baton");
     copyText(properties.driverName, "Baton");
-    copyText(properties.driverInfo, BATON_VERSION);
+    copyText(properties.driverInfo,
+             compiler.isPresent() ? BATON_VERSION : BATON_VERSION "; " + compiler.whyAbsent());
 
     setUuid(properties.deviceUUID, "Baton device", 1);
     setUuid(properties.driverUUID, "Baton driver", sync::kSharedLayoutVersion);
-    setUuid(properties.core.pipelineCacheUUID, "Baton caches", properties.core.driverVersion);
+    std::ranges::copy(compiler.codeIdentity(), properties.core.pipelineCacheUUID);
+}
+
+void setDescriptorProperties(Properties& properties) {
+    properties.maxPerSetDescriptors = kMaxDescriptorsPerSet;
+    properties.maxPushDescriptors = kMaxPushDescriptors;
+
+    properties.maxInlineUniformBlockSize = kMaxInlineUniformBlockBytes;
+    properties.maxInlineUniformTotalSize = kMaxInlineUniformBlockBytes * kMaxInlineUniformBlocks;
+    properties.maxPerStageDescriptorInlineUniformBlocks = kMaxInlineUniformBlocks;
+    properties.maxDescriptorSetInlineUniformBlocks = kMaxInlineUniformBlocks;
+
+    // Every descriptor may be updated after binding, so these limits are the ordinary ones.
+    properties.robustBufferAccessUpdateAfterBind = VK_TRUE;
+    properties.maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX;
+    properties.maxPerStageUpdateAfterBindResources = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindSamplers = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindUniformBuffers = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindStorageBuffers = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindSampledImages = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindStorageImages = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindInputAttachments = kMaxDescriptorsPerSet;
+    properties.maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = kMaxInlineUniformBlocks;
+    properties.maxDescriptorSetUpdateAfterBindSamplers = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindUniformBuffers = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindStorageBuffers = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindSampledImages = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindStorageImages = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindInputAttachments = kMaxDescriptorsPerSet;
+    properties.maxDescriptorSetUpdateAfterBindInlineUniformBlocks = kMaxInlineUniformBlocks;
+    properties.maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = kMaxDynamicBuffers;
+    properties.maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = kMaxDynamicBuffers;
+}
+
+void setShaderProperties(Properties& properties, uint32_t vectorWidth) {
+    properties.subgroupSize = vectorWidth;
+    properties.minSubgroupSize = shader::kMinSubgroupSize;
+    properties.maxSubgroupSize = vectorWidth;
+    properties.maxComputeWorkgroupSubgroups =
+        shader::kMaxWorkgroupInvocations / shader::kMinSubgroupSize;
+    properties.requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT;
+    properties.subgroupSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT;
+    properties.subgroupSupportedOperations =
+        VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+        VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+        VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+        VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT;
+
+    properties.denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+    properties.roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_NONE;
+    properties.shaderSignedZeroInfNanPreserveFloat16 = VK_TRUE;
+    properties.shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE;
+    properties.shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE;
+    properties.shaderRoundingModeRTEFloat16 = VK_TRUE;
+    properties.shaderRoundingModeRTEFloat32 = VK_TRUE;
+    properties.shaderRoundingModeRTEFloat64 = VK_TRUE;
 }
 
 // As with the limits, these are the least that the specification allows.
@@ -58,7 +116,9 @@ Properties propertiesOf(PhysicalDevice& device) {
     properties.maxBufferSize = device.largestAllocationBytes();
     properties.minImportedHostPointerAlignment = pageBytes();
 
-    setIdentity(properties);
+    setIdentity(properties, device.compiler());
+    setDescriptorProperties(properties);
+    setShaderProperties(properties, device.vectorWidth());
     setGraphicsProperties(properties);
     setImageProperties(properties);
     return properties;

@@ -1,0 +1,39 @@
+#include "api/descriptor/descriptor_set.hpp"
+
+#include "generated/prototypes.hpp"
+
+namespace baton::api {
+
+DescriptorSet::DescriptorSet(const Allocator& allocator, const SetShape& shape,
+                             uint32_t variableCount)
+    : ObjectOf("VkDescriptorSet"),
+      bindings_(shape.bindings().begin(), shape.bindings().end(), allocator),
+      storage_(allocator),
+      dynamicCount_(shape.dynamicCount()) {
+    if (bindings_.empty()) {
+        return;
+    }
+
+    SetBinding& last = bindings_.back();
+    if (last.hasVariableCount) {
+        last.count = std::min(last.count, variableCount);
+    }
+
+    storage_.resize(last.endBytes() / sizeof(Slot));
+    shape.writeImmutableSamplers(contents().bytes);
+}
+
+void UpdateDescriptorSets(VkDevice /*device*/, uint32_t writeCount,
+                          const VkWriteDescriptorSet* pWrites, uint32_t copyCount,
+                          const VkCopyDescriptorSet* pCopies) {
+    for (const VkWriteDescriptorSet& write : std::span(pWrites, writeCount)) {
+        DescriptorSet::from(write.dstSet).contents().write(write);
+    }
+
+    for (const VkCopyDescriptorSet& copy : std::span(pCopies, copyCount)) {
+        const SetContents source = DescriptorSet::from(copy.srcSet).contents();
+        DescriptorSet::from(copy.dstSet).contents().copyFrom(source, copy);
+    }
+}
+
+}  // namespace baton::api

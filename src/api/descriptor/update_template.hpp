@@ -1,0 +1,18 @@
+#pragma once
+
+#include "api/descriptor/set_contents.hpp"
+
+namespace baton::api {
+
+class UpdateTemplate : public ObjectOf<UpdateTemplate, VkDescriptorUpdateTemplate> {
+public:
+    UpdateTemplate(Device& device, const Allocator& allocator,
+                   const VkDescriptorUpdateTemplateCreateInfo& info);
+
+    void apply(const SetContents& set, const void* data) const;
+
+private:
+    const Vector<VkDescriptorUpdateTemplateEntry> entries_;
+};
+
+}  // namespace baton::api

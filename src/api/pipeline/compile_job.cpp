@@ -1,0 +1,115 @@
+#include "api/pipeline/compile_job.hpp"
+
+#include <cstring>
+
+#include "api/pipeline/pipeline_layout.hpp"
+#include "api/pipeline/shader_module.hpp"
+#include "api/structures.hpp"
+#include "shader/float_mode.hpp"
+
+namespace baton::api {
+namespace {
+
+shader::CompileOptions compileOptions(Device& device,
+                                      const VkPipelineShaderStageCreateInfo& stage) {
+    const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
+        stage.pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
+
+    return {
+        .vectorWidth = device.physicalDevice().vectorWidth(),
+        .requiredSubgroupSize = required != nullptr ? required->requiredSubgroupSize : 0,
+        .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
+        .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
+    };
+}
+
+struct CompilerOutput {
+    Vector<std::byte> bytes;
+    bool isKept = false;
+
+    static void keep(void* context, const std::byte* data, size_t sizeBytes) {
+        auto& output = *static_cast<CompilerOutput*>(context);
+
+        try {
+            output.bytes.assign(data, data + sizeBytes);
+            output.isKept = true;
+        } catch (const Error&) {
+            output.isKept = false;
+        }
+    }
+};
+
+}  // namespace
+
+CompileJob::CompileJob(Device& device, const Allocator& allocator,
+                       const VkComputePipelineCreateInfo& info)
+    : device_(device),
+      allocator_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
+      module_(ShaderModule::from(info.stage.module)),
+      specializations_(allocator_),
+      request_{
+          .spirv = ShaderModule::from(info.stage.module).words(),
+          .entryPoint = info.stage.pName,
+          .layout = PipelineLayout::from(info.layout).forCompiler(),
+          .options = compileOptions(device, info.stage),
+      } {
+    if (info.stage.pSpecializationInfo != nullptr) {
+        addSpecializations(*info.stage.pSpecializationInfo);
+    }
+}
+
+void CompileJob::addSpecializations(const VkSpecializationInfo& info) {
+    specializations_.reserve(info.mapEntryCount);
+
+    for (const VkSpecializationMapEntry& entry : std::span(info.pMapEntries, info.mapEntryCount)) {
+        if (entry.offset > info.dataSize || entry.size > info.dataSize - entry.offset) {
+            refuse("specialization constant " + std::to_string(entry.constantID) +
+                   " lies outside the " + std::to_string(info.dataSize) + " bytes of data");
+        }
+
+        // An entry that the shader does not use may have any size.
+        shader::Specialization& constant = specializations_.emplace_back();
+        constant.constantId = entry.constantID;
+        std::copy_n(static_cast<const std::byte*>(info.pData) + entry.offset,
+                    std::min(entry.size, sizeof(constant.bits)),
+                    reinterpret_cast<std::byte*>(&constant.bits));
+    }
+
+    std::ranges::sort(specializations_, {}, &shader::Specialization::constantId);
+    request_.specializations = specializations_;
+}
+
+Digest CompileJob::key() const {
+    return digestOf({std::as_bytes(request_.spirv), std::as_bytes(std::span(request_.entryPoint)),
+                     std::as_bytes(request_.specializations), std::as_bytes(request_.layout),
+                     bytesOf(request_.options)});
+}
+
+Vector<std::byte> CompileJob::compile() const {
+    // Constants are folded with this thread's arithmetic.
+    const shader::DefaultFloatMode floatMode;
+
+    std::string loadError;
+    const shader::CompileFunction function = device_.physicalDevice().compiler().load(loadError);
+    if (function == nullptr) {
+        refuse(loadError);
+    }
+
+    CompilerOutput output{Vector<std::byte>(allocator_)};
+    const shader::CompileStatus status = function(&request_, &CompilerOutput::keep, &output);
+
+    if (status == shader::CompileStatus::OutOfMemory || !output.isKept) {
+        throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
+    }
+    if (status != shader::CompileStatus::Success) {
+        refuse({reinterpret_cast<const char*>(output.bytes.data()), output.bytes.size()});
+    }
+    return std::move(output.bytes);
+}
+
+void CompileJob::refuse(std::string_view reason) const {
+    device_.refuse("vkCreateComputePipelines: entry point " + quoted(request_.entryPoint) + " of " +
+                   std::string(module_.describe().view()) + ": " + std::string(reason));
+}
+
+}  // namespace baton::api

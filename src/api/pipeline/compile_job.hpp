@@ -1,0 +1,31 @@
+#pragma once
+
+#include "api/device/device.hpp"
+#include "api/pipeline/digest.hpp"
+#include "shader/compiler_module.hpp"
+
+namespace baton::api {
+
+// Everything that decides one pipeline's machine code. It lives within one API call.
+class CompileJob : Immovable {
+public:
+    CompileJob(Device& device, const Allocator& allocator, const VkComputePipelineCreateInfo& info);
+
+    // Equal keys give equal code, on one build and one kind of CPU.
+    Digest key() const;
+
+    // The code blob. If the shader is refused, this tells the user why and throws.
+    Vector<std::byte> compile() const;
+
+private:
+    void addSpecializations(const VkSpecializationInfo& info);
+    [[noreturn]] void refuse(std::string_view reason) const;
+
+    Device& device_;
+    const Allocator allocator_;
+    const Named& module_;
+    Vector<shader::Specialization> specializations_;
+    shader::CompileRequest request_;
+};
+
+}  // namespace baton::api

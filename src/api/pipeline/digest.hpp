@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
+#include <type_traits>
+
+namespace baton::api {
+
+using Digest = std::array<uint8_t, 16>;
+
+// A 128-bit hash of the parts and of where each ends. It guards against accidents, not forgery.
+Digest digestOf(std::initializer_list<std::span<const std::byte>> parts);
+
+template <typename T>
+std::span<const std::byte> bytesOf(const T& value) {
+    static_assert(std::has_unique_object_representations_v<T>);
+    return std::as_bytes(std::span(&value, 1));
+}
+
+}  // namespace baton::api

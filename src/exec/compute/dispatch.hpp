@@ -1,0 +1,44 @@
+#pragma once
+
+#include "base/atomic.hpp"
+#include "exec/command_stream.hpp"
+#include "shader/kernel.hpp"
+
+namespace baton::exec {
+
+// A pipeline's code, as a dispatch sees it.
+struct Kernel {
+    shader::KernelFunction function = nullptr;
+    shader::KernelInfo info;
+    const Named* pipeline = nullptr;
+
+    // How long a workgroup took last time, if the kernel has loops. It only decides how early the
+    // pool is asked for help.
+    mutable Atomic<uint64_t> recentGroupNs{0};
+};
+
+struct Dispatch {
+    static constexpr const char* kName = "vkCmdDispatch";
+    static constexpr Ordering kOrdering = Ordering::ByStage;
+    static constexpr Stages kStages = stage::kCompute;
+
+    const Kernel* kernel;
+    shader::DispatchArguments arguments;
+
+    void run(Context& context) const;
+};
+
+struct DispatchIndirect {
+    static constexpr const char* kName = "vkCmdDispatchIndirect";
+    static constexpr Ordering kOrdering = Ordering::ByStage;
+    static constexpr Stages kStages = stage::kIndirect | stage::kCompute;
+
+    const Kernel* kernel;
+    shader::DispatchArguments arguments;
+    // Three 32-bit counts, which replace those of the arguments.
+    const std::byte* groupCount;
+
+    void run(Context& context) const;
+};
+
+}  // namespace baton::exec

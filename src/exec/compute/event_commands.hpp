@@ -1,0 +1,32 @@
+#pragma once
+
+// Each is a full barrier, which is the most that any stage mask asks for.
+
+#include "exec/command_stream.hpp"
+#include "exec/compute/latch.hpp"
+#include "exec/context.hpp"
+
+namespace baton::exec {
+
+struct ChangeEvent {
+    static constexpr const char* kName = "vkCmdSetEvent";
+    static constexpr Ordering kOrdering = Ordering::Strict;
+    static constexpr Stages kStages = stage::kAll;
+
+    Latch* event;
+    bool sets;
+
+    void run(Context& /*context*/) const { sets ? event->set() : event->clear(); }
+};
+
+struct WaitEvent {
+    static constexpr const char* kName = "vkCmdWaitEvents";
+    static constexpr Ordering kOrdering = Ordering::Strict;
+    static constexpr Stages kStages = stage::kAll;
+
+    Latch* event;
+
+    void run(Context& context) const { context.waitUntil(event->whenSet(), kName); }
+};
+
+}  // namespace baton::exec
