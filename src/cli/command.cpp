@@ -42,7 +42,8 @@ WordIterator readOption(const Command& command, WordIterator word, WordIterator 
         }
         value = word->substr(equals + 1);
     } else if (meaning.takesValue) {
-        if (++word == end || *word == "--") {
+        ++word;
+        if (word == end || *word == "--") {
             throw UsageError(flag + " needs a value");
         }
         value = *word;

@@ -3,5 +3,6 @@ foreach(script IN LISTS scripts)
     cmake_path(GET script STEM name)
     string(REGEX REPLACE "(.*)_test" "cli.\\1" name "${name}")
     add_test(NAME ${name} COMMAND Python3::Interpreter -B "${script}")
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR}")
+    set_tests_properties(${name} PROPERTIES
+        ENVIRONMENT "BUILD_FOLDER=${PROJECT_BINARY_DIR};SANITIZERS=${BATON_SANITIZE}")
 endforeach()

@@ -41,6 +41,7 @@ class CommandLine(CommandTest):
             (["shake", "--seeds", "-1", "true"], 'from 0 to 1000000, not "-1"'),
             (["shake", "--timeout", "0", "true"], 'from 1 to 1000000, not "0"'),
             (["shake", "--schedule", "lazy", "true"], "--schedule needs --faults"),
+            (["shake", "--faults", "--schedule=Random", "true"], "needs a seed"),
             (["shake", "--faults", "--seeds", "2", "true"], "cannot be used with --faults"),
         ]:
             with self.subTest(arguments):

@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import sys
 import unittest
 from pathlib import Path
 from xml.etree import ElementTree
@@ -114,6 +115,29 @@ class Schedules(ShakeTest):
             output = self.shake(*options, "--junit=report.xml", script="true", status=2)
             self.assertIn("nothing to shake", output)
             self.assertEqual(self.report().get("errors"), "1")
+
+    @unittest.skipIf(os.environ.get("SANITIZERS"), "Python cannot load a sanitized driver")
+    def test_a_program_that_ends_abruptly_has_used_baton_but_has_no_counts(self):
+        program = [sys.executable, "-c", """if True:
+            import ctypes, os
+            info = (ctypes.c_uint64 * 8)(1)  # VkInstanceCreateInfo, with only its sType.
+            instance = ctypes.byref(ctypes.c_void_p())
+            os._exit(ctypes.CDLL("libvulkan.so.1").vkCreateInstance(info, None, instance))"""]
+
+        self.baton("shake", "--seeds=0", *program)
+        self.assertIn("no call was counted", self.baton("shake", "--faults", *program, status=2))
+
+    def test_a_terminal_shows_the_run_under_way(self):
+        leader, follower = os.openpty()
+        self.addCleanup(os.close, leader)
+        self.addCleanup(os.close, follower)
+        self.finish(self.start("sh", "-c", '"$0" shake --seeds=0 "$1" fix >"$2"', BATON, CORRECT,
+                               os.ttyname(follower), TERM="xterm"), 0)
+
+        shown = b""
+        while b"2 runs passed" not in shown:
+            shown += os.read(leader, 4096)
+        self.assertIn(b"[2/2] lazy\r\x1b[K[2/2] lazy ", shown)
 
 
 class Processes(ShakeTest):

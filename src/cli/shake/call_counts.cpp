@@ -84,30 +84,32 @@ CallCounts parseCallCounts(std::string_view text) {
 CallCountFile::CallCountFile() {
     // The program may change its working directory, so the path has to be absolute.
     const char* configured = std::getenv("TMPDIR");
-    const std::string folder = configured != nullptr && *configured == '/' ? configured : "/tmp";
+    const std::string parent = configured != nullptr && *configured == '/' ? configured : "/tmp";
 
-    path_ = folder + "/baton-calls-XXXXXX";
-    const int file = mkstemp(path_.data());
-    if (file < 0) {
-        throw systemFailure("make a file in " + quoted(folder), errno);
+    folder_ = parent + "/baton-shake-XXXXXX";
+    if (mkdtemp(folder_.data()) == nullptr) {
+        throw systemFailure("make a folder in " + quoted(parent), errno);
     }
-    close(file);
 }
 
 CallCountFile::~CallCountFile() {
-    unlink(path_.c_str());
+    unlink(path().c_str());
+    rmdir(folder_.c_str());
 }
 
 std::string CallCountFile::pattern() const {
     std::string text;
-    for (const char letter : path_) {
+    for (const char letter : path()) {
         text.append(letter == '%' ? 2 : 1, letter);
     }
     return text;
 }
 
-CallCounts CallCountFile::read() const {
-    std::ifstream file(path_);
+std::optional<CallCounts> CallCountFile::read() const {
+    std::ifstream file(path());
+    if (!file) {
+        return std::nullopt;
+    }
     return parseCallCounts(std::string(std::istreambuf_iterator<char>(file), {}));
 }
 

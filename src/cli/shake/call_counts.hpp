@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,7 +19,7 @@ using CallCounts = std::map<std::string, FallibleCommand>;
 // Reads what BATON_CALL_COUNTS writes: lines such as "vkQueueSubmit 12 DEVICE_LOST,...".
 CallCounts parseCallCounts(std::string_view text);
 
-// A temporary file for the driver to write the counts to.
+// A temporary path. The driver creates the file along with an instance, and fills it at the end.
 class CallCountFile {
 public:
     CallCountFile();
@@ -29,10 +30,13 @@ public:
     // The value for BATON_CALL_COUNTS.
     std::string pattern() const;
 
-    CallCounts read() const;
+    // Nothing if no instance was created.
+    std::optional<CallCounts> read() const;
 
 private:
-    std::string path_;
+    std::string path() const { return folder_ + "/calls"; }
+
+    std::string folder_;
 };
 
 struct FaultPlan {

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "base/text/parse.hpp"
 #include "cli/command.hpp"
 #include "cli/failure.hpp"
 #include "cli/shake/junit.hpp"
@@ -30,6 +31,10 @@ void checkCombination(const Invocation& invocation) {
     if (invocation.has("--faults")) {
         refuse(invocation, "--fault", "cannot be used with --faults, which chooses the faults");
         refuse(invocation, "--seeds", "cannot be used with --faults, which keeps to one schedule");
+        const auto schedule = invocation.settings.find("BATON_SCHEDULE");
+        if (schedule != invocation.settings.end() && normalised(schedule->second) == "random") {
+            throw UsageError("--faults needs a seed for the schedule random, so that runs repeat");
+        }
     } else {
         refuse(invocation, "--schedule", "needs --faults; otherwise shake chooses the schedules");
         refuse(invocation, "--calls", "needs --faults");

@@ -45,6 +45,10 @@ void Shaker::tryFaults(unsigned callLimit, const std::vector<std::string>& only)
         return;
     }
 
+    if (counts.empty()) {
+        throw Failure("no call was counted: the program must destroy its instance or call exit");
+    }
+
     // A fault seldom makes a program slower, and each that makes it spin costs the whole limit.
     timeLimit_ = options_.timeLimit.value_or(Seconds(5) + 10 * outcomes_.front().duration);
 
@@ -67,13 +71,12 @@ CallCounts Shaker::runFirst(const std::string& name, const SettingValues& settin
     counting["BATON_CALL_COUNTS"] = file.pattern();
     record(runOnce(name, counting, ErrorExit::Fails), settings);
 
-    CallCounts counts = file.read();
-    if (counts.empty() && outcomes_.back().passed()) {
+    const std::optional<CallCounts> counts = file.read();
+    if (!counts && outcomes_.back().passed()) {
         throw Failure(quoted(options_.program.front()) +
-                      " passed, but Baton counted no call from it, so there is nothing to shake. "
-                      "It must create a Vulkan instance, and then destroy it or call exit.");
+                      " created no Vulkan instance on Baton, so there is nothing to shake");
     }
-    return counts;
+    return counts.value_or(CallCounts());
 }
 
 void Shaker::runEach(const std::string& setting, std::span<const std::string> values,
