@@ -9,7 +9,7 @@ from pathlib import Path
 BUILD = Path(os.environ["BUILD_FOLDER"]).resolve()
 BATON = BUILD / "baton"
 EXAMPLES = BUILD / "examples"
-HAS_SHADERS = b"no compute queue" not in subprocess.check_output([BATON, "info"], env={})
+HAS_SHADERS = (BUILD / "libbaton_compiler.so").exists()
 VALIDATION = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
 PATIENCE_SECONDS = 240
 

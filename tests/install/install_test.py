@@ -27,11 +27,10 @@ class Outside(unittest.TestCase):
         return run.stdout
 
     def check_prefix(self, prefix):
-        built = self.call(BUILD / "baton", "info")
         output = self.call(prefix / "bin/baton", "demo", VK_LOADER_DEBUG="driver")
 
         self.assertIn("words are correct", output)
-        self.assertEqual("vkCmdDispatch" in output, "no compute queue" not in built)
+        self.assertEqual("vkCmdDispatch" in output, (BUILD / "libbaton_compiler.so").exists())
         self.assertRegex(output, rf"{re.escape(str(prefix))}/\S*libvulkan_baton\.so")
         self.assertNotIn(str(BUILD), output)
         for path in ("include/baton/baton.h", "share/man/man1/baton.1", "share/doc/baton/LICENSE"):
