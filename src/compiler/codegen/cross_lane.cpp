@@ -1,6 +1,7 @@
 #include "compiler/codegen/cross_lane.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "compiler/codegen/arithmetic.hpp"
 
@@ -31,10 +32,8 @@ Val identityOf(Lanes& lanes, ir::Op op, ir::Type type) {
 }
 
 Val shiftLanesUp(Lanes& lanes, Val value, Val fill, uint32_t distance) {
-    std::vector<int> indices;
-    for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
-        indices.push_back(static_cast<int>(lanes.count() + lane - distance));
-    }
+    std::vector<int> indices(lanes.count());
+    std::iota(indices.begin(), indices.end(), static_cast<int>(lanes.count() - distance));
     return lanes.code().shuffle(fill, indices, value);
 }
 
@@ -43,9 +42,9 @@ Val shiftLanesUp(Lanes& lanes, Val value, Val fill, uint32_t distance) {
 Val reduceLanes(Lanes& lanes, ir::Combination combination, ir::Type type, Val value, Val mask) {
     value = lanes.blend(mask, value, identityOf(lanes, combination.op, type));
     for (uint32_t distance = combination.clusterSize / 2; distance > 0; distance /= 2) {
-        std::vector<int> partners;
+        std::vector<int> partners(lanes.count());
         for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
-            partners.push_back(static_cast<int>(lane ^ distance));
+            partners[lane] = static_cast<int>(lane ^ distance);
         }
         value = combine(lanes, combination.op, type, value, lanes.code().shuffle(value, partners));
     }

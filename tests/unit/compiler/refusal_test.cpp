@@ -67,7 +67,8 @@ TEST(Refusal, ExponentialInliningEnds) {
     std::string source = "void f0() { ++words[0]; }\n";
     for (int level = 1; level <= 40; ++level) {
         const std::string call = "f" + std::to_string(level - 1) + "();";
-        source += "void f" + std::to_string(level) + "() {" + call + call + "}\n";
+        source += "void f" + std::to_string(level) + "() {";
+        source.append(call).append(call).append("}\n");
     }
     expectRefusal(glslWith(source + "void main() { f40(); }"), CompileStatus::ShaderTooLarge,
                   "after inlining");
