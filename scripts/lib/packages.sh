@@ -7,7 +7,7 @@ build_packages=(
     llvm-19-dev libzstd-dev zlib1g-dev spirv-tools spirv-headers glslang-tools
 )
 test_packages=(
-    libgtest-dev libgmock-dev libjansson-dev vulkan-tools vulkan-validationlayers
+    libgtest-dev libgmock-dev libvkfft-dev libjansson-dev vulkan-tools vulkan-validationlayers
     git dpkg-dev file
     glslang-dev ffmpeg mesa-vulkan-drivers
 )
