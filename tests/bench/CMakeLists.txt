@@ -44,8 +44,17 @@ add_executable(baton_bench ${sources} ${shaders})
 target_compile_definitions(baton_bench PRIVATE BATON_BENCH_SHADERS="${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(baton_bench PRIVATE baton_bench_harness baton_bench_native)
 
+# With this header, tests/clients defines baton_vkfft.
+find_file(BATON_VKFFT_HEADER vkFFT.h)
+if(BATON_VKFFT_HEADER)
+    add_executable(baton_bench_vkfft vkfft/main.cpp)
+    target_link_libraries(baton_bench_vkfft PRIVATE baton_bench_harness baton_vkfft)
+    # The header is slow to optimise, and none of its code is timed.
+    target_compile_options(baton_bench_vkfft PRIVATE -O0)
+endif()
+
 add_custom_target(baton_bench_all)
-foreach(target baton_bench vulkan_baton baton_compiler)
+foreach(target baton_bench baton_bench_vkfft vulkan_baton baton_compiler)
     if(TARGET ${target})
         add_dependencies(baton_bench_all ${target})
     endif()

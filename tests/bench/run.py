@@ -63,6 +63,7 @@ def main() -> int:
         sys.exit("\n".join([*notes, "There is no driver to measure."]))
 
     session = Session(found, arguments.rows, arguments.effort)
+    load = document.LoadMeter()
     tables = {}
     for section in SECTIONS:
         tables[section.__name__] = section(session)
@@ -72,7 +73,7 @@ def main() -> int:
     if not session.selected:
         sys.exit(f"No row matches {arguments.rows.pattern!r}. --list shows their names.")
 
-    tables["machine"] = document.describe_run(session, notes)
+    tables["machine"] = document.describe_run(session, [*notes, load.describe()])
     print(tables["machine"])
 
     if session.failures:

@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import sys
+import time
 from pathlib import Path
 
 from .drivers import ROOT
@@ -25,6 +26,25 @@ def processor() -> str:
     details += ["AVX-512"] if "avx512f" in flags else ["AVX2"] if "avx2" in flags else []
     name = field("model name") or platform.machine()
     return f"{name} ({', '.join(details)})" if details else name
+
+
+class LoadMeter:
+    """Measures how much of the machine went to other work, which makes every figure doubtful."""
+
+    def __init__(self) -> None:
+        self._start = self._read()
+
+    def describe(self) -> str:
+        elapsed, foreign = (now - start for now, start in zip(self._read(), self._start))
+        share = max(0.0, foreign / elapsed / (os.cpu_count() or 1))
+        return f"The run took {elapsed:.0f} s, and other work used {share:.0%} of the machine."
+
+    @staticmethod
+    def _read() -> tuple[float, float]:
+        user, nice, system, _, _, irq, softirq, steal = map(
+            int, Path("/proc/stat").read_text().split()[1:9])
+        busy = (user + nice + system + irq + softirq + steal) / os.sysconf("SC_CLK_TCK")
+        return time.monotonic(), busy - sum(os.times()[:4])
 
 
 def describe_run(session: Session, notes: list[str]) -> str:
