@@ -55,9 +55,12 @@ std::optional<sync::Point> Queue::step() {
         return std::nullopt;
     }
 
-    // A batch that is already past the gate is not the next one.
+    // A batch that is already past the gate, or that another step has let through, is not the next.
     Worker::Snapshot pending = worker_.snapshot();
     if (pending.hasBatch() && pending.isRunning) {
+        pending.head.advance();
+    }
+    while (pending.hasBatch() && !worker_.gate().holds(pending.head.passed + 1)) {
         pending.head.advance();
     }
     if (!pending.hasBatch() || !std::ranges::all_of(pending.head.batch().waits(), isReached)) {
