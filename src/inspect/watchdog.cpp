@@ -94,6 +94,13 @@ void Watchdog::check(BlockedThread& thread) try {
         return;
     }
 
+    // Work that the schedule holds back may be what the program is waiting to see.
+    if (queue::Scheduler* scheduler = engine_.scheduler();
+        scheduler != nullptr && scheduler->releaseHeldWork()) {
+        progressSeenNs_ = nowNs;
+        return;
+    }
+
     const std::optional<HangReport> report = explainHang(engine_, thread, blocked_, nowNs);
     if (!report) {
         return;

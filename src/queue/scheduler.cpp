@@ -24,10 +24,11 @@ bool isPlanned(sync::Point point) {
 }
 
 // Another process's waits cannot be seen from here, so a shared signal always counts as awaited.
+// So does one that has to come before a needed signal.
 bool isAwaited(const SyncOperation& signal) {
     const sync::Counter& counter = *signal.point.counter;
 
-    return counter.isShared() ||
+    return counter.isShared() || signal.point.value < counter.notes.assuredValue ||
            counter.notes.neededValue > std::max(counter.notes.assuredValue, counter.peek());
 }
 
@@ -101,13 +102,13 @@ void Scheduler::book(Worker& worker, uint64_t batchCount) {
 }
 
 void Scheduler::need(sync::Point point) {
-    update([&] { markNeeded(point, Need::Momentary); });
+    update([&] { markAwaited(point, Need::Momentary); });
 }
 
 void Scheduler::needAll(const sync::PointList& points, Need need) {
     update([&] {
         for (size_t i = 0; i < points.size; ++i) {
-            markNeeded(points.at(i), need);
+            markAwaited(points.at(i), need);
             passNeedsOn();
         }
     });
@@ -123,7 +124,7 @@ void Scheduler::needAny(const sync::PointList& points, Need need) {
 
         // One that is sure to be reached is enough.
         for (size_t i = 0; i < points.size; ++i) {
-            markNeeded(points.at(i), need);
+            markAwaited(points.at(i), need);
             planNeeded();
 
             if (isPlanned(points.at(i))) {
@@ -141,8 +142,25 @@ void Scheduler::needEverything() {
     });
 }
 
+bool Scheduler::releaseHeldWork() {
+    bool released = false;
+
+    update([&] {
+        while (Worker* worker = chooseReady(false)) {
+            planNext(*worker);
+            released = true;
+        }
+    });
+    return released;
+}
+
 void Scheduler::replan() {
     update([] {});
+}
+
+void Scheduler::markAwaited(sync::Point point, Need need) {
+    markNeeded(point, need);
+    markEarlierSignals(point);
 }
 
 void Scheduler::markNeeded(sync::Point point, Need need) {
@@ -170,6 +188,45 @@ void Scheduler::markNeeded(sync::Point point, Need need) {
     if (best.lane != nullptr) {
         raiseTo(best.lane->neededCount, best.batchNumber);
     }
+}
+
+// A needed signal of a higher value does not settle a wait, because it may itself depend on that
+// wait. The timeline's lower signals all come before it, so they are needed too. The search is
+// long, so it is made only for a point that holds something up. True if it was made.
+bool Scheduler::markEarlierSignals(sync::Point point) {
+    sync::CounterNotes& notes = point.counter->notes;
+    const uint64_t limit = notes.assuredValue;
+
+    if (limit <= point.value || isPlanned(point) ||
+        std::exchange(notes.sweptValue, limit) == limit) {
+        return false;
+    }
+
+    for (Worker* worker : engine_.startedWorkers()) {
+        ScheduleLane& lane = worker->lane();
+
+        for (BatchCursor next = lane.unexamined; next.passed < lane.booked.passed; next.advance()) {
+            for (const SyncOperation& signal : next.batch().signals()) {
+                if (signal.point.counter == point.counter && signal.point.value < limit) {
+                    raiseTo(lane.neededCount, next.passed + 1);
+                }
+            }
+        }
+    }
+    return true;
+}
+
+bool Scheduler::markSignalsForBlockedBatches() {
+    bool searched = false;
+
+    for (Worker* worker : engine_.startedWorkers()) {
+        if (isNeeded(*worker)) {
+            for (const SyncOperation& wait : worker->lane().unplanned.batch().waits()) {
+                searched |= markEarlierSignals(wait.point);
+            }
+        }
+    }
+    return searched;
 }
 
 // Whatever a needed batch waits for is needed too.
@@ -202,10 +259,12 @@ void Scheduler::planNeeded() {
         return isNeeded(*worker) && isReady(*worker);
     };
 
-    passNeedsOn();
-    while (std::ranges::any_of(engine_.startedWorkers(), isNeededAndReady)) {
-        planNext(*chooseReady(!isRandom_));
-    }
+    do {
+        passNeedsOn();
+        while (std::ranges::any_of(engine_.startedWorkers(), isNeededAndReady)) {
+            planNext(*chooseReady(!isRandom_));
+        }
+    } while (markSignalsForBlockedBatches());
 }
 
 // Lazily, the latest submission goes first: that is the order which a missing semaphore survives

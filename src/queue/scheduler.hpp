@@ -32,6 +32,9 @@ public:
     // For a poll of something that commands write, such as an event or a query.
     void needEverything();
 
+    // Lets every batch run that could, needed or not. False if there was none.
+    bool releaseHeldWork();
+
     // Something outside the plan has changed: a host signal, or the end of a pause.
     void replan();
 
@@ -43,7 +46,10 @@ private:
     template <typename Change>
     void update(const Change& change);
 
+    void markAwaited(sync::Point point, Need need);
     void markNeeded(sync::Point point, Need need);
+    bool markEarlierSignals(sync::Point point);
+    bool markSignalsForBlockedBatches();
     void passNeedsOn();
     void planNeeded();
     Worker* chooseReady(bool neededOnly);

@@ -32,6 +32,8 @@ struct CounterNotes {
     uint64_t neededValue = 0;
     uint64_t assuredValue = 0;
     uint64_t plannedValue = 0;
+    // Every submitted signal below this value is known to be needed.
+    uint64_t sweptValue = 0;
 
     // Last, because every reset writes it and no signal should have to fetch that line.
     std::atomic<bool> wasReset = false;
