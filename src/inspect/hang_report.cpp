@@ -20,6 +20,10 @@ string str(const ShortText& text) {
 }
 
 string seconds(uint64_t durationNs) {
+    if (durationNs < kNsPerSecond) {
+        return std::to_string(durationNs / kNsPerMs) + " ms";
+    }
+
     const uint64_t tenths = durationNs / (kNsPerSecond / 10);
     return std::to_string(tenths / 10) + "." + std::to_string(tenths % 10) + " s";
 }
