@@ -83,6 +83,13 @@ std::vector<VkExtensionProperties> Instance::deviceExtensions() const {
     return extensions;
 }
 
+bool isRefused(const Variable& setting) {
+    const VkResult result = resultOf([&] { Instance({.settings = {setting}}); });
+
+    // The loader gives the second for a driver that fails, whatever its reason.
+    return result == VK_ERROR_INITIALIZATION_FAILED || result == VK_ERROR_INCOMPATIBLE_DRIVER;
+}
+
 Device::Device(const Options& options)
     : ownInstance_(std::make_unique<Instance>(options)),
       instance_(*ownInstance_),

@@ -76,6 +76,9 @@ private:
     VkDebugUtilsMessengerEXT messenger_ = VK_NULL_HANDLE;
 };
 
+// Whether the driver refuses to create an instance with this setting.
+bool isRefused(const Variable& setting);
+
 // Destroys a child of a device at the end of the scope.
 template <typename Handle>
 class Owned {
