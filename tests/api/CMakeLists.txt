@@ -25,6 +25,9 @@ function(baton_add_api_tests)
     set_target_properties(${program} PROPERTIES UNITY_BUILD ON)
 
     add_dependencies(${program} vulkan_baton)
+    if(TARGET baton_compiler)
+        add_dependencies(${program} baton_compiler)
+    endif()
 
     set(command $<TARGET_FILE:${program}> --gtest_brief=1)
     set(with ${CMAKE_COMMAND} -E env)
