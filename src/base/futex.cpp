@@ -73,8 +73,4 @@ void yieldCpu() {
     sched_yield();
 }
 
-int currentCpu() {
-    return sched_getcpu();
-}
-
 }  // namespace baton

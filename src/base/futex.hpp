@@ -38,7 +38,4 @@ void futexWaitMany(std::span<const FutexWatch> watches);
 // Offers this CPU to another runnable thread.
 void yieldCpu();
 
-// The CPU that this thread is on, or -1.
-int currentCpu();
-
 }  // namespace baton

@@ -18,8 +18,27 @@ inline constexpr uint64_t kSpinNs = 40 * kNsPerUs;
 // Spinning that never pays then costs a fraction of a microsecond per wait.
 inline constexpr uint32_t kMostSkippedSpins = 255;
 
-// Reading the clock costs as much as a few polls.
-inline constexpr uint32_t kPollsPerClockRead = 32;
+// A spin polls this often between offers of its CPU: for about a microsecond, which is enough for
+// an answer from another core.
+inline constexpr uint32_t kPollsPerRound = 64;
+
+// No yield takes longer than this unless another thread ran.
+inline constexpr uint64_t kSlowestLoneYieldNs = 1500;
+
+// A yield that takes this long met a thread that used up its time slice.
+inline constexpr uint64_t kCostlyYieldNs = 500 * kNsPerUs;
+
+// A thread that keeps taking turns with another sleeps once after this many, and again after each
+// doubling of that.
+inline constexpr uint32_t kTurnsBeforeMoving = 8;
+
+// How long yields are given up after a costly one. At the longest, trying again on a machine that
+// stays busy loses under one percent.
+inline constexpr uint64_t kShortestYieldBanNs = 20 * kNsPerMs;
+inline constexpr uint64_t kLongestYieldBanNs = 2 * kNsPerSecond;
+
+// Polls in a tight loop read the watchdog's clock only once in this many.
+inline constexpr uint32_t kMostPollsPerClockRead = 64;
 
 // The kernel may end a timed sleep this much late, and usually does.
 inline constexpr uint64_t kTimerSlackNs = 50 * kNsPerUs;

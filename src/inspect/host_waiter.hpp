@@ -16,10 +16,14 @@ public:
     // VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
     VkResult wait(const HostWait& wait, uint64_t timeoutNs);
 
-    // The same for one point. If it is reached already, this takes no lock and makes no call.
+    // The same for one point. One that is reached already, or only polled, takes no lock.
     VkResult wait(const char* call, sync::Point point, uint64_t timeoutNs) {
-        if (point.isReached() && engine_.tracer() == nullptr) {
-            return resultOf(VK_SUCCESS);
+        if (point.isReached()) {
+            if (engine_.tracer() == nullptr) {
+                return resultOf(VK_SUCCESS);
+            }
+        } else if (timeoutNs == 0 && Watchdog::skipsPoll(*point.counter)) {
+            return resultOf(VK_TIMEOUT);
         }
         return waitForOne(call, point, timeoutNs);
     }

@@ -51,18 +51,23 @@ Watchdog::Watchdog(queue::Engine& engine, const WatchdogOptions& options)
                                                          : options.hangNs / kChecksPerHangPeriod) {}
 
 void Watchdog::notePoll(const HostWait& wait) {
-    if (wait.points.size == 0 || checkIntervalNs_ == kNever) {
-        return;
-    }
-
     const std::optional<sync::Point> point = firstUnreachedPoint(wait);
     if (!point) {
         return;
     }
 
     const uint64_t nowNs = coarseMonotonicNs();
-    const uint64_t checkedNs = point->counter->notes.pollCheckedNs.load(std::memory_order_relaxed);
-    if (elapsedNs(checkedNs, nowNs) >= checkIntervalNs_) {
+    constexpr auto kRelaxed = std::memory_order_relaxed;
+    sync::CounterNotes& notes = point->counter->notes;
+
+    // Two polls within one tick of the clock are a tight loop, which can afford to look less often.
+    // The scheduler and the trace must see every poll.
+    const bool isTight = notes.pollSeenNs.load(kRelaxed) == nowNs;
+    const bool isPlain = engine_.scheduler() == nullptr && engine_.tracer() == nullptr;
+    notes.pollSeenNs.store(nowNs, kRelaxed);
+    notes.pollsToSkip.store(isTight && isPlain ? tuning::kMostPollsPerClockRead : 0, kRelaxed);
+
+    if (elapsedNs(notes.pollCheckedNs.load(kRelaxed), nowNs) >= checkIntervalNs_) {
         checkPoll(wait, *point, nowNs);
     }
 }

@@ -44,6 +44,16 @@ public:
 
     void check(BlockedThread& thread);
 
+    // Whether a fruitless poll can go without notePoll(), which reads the clock.
+    static bool skipsPoll(sync::Counter& counter) {
+        const uint32_t skips = counter.notes.pollsToSkip.load(std::memory_order_relaxed);
+
+        if (skips != 0) {
+            counter.notes.pollsToSkip.store(skips - 1, std::memory_order_relaxed);
+        }
+        return skips != 0;
+    }
+
     // After a wait has timed out. Nearly always it takes no lock.
     void notePoll(const HostWait& wait);
 

@@ -19,7 +19,7 @@ Worker::Worker(Engine& engine, const Named& owner, const QueueIdentity& identity
       owner_(owner),
       identity_(identity),
       idleSpin_(engine.usableCpus()),
-      semaphoreSpin_(engine.usableCpus()),
+      semaphoreSpin_(engine.usableCpus(), sync::SpinPolicy::Signaller::Far),
       context_(engine),
       executor_(context_) {
     completed_.notes.kind = sync::CounterKind::QueueProgress;

@@ -21,6 +21,8 @@ struct CounterNotes {
     // report, and a record of polls that keep finding the same value.
     uint8_t parkedReports = 0;
     uint64_t reportedValue = 0;
+    std::atomic<uint32_t> pollsToSkip = 0;
+    std::atomic<uint64_t> pollSeenNs = 0;
     std::atomic<uint64_t> polledValue = 0;
     std::atomic<uint64_t> polledSinceNs = 0;
     std::atomic<uint64_t> pollCheckedNs = 0;

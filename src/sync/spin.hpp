@@ -9,45 +9,44 @@
 
 namespace baton::sync {
 
-// Decides whether a wait spins before it sleeps, from how recent spins went. Threads may share
-// one: its state is only a hint, so a lost update does no harm.
+// Decides whether a wait spins before it sleeps, and how, from how recent spins went. Threads may
+// share one: its state is only a hint, so a lost update does no harm. It is written only when
+// things change, so those threads share its cache line too.
 class SpinPolicy {
 public:
-    explicit SpinPolicy(uint32_t usableCpus) : hasSpareCpu_(usableCpus > 1) {}
+    // Whether the thread that is waited for tends to be the one that this thread takes turns with.
+    enum class Signaller { Near, Far };
 
-    // True if `isDone` became true. It spins for no longer than `limitNs`.
+    explicit SpinPolicy(uint32_t usableCpus, Signaller signaller = Signaller::Near)
+        : hasSpareCpu_(usableCpus > 1), signaller_(signaller) {}
+
+    // True if `isDone` became true. It spins for no longer than about `limitNs`.
     template <typename Predicate>
     bool spinUntil(const Predicate& isDone, uint64_t limitNs = kNever) {
         if (!shouldSpin()) {
             return false;
         }
 
-        const bool done = poll(isDone, std::min(limitNs, tuning::kSpinNs));
-        learn(done);
-        return done;
-    }
-
-private:
-    template <typename Predicate>
-    static bool poll(const Predicate& isDone, uint64_t durationNs) {
-        uint64_t deadlineNs = 0;
-
-        while (true) {
-            for (uint32_t i = 0; i < tuning::kPollsPerClockRead; ++i) {
+        Spin spin{std::min(limitNs, tuning::kSpinNs)};
+        do {
+            for (uint32_t polls = pollsPerRound(); polls > 0; --polls) {
                 if (isDone()) {
+                    reward();
                     return true;
                 }
                 cpuRelax();
             }
+        } while (endRound(spin));
 
-            const uint64_t nowNs = monotonicNs();
-            if (deadlineNs == 0) {
-                deadlineNs = nowNs + durationNs;
-            } else if (nowNs >= deadlineNs) {
-                return false;
-            }
-        }
+        penalise();
+        return false;
     }
+
+private:
+    struct Spin {
+        uint64_t durationNs;
+        uint64_t deadlineNs = 0;
+    };
 
     bool shouldSpin() {
         const uint32_t skips = skipsLeft_.load(std::memory_order_relaxed);
@@ -58,20 +57,28 @@ private:
         return hasSpareCpu_ && skips == 0;
     }
 
-    // Writes nothing while spins keep paying, so threads that share the policy share its line.
-    void learn(bool paid) {
+    // Polling is pointless while it keeps the signaller off the CPU.
+    uint32_t pollsPerRound() const {
+        const bool takesTurns = turnsTaken_.load(std::memory_order_relaxed) != 0;
+        return takesTurns && signaller_ == Signaller::Near ? 1 : tuning::kPollsPerRound;
+    }
+
+    void reward() {
         const uint32_t penalty = penalty_.load(std::memory_order_relaxed);
 
-        if (!paid) {
-            skipsLeft_.store(penalty, std::memory_order_relaxed);
-            penalty_.store(std::min(2 * penalty + 1, tuning::kMostSkippedSpins),
-                           std::memory_order_relaxed);
-        } else if (penalty != 0) {
+        if (penalty != 0) {
             penalty_.store(penalty / 2, std::memory_order_relaxed);
         }
     }
 
+    // Offers the CPU to others. False if it is time to sleep.
+    bool endRound(Spin& spin);
+    void penalise();
+
     const bool hasSpareCpu_;
+    const Signaller signaller_;
+    // How many yields in a row have let another thread run.
+    Atomic<uint32_t> turnsTaken_{0};
     Atomic<uint32_t> skipsLeft_{0};
     Atomic<uint32_t> penalty_{0};
 };

@@ -5,6 +5,7 @@
 #include "base/clock.hpp"
 #include "base/futex.hpp"
 #include "base/os/thread.hpp"
+#include "base/os/yield.hpp"
 #include "interleave/model/atomics.hpp"
 #include "interleave/model/scheduler.hpp"
 
@@ -72,8 +73,8 @@ void yieldCpu() {
     interleave::yield();
 }
 
-int currentCpu() {
-    return static_cast<int>(interleave::currentThread());
+YieldOutcome yieldIfCheap() {
+    return YieldOutcome::Alone;
 }
 
 bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
