@@ -52,7 +52,22 @@ std::pair<queue::Batch*, uint64_t> firstSignalOn(const QueueState& queue, sync::
     return {nullptr, 0};
 }
 
+// Commands write events and queries, and batches do not list those, so any busy queue may be the
+// one.
+Link linkToBusyQueue(const std::vector<QueueState>& queues, sync::Point point) {
+    for (const QueueState& queue : queues) {
+        if (queue.phase != QueueState::Phase::Idle) {
+            return {point, &queue, &queue.batch()};
+        }
+    }
+    return {point};
+}
+
 Link linkFrom(const std::vector<QueueState>& queues, sync::Point point) {
+    if (isWrittenByCommands(point)) {
+        return linkToBusyQueue(queues, point);
+    }
+
     Link link{point};
     uint64_t lowestValue = 0;
 

@@ -21,6 +21,11 @@ struct QueueState {
     queue::Batch& batch() const { return pending.head.batch(); }
 };
 
+inline bool isWrittenByCommands(sync::Point point) {
+    const sync::CounterKind kind = point.counter->notes.kind;
+    return kind == sync::CounterKind::Event || kind == sync::CounterKind::Query;
+}
+
 std::vector<QueueState> readQueueStates(queue::Engine& engine);
 
 // One step from a wait towards its cause: a point, and the pending batch that would reach it.

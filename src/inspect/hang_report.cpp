@@ -54,6 +54,8 @@ string wish(sync::Point point) {
                    std::to_string(point.counter->peek()) + ")";
         case CounterKind::QueueProgress:
             return objectName(point) + " to become idle";
+        case CounterKind::Event:
+            return objectName(point) + " to be set";
         case CounterKind::Query:
             return "a result from " + objectName(point);
         default:
@@ -128,7 +130,8 @@ string linkLines(const Link& link, bool closesCycle) {
     }
 
     const bool isFirstInLine = link.batch == &link.queue->batch();
-    const string text = "\n    which needs " + batchName(*link.queue, *link.batch);
+    const string verb = isWrittenByCommands(link.point) ? "may need " : "needs ";
+    const string text = "\n    which " + verb + batchName(*link.queue, *link.batch);
 
     if (closesCycle) {
         return text + (isFirstInLine ? ", blocked above" : ", queued behind the batch above");
@@ -153,6 +156,11 @@ Verdict verdictOnCycle(const Diagnosis& diagnosis) {
             "signals ahead of the wait that blocks its queue"};
 }
 
+Verdict verdictOnMissingResult(const string& pool) {
+    return {"a query of " + pool + " has no result",
+            "check that the commands that write it were submitted, and not reset since"};
+}
+
 Verdict verdictOnMissingSignal(sync::Point point) {
     const sync::CounterNotes& notes = point.counter->notes;
     const string name = objectName(point);
@@ -175,9 +183,11 @@ Verdict verdictOnMissingSignal(sync::Point point) {
         case CounterKind::Timeline:
             return {"nothing submitted will signal " + name + " to " + std::to_string(point.value),
                     "submit a signal of that value or a higher one, or call vkSignalSemaphore"};
+        case CounterKind::Event:
+            return {name + " is an unset event that nothing submitted will set",
+                    "submit the commands that set it, or call vkSetEvent"};
         case CounterKind::Query:
-            return {"a query of " + name + " has no result",
-                    "check that the commands that write it were submitted, and not reset since"};
+            return verdictOnMissingResult(name);
         default:
             return {"nothing submitted will signal " + name,
                     "each wait on a binary semaphore uses up one signal, which is submitted first"};
@@ -203,6 +213,9 @@ Verdict verdictOn(const Diagnosis& diagnosis) {
     }
 
     const exec::Activity::Description& activity = last.queue->activity;
+    if (activity.awaitedKind == CounterKind::Query) {
+        return verdictOnMissingResult(activity.subject);
+    }
     return {(activity.command.empty() ? "a command" : activity.command) +
                 (activity.subject.empty() ? "" : " with " + activity.subject) +
                 " is still running on " + str(last.queue->worker->describe()),

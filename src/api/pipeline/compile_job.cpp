@@ -109,7 +109,7 @@ Vector<std::byte> CompileJob::compile() const {
 
 void CompileJob::refuse(std::string_view reason) const {
     device_.refuse("vkCreateComputePipelines: entry point " + quoted(request_.entryPoint) + " of " +
-                   std::string(module_.describe().view()) + ": " + std::string(reason));
+                   std::string(module_.describe().view()) + ": " + printable(reason));
 }
 
 }  // namespace baton::api

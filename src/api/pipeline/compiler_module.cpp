@@ -57,7 +57,7 @@ shader::CompileFunction CompilerModule::load(std::string& error) const {
     void* entry = library != nullptr ? dlsym(library, shader::kCompilerEntryName) : nullptr;
     if (entry == nullptr) {
         const char* reason = dlerror();
-        error = "cannot load the shader compiler: " + quoted(reason != nullptr ? reason : path_);
+        error = "cannot load the shader compiler: " + (reason != nullptr ? reason : path_);
         return nullptr;
     }
 

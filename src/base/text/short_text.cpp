@@ -98,6 +98,19 @@ ShortText& ShortText::appendQuoted(std::string_view text) {
     return *this << (text.empty() ? "\"" : "...\"");
 }
 
+std::string printable(std::string_view message) {
+    std::string result;
+    std::array<char, 4> scratch{};
+
+    while (!message.empty()) {
+        const bool isQuote = message.front() == '"';
+        const std::string_view escaped = takeEscaped(message, scratch);
+
+        result += isQuote ? "\"" : escaped;
+    }
+    return result;
+}
+
 std::string quoted(std::string_view text) {
     std::string result = "\"";
     std::array<char, 4> scratch{};

@@ -35,6 +35,9 @@ private:
 // can neither end a line nor drive a terminal.
 std::string quoted(std::string_view text);
 
+// The same for a message that holds users' text already: it adds no quotes and keeps those there.
+std::string printable(std::string_view message);
+
 // The length of the well-formed UTF-8 character that `text` starts with, or 0.
 size_t utf8CharacterBytes(std::string_view text);
 

@@ -1,0 +1,12 @@
+if(NOT TARGET baton_compiler)
+    return()
+endif()
+
+baton_add_api_tests()
+target_link_libraries(baton_api_compute_tests PRIVATE baton_test_glsl)
+add_dependencies(baton_api_compute_tests baton_compiler)
+
+find_file(BATON_LAVAPIPE_MANIFEST NAMES lvp_icd.${CMAKE_SYSTEM_PROCESSOR}.json lvp_icd.json
+          PATHS /usr/share/vulkan/icd.d)
+target_compile_definitions(baton_api_compute_tests PRIVATE
+                           BATON_LAVAPIPE_MANIFEST="${BATON_LAVAPIPE_MANIFEST}")
