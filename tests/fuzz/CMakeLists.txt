@@ -10,6 +10,9 @@ function(baton_add_fuzzer name)
     target_link_options(baton_${name}_fuzzer PRIVATE -fsanitize=fuzzer)
 endfunction()
 
+baton_add_fuzzer(pipeline_cache baton_api ${CMAKE_DL_LIBS})
+baton_add_fuzzer(settings baton_inspect)
+
 if(TARGET baton_compiler_core)
     baton_add_fuzzer(spirv baton_compiler_core)
 endif()
