@@ -62,6 +62,10 @@ def children(element: Element, path: str) -> list[Element]:
     return [child for child in element.findall(path) if is_for_vulkan(child)]
 
 
+def name_of(element: Element) -> str:
+    return element.get("name") or element.findtext("name") or element.findtext("proto/name", "")
+
+
 def read_parameter(element: Element) -> Parameter:
     parts = [element.text or ""]
     for child in element:
@@ -90,8 +94,7 @@ def translate(condition: str, terms: dict[str, str], true: str, false: str,
 class Registry:
     def __init__(self, path: Path) -> None:
         self.root = ElementTree.parse(path).getroot()
-        self.types = {node.get("name") or node.findtext("name", ""): node
-                      for node in children(self.root, "types/type")}
+        self.types = {name_of(node): node for node in children(self.root, "types/type")}
         self.extensions = [self._read_extension(words) for words in read_list("extensions.txt")]
         self.commands = self._read_commands()
 
@@ -145,9 +148,8 @@ class Registry:
                     yield condition, block
 
     def _read_commands(self) -> list[Command]:
-        """A command takes the first of its names that is offered, whichever the registry prefers."""
-        nodes = {node.get("name") or node.findtext("proto/name", ""): node
-                 for node in children(self.root, "commands/command")}
+        """A command takes its first offered name, whichever one the registry prefers."""
+        nodes = {name_of(node): node for node in children(self.root, "commands/command")}
         refused = {words[0] for words in read_list("refused_commands.txt")}
         commands: dict[str, Command] = {}
 
