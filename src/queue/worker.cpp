@@ -85,10 +85,7 @@ Worker::Snapshot Worker::snapshot() const {
 }
 
 void Worker::run() {
-    if (identity_.priority == Priority::Low) {
-        lowerThisThreadsPriority();
-    }
-
+    changeThisThreadsNice(identity_.niceStep);
     serve();
     executor_.finish();
     engine_.noteWorkerStopped();

@@ -9,12 +9,11 @@ namespace baton::queue {
 
 class Engine;
 
-enum class Priority { Normal, Low };
-
 struct QueueIdentity {
     uint32_t family;
     uint32_t index;
-    Priority priority;
+    // Added to the nice value of the worker's thread.
+    int niceStep;
 };
 
 // The scheduler's record of one queue. Guarded by the inspection lock, but for `planned`.

@@ -44,20 +44,23 @@ queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDevic
     };
 }
 
-queue::Priority priorityOf(const VkDeviceQueueCreateInfo& info, const FeatureSet& features) {
+int niceStepOf(const VkDeviceQueueCreateInfo& info) {
     const auto* global = findInChain<VkDeviceQueueGlobalPriorityCreateInfoKHR>(
         info.pNext, VK_STRUCTURE_TYPE_DEVICE_QUEUE_GLOBAL_PRIORITY_CREATE_INFO_KHR);
 
-    if (global == nullptr || global->globalPriority == VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR) {
-        return queue::Priority::Normal;
-    }
-    if (global->globalPriority == VK_QUEUE_GLOBAL_PRIORITY_LOW_KHR) {
-        return queue::Priority::Low;
+    if (global == nullptr) {
+        return 0;
     }
 
-    // A program that could have asked which priorities there are gets the other error.
-    throw Error{features.has(Feature::globalPriorityQuery) ? VK_ERROR_INITIALIZATION_FAILED
-                                                           : VK_ERROR_NOT_PERMITTED_KHR};
+    const auto* level =
+        std::ranges::find(kGlobalPriorities, global->globalPriority, &GlobalPriority::name);
+    if (level == std::end(kGlobalPriorities)) {
+        throw Error{VK_ERROR_INITIALIZATION_FAILED};
+    }
+    if (!mayChangeNice(level->niceStep)) {
+        throw Error{VK_ERROR_NOT_PERMITTED_KHR};
+    }
+    return level->niceStep;
 }
 
 Allocator deviceAllocator(PhysicalDevice& physicalDevice, const VkAllocationCallbacks* callbacks) {
@@ -93,10 +96,10 @@ Device::~Device() {
 }
 
 void Device::createQueues(const VkDeviceQueueCreateInfo& info) {
-    const queue::Priority priority = priorityOf(info, features_);
+    const int niceStep = niceStepOf(info);
 
     for (uint32_t index = 0; index < info.queueCount; ++index) {
-        const queue::QueueIdentity identity{info.queueFamilyIndex, index, priority};
+        const queue::QueueIdentity identity{info.queueFamilyIndex, index, niceStep};
         queues_.push_back(allocator_.makeOwned<Queue>(*this, identity));
     }
 }

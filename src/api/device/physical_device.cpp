@@ -76,12 +76,10 @@ void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, ui
     const auto describe = [&](VkQueueFamilyProperties2& item, uint32_t index) {
         item.queueFamilyProperties = device.describeFamily(index);
 
-        // A thread may lower its own priority, but raising it takes a privilege.
         if (auto* global = findInChain<VkQueueFamilyGlobalPriorityPropertiesKHR>(
                 item.pNext, VK_STRUCTURE_TYPE_QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES_KHR)) {
-            global->priorityCount = 2;
-            global->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_LOW_KHR;
-            global->priorities[1] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR;
+            global->priorityCount = std::size(kGlobalPriorities);
+            std::ranges::transform(kGlobalPriorities, global->priorities, &GlobalPriority::name);
         }
     };
     enumerate(device.settings().queueFamilies.size(), pCount, pProperties, describe);

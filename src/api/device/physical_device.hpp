@@ -11,6 +11,18 @@ namespace baton::api {
 
 class Instance;
 
+struct GlobalPriority {
+    VkQueueGlobalPriorityKHR name;
+    int niceStep;
+};
+
+inline constexpr GlobalPriority kGlobalPriorities[] = {
+    {VK_QUEUE_GLOBAL_PRIORITY_LOW_KHR, 5},
+    {VK_QUEUE_GLOBAL_PRIORITY_MEDIUM_KHR, 0},
+    {VK_QUEUE_GLOBAL_PRIORITY_HIGH_KHR, -5},
+    {VK_QUEUE_GLOBAL_PRIORITY_REALTIME_KHR, -10},
+};
+
 class PhysicalDevice : public ObjectOf<PhysicalDevice, VkPhysicalDevice> {
 public:
     PhysicalDevice(Instance& instance, const Settings& settings);

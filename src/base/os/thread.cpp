@@ -58,11 +58,24 @@ void* Thread::enter(void* self) {
     return nullptr;
 }
 
-void lowerThisThreadsPriority() {
-    constexpr int kNiceStep = 5;
+// On Linux the nice value belongs to the thread.
+void changeThisThreadsNice(int step) {
+    if (step != 0) {
+        setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + step);
+    }
+}
 
-    // On Linux the nice value belongs to the thread.
-    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + kNiceStep);
+bool mayChangeNice(int step) {
+    const int current = getpriority(PRIO_PROCESS, 0);
+
+    if (step >= 0) {
+        return true;
+    }
+
+    // Only trying tells, and going back needs no privilege.
+    const bool isAllowed = setpriority(PRIO_PROCESS, 0, current + step) == 0;
+    setpriority(PRIO_PROCESS, 0, current);
+    return isAllowed;
 }
 
 void Thread::join() {

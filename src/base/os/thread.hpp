@@ -39,6 +39,8 @@ private:
     bool started_ = false;
 };
 
-void lowerThisThreadsPriority();
+// A negative step takes a privilege, and does nothing without it.
+void changeThisThreadsNice(int step);
+bool mayChangeNice(int step);
 
 }  // namespace baton

@@ -83,7 +83,7 @@ bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
     return true;
 }
 
-void lowerThisThreadsPriority() {}
+void changeThisThreadsNice(int /*step*/) {}
 
 void Thread::join() {
     if (started_) {
