@@ -37,6 +37,9 @@ public:
         return overriddenBy(nullptr, scope);
     }
 
+    // If not, the memory is malloc's.
+    bool hasCallbacks() const { return callbacks_.pfnAllocation != nullptr; }
+
     // Throws Error{VK_ERROR_OUT_OF_HOST_MEMORY}.
     void* allocate(size_t bytes, size_t alignment) const;
     void free(void* memory) const;
@@ -47,7 +50,12 @@ public:
 
     template <typename T, typename... Args>
     T* create(Args&&... args) const {
-        void* memory = allocate(sizeof(T), alignof(T));
+        return construct<T>(allocate(sizeof(T), alignof(T)), std::forward<Args>(args)...);
+    }
+
+    // Frees the memory if the constructor throws.
+    template <typename T, typename... Args>
+    T* construct(void* memory, Args&&... args) const {
         try {
             return new (memory) T(std::forward<Args>(args)...);
         } catch (...) {

@@ -30,6 +30,14 @@ inline bool isProgramThreadSanitized() {
 #endif
 }
 
+inline bool isSanitized() {
+#ifdef __SANITIZE_ADDRESS__
+    return true;
+#else
+    return isProgramThreadSanitized();
+#endif
+}
+
 // Call before the store that publishes.
 inline void annotateRelease([[maybe_unused]] const void* address) {
 #ifndef BATON_THREAD_SANITIZER

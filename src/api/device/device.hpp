@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "api/device/instance.hpp"
+#include "base/block_cache.hpp"
 #include "inspect/host_waiter.hpp"
 #include "queue/engine.hpp"
 
@@ -49,6 +50,9 @@ public:
         return false;
     }
 
+    BlockCache& fenceCache() { return fenceCache_; }
+    BlockCache& semaphoreCache() { return semaphoreCache_; }
+
     // Guards every object's attachments, and the serials of the private data slots by index.
     std::mutex& attachmentMutex() { return attachmentMutex_; }
     Vector<uint64_t>& privateSlotSerials() { return privateSlotSerials_; }
@@ -79,6 +83,8 @@ private:
     inspect::HostWaiter waiter_;
     Vector<Owned<Queue>> queues_;
 
+    alignas(kCacheLineBytes) BlockCache fenceCache_;
+    BlockCache semaphoreCache_;
     std::mutex attachmentMutex_;
     Vector<uint64_t> privateSlotSerials_;
 };
@@ -98,6 +104,35 @@ template <typename T>
 void destroyObject(VkDevice device, typename T::Handle handle,
                    const VkAllocationCallbacks* callbacks) {
     Device::from(device).objectAllocator(callbacks).destroy(T::fromOptional(handle));
+}
+
+// The same two, for objects that programs make by the thousand.
+template <typename T, typename Info>
+VkResult createCachedObject(Device& device, BlockCache& cache,
+                            const VkAllocationCallbacks* callbacks, typename T::Handle* handle,
+                            const Info& info) {
+    const Allocator allocator = device.objectAllocator(callbacks);
+    void* memory = allocator.hasCallbacks() ? nullptr : cache.take();
+
+    if (memory == nullptr) {
+        memory = allocator.allocate(sizeof(T), alignof(T));
+    }
+    *handle = allocator.construct<T>(memory, device, info)->handle();
+    return VK_SUCCESS;
+}
+
+template <typename T>
+void destroyCachedObject(Device& device, BlockCache& cache, T* object,
+                         const VkAllocationCallbacks* callbacks) {
+    const Allocator allocator = device.objectAllocator(callbacks);
+
+    if (object == nullptr || allocator.hasCallbacks()) {
+        allocator.destroy(object);
+        return;
+    }
+
+    object->~T();
+    cache.give(object);
 }
 
 }  // namespace baton::api

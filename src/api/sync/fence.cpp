@@ -5,7 +5,7 @@
 
 namespace baton::api {
 
-Fence::Fence(Device& device, const Allocator& /*allocator*/, const VkFenceCreateInfo& info)
+Fence::Fence(Device& device, const VkFenceCreateInfo& info)
     : ObjectOf("VkFence"),
       payloads_(device, *this, sync::CounterKind::Fence,
                 info.flags & VK_FENCE_CREATE_SIGNALED_BIT) {
@@ -24,13 +24,15 @@ void Fence::reset() {
     payloads_.active().resetFence();
 }
 
-VkResult CreateFence(VkDevice device, const VkFenceCreateInfo* pCreateInfo,
+VkResult CreateFence(VkDevice handle, const VkFenceCreateInfo* pCreateInfo,
                      const VkAllocationCallbacks* pAllocator, VkFence* pFence) {
-    return createObject<Fence>(device, pAllocator, pFence, *pCreateInfo);
+    Device& device = Device::from(handle);
+    return createCachedObject<Fence>(device, device.fenceCache(), pAllocator, pFence, *pCreateInfo);
 }
 
-void DestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks* pAllocator) {
-    destroyObject<Fence>(device, fence, pAllocator);
+void DestroyFence(VkDevice handle, VkFence fence, const VkAllocationCallbacks* pAllocator) {
+    Device& device = Device::from(handle);
+    destroyCachedObject(device, device.fenceCache(), Fence::fromOptional(fence), pAllocator);
 }
 
 VkResult ResetFences(VkDevice /*device*/, uint32_t fenceCount, const VkFence* pFences) {

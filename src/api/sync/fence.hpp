@@ -6,7 +6,7 @@ namespace baton::api {
 
 class Fence : public ObjectOf<Fence, VkFence> {
 public:
-    Fence(Device& device, const Allocator& allocator, const VkFenceCreateInfo& info);
+    Fence(Device& device, const VkFenceCreateInfo& info);
 
     PayloadHolder& payloads() { return payloads_; }
     sync::Point point() { return payloads_.active().fencePoint(); }

@@ -26,8 +26,7 @@ DescriptorKind descriptorKindOf(VkExternalSemaphoreHandleTypeFlagBits type) {
 
 }  // namespace
 
-Semaphore::Semaphore(Device& device, const Allocator& /*allocator*/,
-                     const VkSemaphoreCreateInfo& info)
+Semaphore::Semaphore(Device& device, const VkSemaphoreCreateInfo& info)
     : ObjectOf("VkSemaphore"),
       isTimeline_(findTimelineInfo(info.pNext) != nullptr),
       payloads_(device, *this,
@@ -59,14 +58,18 @@ queue::SyncOperation Semaphore::takeSignal(uint64_t value) {
     return payloads_.enqueue(isTimeline_ ? timelinePoint(value) : payloads_.active().takeSignal());
 }
 
-VkResult CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* pCreateInfo,
+VkResult CreateSemaphore(VkDevice handle, const VkSemaphoreCreateInfo* pCreateInfo,
                          const VkAllocationCallbacks* pAllocator, VkSemaphore* pSemaphore) {
-    return createObject<Semaphore>(device, pAllocator, pSemaphore, *pCreateInfo);
+    Device& device = Device::from(handle);
+    return createCachedObject<Semaphore>(device, device.semaphoreCache(), pAllocator, pSemaphore,
+                                         *pCreateInfo);
 }
 
-void DestroySemaphore(VkDevice device, VkSemaphore semaphore,
+void DestroySemaphore(VkDevice handle, VkSemaphore semaphore,
                       const VkAllocationCallbacks* pAllocator) {
-    destroyObject<Semaphore>(device, semaphore, pAllocator);
+    Device& device = Device::from(handle);
+    destroyCachedObject(device, device.semaphoreCache(), Semaphore::fromOptional(semaphore),
+                        pAllocator);
 }
 
 VkResult GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* pValue) {

@@ -6,7 +6,7 @@ namespace baton::api {
 
 class Semaphore : public ObjectOf<Semaphore, VkSemaphore> {
 public:
-    Semaphore(Device& device, const Allocator& allocator, const VkSemaphoreCreateInfo& info);
+    Semaphore(Device& device, const VkSemaphoreCreateInfo& info);
 
     PayloadHolder& payloads() { return payloads_; }
     bool isTimeline() const { return isTimeline_; }
