@@ -141,7 +141,7 @@ bool Watchdog::isHung(BlockedThread& thread, uint64_t nowNs) {
     return elapsedNs(std::max(thread.sinceNs, progressSeenNs_), nowNs) >= periodNs;
 }
 
-// Another process's signals are progress too, if anyone here waits for them.
+// Another process's signals are progress too, if a thread or a queue here waits for them.
 uint64_t Watchdog::sampleProgress() {
     uint64_t progress = engine_.progress();
 
@@ -149,6 +149,18 @@ uint64_t Watchdog::sampleProgress() {
         for (size_t i = 0; i < thread.wait.points.size; ++i) {
             const sync::Counter& counter = *thread.wait.points.at(i).counter;
             progress += counter.isShared() ? counter.peek() : 0;
+        }
+    }
+
+    // A pinned payload outlives the inspection lock, even if its batch has just finished.
+    const auto inspection = engine_.lockForInspection();
+    for (const queue::Worker* worker : engine_.startedWorkers()) {
+        const queue::Worker::Snapshot pending = worker->snapshot();
+
+        if (pending.hasBatch()) {
+            for (const queue::SyncOperation& wait : pending.head.batch().waits()) {
+                progress += wait.pinned != nullptr ? wait.point.counter->peek() : 0;
+            }
         }
     }
     return progress;
