@@ -140,7 +140,7 @@ void FaultPlan::writeCounts() {
 }
 
 std::optional<Fault> onGlobalCall(CommandId command) {
-    const char* setting = std::getenv("BATON_FAULT");
+    const char* setting = secure_getenv("BATON_FAULT");
     const std::string_view text = setting != nullptr ? setting : "";
     const size_t hash = std::hash<std::string_view>()(text);
 
