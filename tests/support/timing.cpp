@@ -1,5 +1,6 @@
 #include "support/timing.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <thread>
 
@@ -24,6 +25,19 @@ bool eventually(const std::function<bool()>& condition) {
         std::this_thread::sleep_for(std::chrono::microseconds(200));
     }
     return true;
+}
+
+void Pace::step(const std::function<void()>& action) {
+    sleepMs(10);
+
+    const uint64_t beforeNs = nowNs();
+    action();
+    longestGapNs_ = std::max(longestGapNs_, nowNs() - lastNs_);
+    lastNs_ = beforeNs;
+}
+
+uint64_t Pace::longestGapMs() const {
+    return longestGapNs_ / kMillisecondNs;
 }
 
 }  // namespace baton::test

@@ -5,6 +5,7 @@
 #include "support/controls.hpp"
 #include "support/registry.hpp"
 #include "support/sharing.hpp"
+#include "support/temporary_folder.hpp"
 #include "support/test.hpp"
 #include "support/waiter.hpp"
 
@@ -291,6 +292,20 @@ TEST(Faults, ArmingCountsFromNowAndEmptyTextDisarms) {
         require(controls.arm(nothing));
         EXPECT_EQ(fenceResults(device, 2), "..");
     }
+}
+
+TEST(CallCounts, ListEachFallibleCommandWithItsErrors) {
+    const TemporaryFolder folder;
+    const std::string path = folder.file("counts");
+
+    for (const int fenceCount : {3, 5}) {
+        fenceResults(Device({.settings = {{"BATON_CALL_COUNTS", path}}}), fenceCount);
+    }
+
+    const std::string counts = readFile(path);
+    EXPECT_TRUE(contains(counts, "vkCreateFence 3 OUT_OF_HOST_MEMORY,OUT_OF_DEVICE_MEMORY"));
+    EXPECT_TRUE(contains(counts, "vkCreateFence 5 "));
+    EXPECT_FALSE(contains(counts, "vkQueueSubmit"));
 }
 
 TEST(Faults, OnlyThoseThatNeverFiredAreMentionedAtTheEnd) {

@@ -280,18 +280,13 @@ TEST_F(Watchdog, SteadySignalsAreNoHang) {
     const Device device(onHang("lose", kLimitMs));
     const Timeline timeline(device);
 
-    uint64_t lastNs = nowNs();
-    uint64_t longestGapNs = 0;
+    Pace pace;
     Waiter waiter([&] { return timeline.wait(40); });
     for (uint64_t value = 1; value <= 40; ++value) {
-        sleepMs(10);
-        const uint64_t beforeNs = nowNs();
-        timeline.signal(value);
-        longestGapNs = std::max(longestGapNs, nowNs() - lastNs);
-        lastNs = beforeNs;
+        pace.step([&] { timeline.signal(value); });
     }
 
-    SKIP_IF(longestGapNs >= kLimitMs * kMillisecondNs, "the machine itself stalled");
+    SKIP_IF(pace.longestGapMs() >= kLimitMs, "the machine itself stalled");
     EXPECT_EQ(waiter.result(), VK_SUCCESS);
     EXPECT_EQ(log.text(), "");
 }

@@ -317,6 +317,47 @@ TEST_F(SharedTimelines, LosingTheSignallersDeviceStillSignals) {
     }
 }
 
+TEST_F(SharedTimelines, TheSubmitThatLosesADeviceStillSignalsAndSoDoLaterOnes) {
+    require(Controls(here).arm("vkQueueSubmit2:1=DEVICE_LOST"));
+
+    for (const uint64_t value : {6, 7}) {
+        EXPECT_EQ(here.queue(value - 6).trySubmit2({{.signals = {original.at(value)}}}),
+                  VK_ERROR_DEVICE_LOST);
+        EXPECT_EQ(alias.wait(value), VK_SUCCESS);
+    }
+}
+
+TEST_F(SharedTimelines, ALostDeviceThatIsDestroyedAtOnceStillSignals) {
+    for (uint64_t value = 6; value < 30; ++value) {
+        {
+            const Device brief(here.instance());
+            const Timeline never(brief);
+            const auto signalled = imported<Timeline>(brief, exportFd(original));
+            brief.queue().submit({.waits = {never.at(1)}, .signals = {signalled.at(value)}});
+            Controls(brief).loseDevice();
+        }
+        ASSERT_EQ(alias.wait(value), VK_SUCCESS);
+    }
+}
+
+TEST_F(SharedTimelines, AnotherDevicesSteadySignalsAreNoHang) {
+    constexpr uint64_t kLimitMs = 150;
+    const Device device(
+        {.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", std::to_string(kLimitMs)}}});
+    const auto timeline = imported<Timeline>(device, exportFd(original));
+    const Fence fence(device);
+    device.queue().submit({.waits = {timeline.at(45)}}, fence);
+
+    Pace pace;
+    Waiter waiter([&] { return fence.wait(); });
+    for (uint64_t value = 6; value <= 45; ++value) {
+        pace.step([&] { original.signal(value); });
+    }
+
+    SKIP_IF(pace.longestGapMs() >= kLimitMs, "the machine itself stalled");
+    EXPECT_EQ(waiter.result(), VK_SUCCESS);
+}
+
 TEST_F(SharedTimelines, AHangReportSaysThatAnotherProcessMaySignal) {
     const CapturedStderr log;
     const Device device({.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", "20"}}});

@@ -143,7 +143,7 @@ void waitOnAMix(const Channel& parent) {
 
 TEST_F(Peers, AWaitForAnyWorksWithAndWithoutFutexWaitv) {
     for (const int refusal : {0, ENOSYS, EPERM}) {
-        for (const size_t count : {2, 200}) {
+        for (const size_t count : {2, kSanitized ? 20 : 200}) {
             SCOPED_TRACE(std::to_string(count) + " shared, errno " + std::to_string(refusal));
             Child child([&](const Channel& parent) {
                 if (refusal != 0) {
@@ -189,7 +189,7 @@ TEST_F(Peers, AWaitForAnyWorksWithAndWithoutFutexWaitv) {
 TEST_F(Peers, OneKilledAtRandomLeavesThePayloadUsable) {
     std::minstd_rand random(5);
 
-    for (int round = 0; round < 20; ++round) {
+    for (int round = 0; round < (kSanitized ? 6 : 20); ++round) {
         Child peer(answerForever);
         const Device device;
         const Timeline turn(device, 0, &kExportableSemaphore);

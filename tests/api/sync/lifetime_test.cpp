@@ -15,7 +15,7 @@ protected:
     Lifetime() { mallopt(M_PERTURB, 0xA5); }
     ~Lifetime() override { mallopt(M_PERTURB, 0); }
 
-    const int rounds = underValidation() ? 30 : 1000;
+    const int rounds = underValidation() ? 30 : kSanitized ? 300 : 1000;
 };
 
 template <typename Condition>
