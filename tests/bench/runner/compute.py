@@ -13,6 +13,8 @@ from .table import (NO_TARGET, Figure, Target, at_least, best, cell, duration, f
 AVX2 = {"BATON_VECTOR_WIDTH": "8"}
 ONE_THREAD = {"BATON_THREADS": "1"}
 TWO_THREADS = {"BATON_THREADS": "2"}
+# OpenMP's threads spin, and take whole time slices to meet if they share a core.
+CORE_EACH = {"OMP_PROC_BIND": "true"}
 LAUNCHES = 5
 
 
@@ -65,7 +67,7 @@ def better_peer(session: Session, kernel: Kernel) -> Figure:
 
 
 def native(session: Session, kernel: Kernel) -> Figure:
-    return figure(session.measure_floor(f"native/{kernel.name}"))
+    return figure(session.measure_floor(f"native/{kernel.name}", CORE_EACH))
 
 
 def speedup(session: Session, kernel: Kernel, settings: dict[str, str]) -> Figure:

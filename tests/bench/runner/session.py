@@ -15,6 +15,7 @@ from .drivers import BUILD, SUBJECT, Driver
 REPETITIONS = 5
 REPETITION_SECONDS = 0.02
 TIMEOUT_SECONDS = 60
+MOST_ATTEMPTS = 3
 
 # No driver may gain from a cache on disk, or pay for a layer that happens to be installed.
 COMMON_ENVIRONMENT = {
@@ -108,11 +109,11 @@ class Session:
                     settings: Optional[Settings] = None) -> list[Result]:
         return [self.measure(row, driver, settings, launches) for driver in self.drivers]
 
-    def measure_floor(self, row: str) -> Result:
+    def measure_floor(self, row: str, settings: Optional[Settings] = None) -> Result:
         """Measures a row that uses no driver."""
         if not self.drivers:
             return NOT_RUN
-        return self.remembered(row, None, {}, partial(self._run, row, 1))
+        return self.remembered(row, None, settings or {}, partial(self._run, row, 1))
 
     def remembered(self, row: str, driver: Optional[Driver], settings: Settings,
                    run: Callable[[Settings], Result]) -> Result:
@@ -142,18 +143,27 @@ class Session:
         sample = Sample()
 
         for _ in range(launches):
-            output = execute(command, environment, TIMEOUT_SECONDS * max(1, self.effort))
-            try:
-                runs = json.loads(output)["benchmarks"]
-            except ValueError:
-                raise Failure("its output is not the benchmark's JSON")
-
-            for run in runs:
-                if run.get("error_occurred"):
-                    return str(run["error_message"])
-                if run["run_type"] == "iteration":
-                    sample.repetitions.append(read_repetition(run))
+            for _ in range(MOST_ATTEMPTS):
+                runs = self._launch(command, environment)
+                if runs[0].get("error_occurred"):
+                    return str(runs[0]["error_message"])
+                if self._ran_long_enough(runs):
+                    break
+            sample.repetitions += map(read_repetition, runs)
         return sample
+
+    def _launch(self, command: list[str], environment: Settings) -> list[dict[str, Any]]:
+        output = execute(command, environment, TIMEOUT_SECONDS * max(1, self.effort))
+        try:
+            runs = json.loads(output)["benchmarks"]
+        except ValueError:
+            raise Failure("its output is not the benchmark's JSON")
+        return [run for run in runs if run["run_type"] == "iteration"]
+
+    def _ran_long_enough(self, runs: list[dict[str, Any]]) -> bool:
+        """One stall while the count of iterations is chosen leaves every repetition too short."""
+        seconds = float(median(run["iterations"] * run["real_time"] for run in runs)) / 1e9
+        return "/iterations:" in runs[0]["name"] or seconds >= REPETITION_SECONDS * self.effort / 4
 
 
 def show_progress(text: str) -> None:
