@@ -2,7 +2,9 @@
 #include "compiler/compile.hpp"
 
 #include <memory>
+#include <optional>
 
+#include "compiler/analysis/latency.hpp"
 #include "compiler/backend/linker.hpp"
 #include "compiler/backend/machine_code.hpp"
 #include "compiler/codegen/emit_kernel.hpp"
@@ -53,6 +55,25 @@ void estimateCost(const ir::Function& function, shader::KernelInfo& info) {
         std::min<uint64_t>(uint64_t{operations} * function.signature.subgroupCount(), UINT32_MAX));
 }
 
+// A shader as IR that is ready to be emitted.
+struct Kernel {
+    // A lane count of zero leaves it to the reader.
+    Kernel(const spirv::Module& module, const shader::CompileRequest& request,
+           const backend::Target& target, uint32_t laneCount)
+        : signature{.laneCount = laneCount, .hasHalfConversion = target.hasHalfConversion},
+          function(std::make_unique<ir::Function>(signature)),
+          info(reader::readShader(module, request, *function)) {
+        function = optimize(std::move(function));
+        facts.emplace(*function, request.options.allVarying != 0);
+        estimateCost(*function, info);
+    }
+
+    ir::Signature signature;
+    std::unique_ptr<ir::Function> function;
+    shader::KernelInfo info;
+    std::optional<analysis::Divergence> facts;
+};
+
 }  // namespace
 
 std::vector<std::byte> compile(const shader::CompileRequest& request) {
@@ -61,18 +82,19 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
     const backend::Target target = backend::Target::forHost(request.options.vectorWidth);
 
     const std::vector<uint32_t> words = spirv::stripAndValidate(request.spirv);
-    ir::Signature signature{.hasHalfConversion = target.hasHalfConversion};
-    auto function = std::make_unique<ir::Function>(signature);
-    shader::KernelInfo info = reader::readShader(spirv::Module(words), request, *function);
+    const spirv::Module module(words);
 
-    function = optimize(std::move(function));
-    estimateCost(*function, info);
+    auto kernel = std::make_unique<Kernel>(module, request, target, 0);
+    if (kernel->signature.canWiden &&
+        analysis::isBoundByLatency(*kernel->function, *kernel->facts)) {
+        kernel = std::make_unique<Kernel>(module, request, target, 2 * request.options.vectorWidth);
+    }
 
-    const analysis::Divergence facts(*function, request.options.allVarying != 0);
     codegen::Code code;
-    info.scratchBytes = codegen::emitKernel(*function, facts, target, code);
+    kernel->info.scratchBytes =
+        codegen::emitKernel(*kernel->function, *kernel->facts, target, code);
     return backend::linkBlob(backend::generateObject(code.module(), target), codegen::kKernelName,
-                             info);
+                             kernel->info);
 }
 
 }  // namespace baton::compiler

@@ -59,7 +59,7 @@ Val Lanes::blend(Val mask, Val active, Val inactive) {
 
 Val Lanes::bits(Val mask) {
     if (mask == nullptr) {
-        return code_.i32((1U << count_) - 1);
+        return code_.i32((uint64_t{1} << count_) - 1);
     }
     return code_.resize(code_.bitcast(toTests(mask), code_.integer(count_)), 32);
 }

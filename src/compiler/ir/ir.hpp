@@ -212,7 +212,8 @@ struct Node {
     NodeList jumps;  // To this Block or Loop.
 };
 
-inline constexpr uint32_t kMaxLanes = 16;
+// Twice the largest subgroup: see Signature::canWiden.
+inline constexpr uint32_t kMaxLanes = 32;
 
 // All that is known of a kernel apart from its code.
 struct Signature {
@@ -220,6 +221,10 @@ struct Signature {
     uint32_t invocationCount = 0;
     uint32_t workgroupMemoryBytes = 0;
     bool hasHalfConversion = false;
+
+    // Whether the shader could not tell if it ran with twice the lanes.
+    bool canWiden = false;
+
     std::vector<uint32_t> variableBytes;
     std::vector<uint8_t> constantData;
 

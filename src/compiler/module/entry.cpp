@@ -5,7 +5,7 @@
 
 #include "compiler/compile.hpp"
 #include "compiler/error.hpp"
-#include "compiler/ir/ir.hpp"
+#include "shader/kernel.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::compiler {
@@ -15,7 +15,7 @@ using shader::CompileStatus;
 
 bool isLaneCount(uint32_t count) {
     return std::has_single_bit(count) && count >= shader::kMinSubgroupSize &&
-           count <= ir::kMaxLanes;
+           count <= shader::kMaxHelperLanes;
 }
 
 void checkRequest(const shader::CompileRequest& request) {

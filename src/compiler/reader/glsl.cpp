@@ -150,8 +150,12 @@ void Reader::readExtended(const Instruction& instruction) {
 }
 
 bool Reader::readGeometry(const Instruction& instruction) {
+    // Near the ends of a half's range, a result is expected to match one that is rounded at every
+    // step.
+    const uint8_t flags = types_[instruction.type].scalar == ir::Type::F16 ? uint8_t{ir::kPrecise}
+                                                                           : flagsOf(instruction);
     const auto argument = [&](size_t index) {
-        return vectorOf(instruction[kFirstArgument + index], flagsOf(instruction));
+        return vectorOf(instruction[kFirstArgument + index], flags);
     };
 
     switch (instruction[1]) {

@@ -53,7 +53,12 @@ shader::KernelInfo Reader::read() {
 
         current_ = &entryPoint;
         readWorkgroupSize(entryPoint[1]);
-        signature_.laneCount = chooseLaneCount();
+        if (signature_.laneCount == 0) {
+            signature_.laneCount = chooseLaneCount();
+            signature_.canWiden =
+                !canSeeSubgroups(module_) &&
+                signature_.invocationCount % (2 * request_.options.vectorWidth) == 0;
+        }
         initializeGlobals(entryPoint);
         inlineCall(entryPoint[1], {});
         builder_.finish();
