@@ -27,9 +27,12 @@ namespace baton::api {{
 
 
 def clear_outputs(registry: Registry, command: Command) -> str:
-    """A statement that nulls the handles that a failed call would have made."""
+    """A statement that nulls the handles, or zeroes the count, that a failed call would give."""
     output = command.parameters[-1]
 
+    # The loader goes on to use the count of a failed enumeration.
+    if command.name.startswith("vkEnumerate") and output.length:
+        return f"*{output.length} = 0; "
     if not re.match("vk(Create|Allocate)", command.name) or not registry.is_handle(output.type):
         return ""
     count = output.length.replace("::", "->") or "1"

@@ -63,7 +63,7 @@ def children(element: Element, path: str) -> list[Element]:
 
 
 def name_of(element: Element) -> str:
-    return element.get("name") or element.findtext("name") or element.findtext("proto/name", "")
+    return element.get("name") or element.findtext("name") or element.findtext("proto/name") or ""
 
 
 def read_parameter(element: Element) -> Parameter:
