@@ -90,8 +90,9 @@ void selectBaton(const std::string& manifest, const SettingValues& settings) {
         unsetenv(name);
     }
 
-    // Mesa's implicit device-selection layer has one device to choose from, and its own calls
-    // would take faults that are meant for the program, some of which crash it.
+    // The loader and Mesa's implicit layer both sort devices, with calls that would take faults
+    // meant for the program. Loader 1.3.239 can crash when one of them fails.
+    setenv("VK_LOADER_DISABLE_SELECT", "1", 1);
     setenv("NODEVICE_SELECT", "1", 1);
 
     for (const auto& [name, value] : settingsInEnvironment()) {

@@ -87,7 +87,8 @@ class Run(CommandTest):
         manifest = BUILD / "baton_icd.json"
         self.assertIn("\nNODEVICE_SELECT=1\n", output)
         self.assertEqual({line for line in output.splitlines() if line.startswith("VK_")},
-                         {f"VK_DRIVER_FILES={manifest}", f"VK_ICD_FILENAMES={manifest}"})
+                         {f"VK_DRIVER_FILES={manifest}", f"VK_ICD_FILENAMES={manifest}",
+                          "VK_LOADER_DISABLE_SELECT=1"})
 
     def test_gives_a_shell_s_status_for_a_program_that_cannot_start(self):
         (self.folder / "data").touch()

@@ -3,20 +3,26 @@
 import signal
 import unittest
 
-from support import EXAMPLES, HAS_SHADERS, VALIDATION, CommandTest
+from support import EXAMPLES, HAS_SHADERS, IS_SANITIZED, VALIDATION, CommandTest
 
 # A loaded machine must not make a fix look as if it hung.
 PATIENT = "--hang-ms=60000"
 
+# A sanitizer makes each process slow to start.
+SEEDS = 2 if IS_SANITIZED else 16
+FAULTS = "--only=OUT_OF_HOST_MEMORY" if IS_SANITIZED else "--calls=2"
+
 
 class Examples(CommandTest):
     def check_correct(self, *program):
-        self.assertIn("18 runs passed", self.baton("shake", PATIENT, *program))
+        self.assertIn(f"{2 + SEEDS} runs passed",
+                      self.baton("shake", PATIENT, f"--seeds={SEEDS}", *program))
         self.assertNotIn("Validation", self.baton("run", *program, **VALIDATION))
 
     def check_wrong_data(self, name, schedule, message):
         """The bug shows under `schedule`, and the command that shake prints shows it again."""
-        output = self.baton("shake", PATIENT, EXAMPLES / name, "bug", status=1)
+        extent = "--seeds=0" if schedule == "lazy" else "--fail-fast"
+        output = self.baton("shake", PATIENT, extent, EXAMPLES / name, "bug", status=1)
         commands = [command for command in self.repeat_commands(output)
                     if f"--schedule {schedule}" in command]
 
@@ -64,7 +70,7 @@ class Examples(CommandTest):
         self.assertRegex(output, f"{loss} .* timed out")
 
         self.assertIn("Trying a new one.\nok\n", self.baton("run", "--fault", loss, program, "fix"))
-        self.baton("shake", "--faults", "--calls=2", "--timeout=60", PATIENT, program, "fix")
+        self.baton("shake", "--faults", FAULTS, "--timeout=60", PATIENT, program, "fix")
         self.check_correct(program, "fix")
 
     def test_producer_consumer(self):

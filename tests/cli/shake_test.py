@@ -8,7 +8,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import BATON, EXAMPLES, CommandTest
+from support import BATON, EXAMPLES, IS_SANITIZED, CommandTest
 
 CORRECT = EXAMPLES / "missing_barrier"
 
@@ -116,7 +116,7 @@ class Schedules(ShakeTest):
             self.assertIn("nothing to shake", output)
             self.assertEqual(self.report().get("errors"), "1")
 
-    @unittest.skipIf(os.environ.get("SANITIZERS"), "Python cannot load a sanitized driver")
+    @unittest.skipIf(IS_SANITIZED, "Python cannot load a sanitized driver")
     def test_a_program_that_ends_abruptly_has_used_baton_but_has_no_counts(self):
         program = [sys.executable, "-c", """if True:
             import ctypes, os

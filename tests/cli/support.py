@@ -10,6 +10,7 @@ BUILD = Path(os.environ["BUILD_FOLDER"]).resolve()
 BATON = BUILD / "baton"
 EXAMPLES = BUILD / "examples"
 HAS_SHADERS = (BUILD / "libbaton_compiler.so").exists()
+IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
 VALIDATION = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
 PATIENCE_SECONDS = 240
 
