@@ -64,9 +64,15 @@ inline constexpr size_t kSmallestStreamedTransferBytes = 16 * kMiB;
 inline constexpr uint64_t kSmallestSharedDispatchCost = 32'000;
 inline constexpr uint64_t kLongestLoneDispatchNs = 10 * kNsPerUs;
 
-// A thread claims this fraction of its share of the workgroups that are left, but no less than is
-// worth fetching the shared counter for.
-inline constexpr uint64_t kChunksPerThread = 4;
+// Moving to another CPU takes tens of microseconds, and may not help on a busy machine.
+inline constexpr uint64_t kHelperMoveIntervalNs = kNsPerMs;
+
+// A dispatch is divided into a range of workgroups for each thread, up to this many.
+inline constexpr size_t kMostGroupRanges = 64;
+
+// A thread claims this fraction of what is left of a range, but no less than is worth an atomic
+// operation.
+inline constexpr uint64_t kChunksPerRange = 4;
 inline constexpr uint64_t kSmallestChunkCost = 8'000;
 
 // Progress is noted between calls of a kernel. One without loops gets about a millisecond of work.

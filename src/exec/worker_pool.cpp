@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/os/placement.hpp"
+
 namespace baton::exec {
 
 std::byte* Scratch::reserve(size_t bytes) {
@@ -39,6 +41,7 @@ void WorkerPool::post(Job& job) {
             ++startedHelpers_;
         }
     }
+    posterCpu_.store(currentCpu(), std::memory_order_relaxed);
     postings_.increment();
 }
 
@@ -56,17 +59,36 @@ void WorkerPool::close(Job& job) {
     }
 }
 
+uint32_t WorkerPool::takeHelperNumber() {
+    const std::lock_guard lock(mutex_);
+    return ++numberedHelpers_;
+}
+
 void WorkerPool::help() {
-    Scratch scratch;
+    Scratch scratch(takeHelperNumber());
+    uint64_t lastMoveNs = 0;
     sync::SpinPolicy spin(usableCpus_);
 
     while (true) {
         const sync::Point nextPosting{&postings_, postings_.peek() + 1};
+        keepClearOfPoster(lastMoveNs);
 
         if (!helpOneJob(scratch) &&
             sync::waitUntil(nextPosting, stop_, spin) == sync::WaitResult::Interrupted) {
             return;
         }
+    }
+}
+
+// A helper is woken while the program's thread still spins on the other CPU, so the kernel often
+// puts it behind the poster, and can leave it there for hundreds of milliseconds.
+void WorkerPool::keepClearOfPoster(uint64_t& lastMoveNs) const {
+    const int cpu = currentCpu();
+
+    if (cpu == posterCpu_.load(std::memory_order_relaxed) && threadCount() <= usableCpus_ &&
+        monotonicNs() - lastMoveNs >= tuning::kHelperMoveIntervalNs) {
+        leaveCpu(cpu);
+        lastMoveNs = monotonicNs();
     }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <mutex>
 
 #include "base/allocator.hpp"
@@ -15,10 +16,16 @@ namespace baton::exec {
 // allocation callbacks may not run on the driver's threads.
 class Scratch {
 public:
+    explicit Scratch(uint32_t threadIndex = 0) : threadIndex_(threadIndex) {}
+
+    // Zero for the thread that asks for help. The pool's threads keep their numbers, from 1.
+    uint32_t threadIndex() const { return threadIndex_; }
+
     // Page-aligned, with any contents. Null if the system refuses.
     std::byte* reserve(size_t bytes);
 
 private:
+    uint32_t threadIndex_;
     Mapping pages_;
 };
 
@@ -61,17 +68,22 @@ private:
 
     void post(Job& job);
     void close(Job& job);
+    uint32_t takeHelperNumber();
     void help();
     bool helpOneJob(Scratch& scratch);
+    void keepClearOfPoster(uint64_t& lastMoveNs) const;
 
     const uint32_t usableCpus_;
     const sync::Point stop_;
     sync::Counter postings_;
+    // Only a hint.
+    std::atomic<int> posterCpu_{-1};
 
     std::mutex mutex_;
     IntrusiveList<Job> jobs_;
     Vector<Thread> helpers_;
     size_t startedHelpers_ = 0;
+    uint32_t numberedHelpers_ = 0;
 };
 
 }  // namespace baton::exec

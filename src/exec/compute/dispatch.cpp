@@ -1,6 +1,7 @@
 #include "exec/compute/dispatch.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "base/tuning.hpp"
@@ -21,8 +22,18 @@ uint64_t countGroups(const uint32_t (&counts)[3]) {
     return overflows ? kMostGroups : std::min(total, kMostGroups);
 }
 
-// One execution of a dispatch. Workgroups are handed out in increasing order, so one that waits for
-// an earlier one, as in a chained scan, always gets its answer.
+// Consecutive workgroups, which threads claim from the front. The pool's own lock orders the
+// workgroups' memory, so this orders nothing.
+struct alignas(kCacheLineBytes) GroupRange {
+    Atomic<uint64_t> next;
+    uint64_t end;
+};
+
+// One execution of a dispatch.
+//
+// Each thread starts on a range of its own, the same in every dispatch of that size, and so finds
+// its data in its own cache. Then it helps with the others. The queue's thread takes the ranges in
+// order, so a workgroup that waits for an earlier one, as in a chained scan, gets its answer.
 class Launch : Immovable {
 public:
     Launch(Context& context, const Kernel& kernel, const shader::DispatchArguments& arguments,
@@ -34,24 +45,22 @@ public:
           groupCost_(std::max(kernel.info.workgroupCost, 1U)) {}
 
     void run() {
+        uint64_t done = 0;
+
         if (!isKnownToBeLong()) {
-            runOnThreads<&Launch::workAlone>(0);
+            runOnThreads(0, [&](std::byte* scratch, uint32_t) { done = workAlone(scratch); });
         }
-
-        if (groupsLeft() != 0) {
-            runOnThreads<&Launch::workWithOthers>(groupsLeft() - 1);
-        }
-
-        if (groupsLeft() != 0 && !context_.isStopping()) {
-            ShortText cause("the system refused ");
-            cause << kernel_.info.scratchBytes << " bytes for the variables of "
-                  << kernel_.pipeline->describe().view();
-            context_.runtime().lose(cause.view());
+        if (done < groupCount_) {
+            shareFrom(done);
         }
     }
 
 private:
-    uint64_t groupsLeft() const { return groupCount_ - next_.load(std::memory_order_relaxed); }
+    struct Pace {
+        uint64_t tickNs;
+        uint64_t groupsPerCall = 1;
+    };
+
     bool hasLoops() const { return kernel_.info.hasLoops != 0; }
 
     bool isKnownToBeLong() const {
@@ -65,72 +74,90 @@ private:
                    tuning::kLongestLoneDispatchNs / groups;
     }
 
-    // A thread that gets no scratch memory leaves the work to the others.
-    template <auto Work>
-    void runOnThreads(uint64_t mostHelpers) {
-        const auto helpers = static_cast<uint32_t>(std::min<uint64_t>(mostHelpers, UINT32_MAX));
-
-        context_.share(helpers, [this](Scratch& scratch) {
+    // Calls `work(scratch, threadIndex)` on each thread that comes.
+    template <typename Work>
+    void runOnThreads(uint32_t mostHelpers, const Work& work) {
+        context_.share(mostHelpers, [&](Scratch& scratch) {
             if (std::byte* memory = scratch.reserve(kernel_.info.scratchBytes)) {
                 const shader::DefaultFloatMode floatMode;
-                (this->*Work)(memory);
+                work(memory, scratch.threadIndex());
+            } else {
+                loseForWantOfScratch();
             }
         });
     }
 
-    // Leaves workgroups undone if loops make the dispatch longer than it looked.
-    void workAlone(std::byte* scratch) {
+    void loseForWantOfScratch() {
+        ShortText cause("the system refused ");
+
+        cause << kernel_.info.scratchBytes << " bytes for the variables of "
+              << kernel_.pipeline->describe().view();
+        context_.runtime().lose(cause.view());
+    }
+
+    // Returns how many workgroups it ran: not all, if loops make them longer than they looked.
+    uint64_t workAlone(std::byte* scratch) {
         if (groupCount_ == 1 || !hasLoops()) {
             kernel_.function(&arguments_, scratch, 0, groupCount_);
-            next_.store(groupCount_, std::memory_order_relaxed);
-            return;
+            return groupCount_;
         }
 
         const uint64_t startNs = monotonicNs();
         uint64_t elapsedNs = 0;
         uint64_t done = 0;
 
-        while (done < groupCount_ && elapsedNs <= tuning::kLongestLoneDispatchNs) {
+        do {
             const uint64_t slice = std::clamp<uint64_t>(done, 1, tuning::kMostLoopingGroupsPerCall);
             const uint64_t end = std::min(done + slice, groupCount_);
 
             kernel_.function(&arguments_, scratch, done, end);
             done = end;
             elapsedNs = monotonicNs() - startNs;
-        }
+        } while (done < groupCount_ && elapsedNs <= tuning::kLongestLoneDispatchNs);
 
         context_.noteProgress();
         kernel_.recentGroupNs.store(elapsedNs / done, std::memory_order_relaxed);
-        next_.store(done, std::memory_order_relaxed);
+        return done;
     }
 
-    void workWithOthers(std::byte* scratch) {
-        Pace pace{coarseMonotonicNs()};
-        uint64_t first = next_.load(std::memory_order_relaxed);
+    void shareFrom(uint64_t first) {
+        const uint64_t groups = groupCount_ - first;
+        const uint64_t threads =
+            std::min<uint64_t>(context_.runtime().pool().threadCount(), groups);
+        const size_t rangeCount = std::min<size_t>(threads, tuning::kMostGroupRanges);
+        const uint64_t groupsPerRange = divideRoundingUp(groups, rangeCount);
+        const uint64_t smallestChunk = std::min(tuning::kSmallestChunkCost / groupCost_,
+                                                groups / threads / tuning::kChunksPerRange / 2);
 
-        while (first < groupCount_ && !context_.isStopping()) {
-            const uint64_t end = first + chunkSize(groupCount_ - first);
+        std::array<GroupRange, tuning::kMostGroupRanges> ranges;
+        for (size_t i = 0; i < rangeCount; ++i) {
+            ranges[i].next.store(first, std::memory_order_relaxed);
+            ranges[i].end = first = std::min(first + groupsPerRange, groupCount_);
+        }
 
-            if (next_.compare_exchange_weak(first, end, std::memory_order_relaxed)) {
+        runOnThreads(threads - 1, [&](std::byte* scratch, uint32_t threadIndex) {
+            Pace pace{coarseMonotonicNs()};
+
+            for (size_t i = 0; i < rangeCount; ++i) {
+                drain(ranges[(threadIndex + i) % rangeCount], smallestChunk, scratch, pace);
+            }
+        });
+    }
+
+    // Chunks shrink towards the end, so that the threads finish together.
+    void drain(GroupRange& range, uint64_t smallestChunk, std::byte* scratch, Pace& pace) {
+        uint64_t first = range.next.load(std::memory_order_relaxed);
+
+        while (first < range.end && !context_.isStopping()) {
+            const uint64_t share = divideRoundingUp(range.end - first, tuning::kChunksPerRange);
+            const uint64_t end = std::min(first + std::max(share, smallestChunk), range.end);
+
+            if (range.next.compare_exchange_weak(first, end, std::memory_order_relaxed)) {
                 runChunk(scratch, first, end, pace);
                 first = end;
             }
         }
     }
-
-    // Chunks shrink towards the end, so that the threads finish together.
-    uint64_t chunkSize(uint64_t groupsLeft) const {
-        const uint64_t shares = tuning::kChunksPerThread * context_.runtime().pool().threadCount();
-        const uint64_t worthClaiming =
-            std::min(tuning::kSmallestChunkCost / groupCost_, groupCount_ / shares / 2);
-
-        return std::clamp<uint64_t>(std::max(groupsLeft / shares, worthClaiming), 1, groupsLeft);
-    }
-
-    struct Pace {
-        uint64_t tickNs;
-        uint64_t groupsPerCall = 1;
-    };
 
     // Progress is noted once for each tick of the coarse clock, which keeps the threads off each
     // other's cache lines. Slow workgroups run one to a call, so that each of them counts.
@@ -165,9 +192,6 @@ private:
     const shader::DispatchArguments& arguments_;
     const uint64_t groupCount_;
     const uint64_t groupCost_;
-
-    // The pool's own lock orders the workgroups' memory, so this orders nothing.
-    alignas(kCacheLineBytes) Atomic<uint64_t> next_{0};
 };
 
 void runDispatch(Context& context, const char* command, const Kernel& kernel,

@@ -1,3 +1,6 @@
+#include <unistd.h>
+
+#include <array>
 #include <cfenv>
 #include <numeric>
 
@@ -116,6 +119,21 @@ TEST(DispatchThreads, HelpWhenLoopsMakeFewWorkgroupsLong) {
 
     EXPECT_TRUE(bench.buffer().holds(200'000));
     EXPECT_TRUE(eventually([] { return poolThreadCount() == 1; }));
+}
+
+TEST(DispatchThreads, StayFreeToRunOnEveryCpu) {
+    const Device device({.settings = {{"BATON_THREADS", "2"}}});
+    const Workbench bench(device, 65535);
+    const auto pipeline = bench.compile(kCountGroup);
+
+    for (int round = 0; round < 20; ++round) {
+        bench.run(pipeline, 65535);
+    }
+
+    const std::string allowed = threadStatus(gettid(), "Cpus_allowed");
+    for (const pid_t thread : driverThreadIds()) {
+        EXPECT_TRUE(eventually([&] { return threadStatus(thread, "Cpus_allowed") == allowed; }));
+    }
 }
 
 TEST_F(Dispatches, LetAWorkgroupWaitForTheOneBefore) {

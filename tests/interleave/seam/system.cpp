@@ -4,6 +4,7 @@
 
 #include "base/clock.hpp"
 #include "base/futex.hpp"
+#include "base/os/placement.hpp"
 #include "base/os/thread.hpp"
 #include "base/os/yield.hpp"
 #include "interleave/model/atomics.hpp"
@@ -76,6 +77,12 @@ void yieldCpu() {
 YieldOutcome yieldIfCheap() {
     return YieldOutcome::Alone;
 }
+
+int currentCpu() {
+    return 0;
+}
+
+void leaveCpu(int /*cpu*/) {}
 
 bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
     handle_ = interleave::startThread(body_, owner_);
