@@ -4,6 +4,7 @@
 namespace baton::test {
 namespace {
 
+using ControlFlow = ShaderTest;
 AT_EACH_WIDTH(ControlFlow);
 
 uint32_t collatzLength(uint32_t value) {

@@ -6,6 +6,7 @@
 namespace baton::test {
 namespace {
 
+using Floats = ShaderTest;
 AT_EACH_WIDTH(Floats);
 
 struct FloatCase {

@@ -3,6 +3,7 @@
 namespace baton::test {
 namespace {
 
+using Integers = ShaderTest;
 AT_EACH_WIDTH(Integers);
 
 struct IntegerCase {

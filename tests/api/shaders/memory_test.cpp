@@ -5,6 +5,7 @@
 namespace baton::test {
 namespace {
 
+using ShaderMemory = ShaderTest;
 AT_EACH_WIDTH(ShaderMemory);
 
 TEST_P(ShaderMemory, LayoutsPlaceEveryMember) {

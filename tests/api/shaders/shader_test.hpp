@@ -38,7 +38,6 @@ protected:
 };
 
 #define AT_EACH_WIDTH(Suite)                                          \
-    using Suite = ShaderTest;                                         \
     INSTANTIATE_TEST_SUITE_P(Width, Suite, testing::Values(4, 8, 16), \
                              testing::PrintToStringParamName())
 

@@ -5,6 +5,7 @@
 namespace baton::test {
 namespace {
 
+using Subgroups = ShaderTest;
 AT_EACH_WIDTH(Subgroups);
 
 // What one invocation can see of its subgroup.
