@@ -31,6 +31,10 @@ public:
     // The types of the scalars in a type.
     virtual std::vector<ir::Type> scalarTypesOf(spirv::Id type) = 0;
 
+    // False if a descriptor that the shader names may hold a destroyed view, as a partially bound
+    // one may.
+    virtual bool areImagesAlwaysBound() { return false; }
+
 protected:
     ~Operands() = default;
 };

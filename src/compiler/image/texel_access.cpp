@@ -1,5 +1,6 @@
 #include "compiler/image/families.hpp"
 #include "compiler/image/image_operands.hpp"
+#include "compiler/image/texel_conversion.hpp"
 
 namespace baton::compiler::image {
 namespace {
@@ -60,6 +61,82 @@ TexelLocation locateTexel(const ViewAccess& view, const ir::Values& position, ui
     return {start + x * texelBytes, isInside};
 }
 
+ir::Address addressIn(const ViewAccess& view, ir::Value offsetBytes) {
+    return {ir::Space::Buffer, 0,
+            view.field(offsetof(format::ImageDescriptor, memory), ir::Type::I64),
+            view.field(offsetof(format::ImageDescriptor, readableBytes)), offsetBytes};
+}
+
+ir::Address checkedAddressOf(const ViewAccess& view, const TexelLocation& location) {
+    // No view is as large as this, and the end of an access there does not wrap.
+    constexpr uint32_t kOutsideBytes = 1U << 31;
+
+    ir::Address address =
+        addressIn(view, location.offsetBytes.unless(~location.isInside, kOutsideBytes));
+    address.flags = ir::kChecked;
+    return address;
+}
+
+// Vulkan leaves the result undefined if the view's format is not the declared one. Real programs
+// do that and work on GPUs, so such a view goes to its routine.
+template <typename Inline, typename Call>
+void branchOnFormat(const ViewAccess& view, const format::FormatInfo& declared,
+                    const Inline& ifDeclared, const Call& otherwise) {
+    ir::Builder& builder = view.builder();
+    const ir::Value isDeclared = view.field(offsetof(format::ImageDescriptor, format))
+                                     .equals(static_cast<uint32_t>(declared.format));
+
+    ir::Node* block = builder.beginBlock();
+    builder.beginIf(isDeclared);
+    ifDeclared();
+    builder.jump(block);
+    builder.end();
+    otherwise();
+    builder.jump(block);
+    builder.end();
+}
+
+ir::Values readDeclared(const ViewAccess& view, const format::FormatInfo& declared,
+                        const ir::Values& position) {
+    ir::Builder& builder = view.builder();
+    const ir::Type type = view.type().sampledType == ir::Type::F32 ? ir::Type::F32 : ir::Type::I32;
+    const uint32_t result = builder.addVariable(4 * sizeof(uint32_t));
+    const auto keep = [&](const ir::Values& components) {
+        for (uint32_t index = 0; index < 4; ++index) {
+            builder.storeVariable(result, builder.u32(4 * index),
+                                  builder.bitcast(components[index], type));
+        }
+    };
+
+    branchOnFormat(
+        view, declared,
+        [&] {
+            const ir::Address address =
+                checkedAddressOf(view, locateTexel(view, position, declared.blockBytes));
+            keep(decodeTexel(
+                builder, declared,
+                builder.load(address, storedTypeOf(declared), storedCountOf(declared))));
+        },
+        [&] { keep(view.call(offsetof(format::ImageRoutines, read), position, 4)); });
+
+    ir::Values components;
+    for (uint32_t index = 0; index < 4; ++index) {
+        components.push_back(builder.loadVariable(result, builder.u32(4 * index), type));
+    }
+    return components;
+}
+
+void writeDeclared(const ViewAccess& view, const format::FormatInfo& declared,
+                   const ir::Values& words) {
+    ir::Builder& builder = view.builder();
+    const TexelLocation location = locateTexel(view, words, declared.blockBytes);
+    const ir::Values stored =
+        encodeTexel(builder, declared, std::span(words).subspan(format::kTexelValue));
+
+    builder.ifThen(location.isInside,
+                   [&] { builder.store(addressIn(view, location.offsetBytes), stored); });
+}
+
 }  // namespace
 
 ir::Values lowerRead(const ViewAccess& view, const spirv::Instruction& instruction,
@@ -67,6 +144,10 @@ ir::Values lowerRead(const ViewAccess& view, const spirv::Instruction& instructi
     const ImageOperands extra = readImageOperands(instruction, 2, operands);
     ir::Values words = texelPosition(view, operands.scalarsOf(instruction[1]), extra);
 
+    const format::FormatInfo* declared = inlineFormatOf(view.type().format);
+    if (declared != nullptr && instruction.op == spv::Op::OpImageRead) {
+        return readDeclared(view, *declared, words);
+    }
     if (extra.lod.empty() || extra.lod[0]->isConstant(0) || view.type().isMultisampled) {
         return view.call(offsetof(format::ImageRoutines, read), std::move(words), 4);
     }
@@ -83,22 +164,23 @@ void lowerWrite(const ViewAccess& view, const spirv::Instruction& instruction, O
         words.push_back(index < texel.size() ? ir::Value{wordAt(view.builder(), texel, index)}
                                              : view.builder().u32(0));
     }
-    view.call(offsetof(format::ImageRoutines, write), std::move(words), 0);
+
+    const auto callRoutine = [&] { view.call(offsetof(format::ImageRoutines, write), words, 0); };
+    if (const format::FormatInfo* declared = inlineFormatOf(view.type().format)) {
+        branchOnFormat(
+            view, *declared, [&] { writeDeclared(view, *declared, words); }, callRoutine);
+    } else {
+        callRoutine();
+    }
 }
 
 ir::Values lowerTexelPointer(const ViewAccess& view, const spirv::Instruction& instruction,
                              Operands& operands) {
-    // No view is as large as this, and the end of an access there does not wrap.
-    constexpr uint32_t kOutsideBytes = 1U << 31;
-
     const ir::Values position = texelPosition(view, operands.scalarsOf(instruction[1]),
                                               {.sample = operands.scalarsOf(instruction[2])});
-    const TexelLocation location = locateTexel(view, position, sizeof(uint32_t));
-    return {
-        view.field(offsetof(format::ImageDescriptor, memory), ir::Type::I64),
-        view.field(offsetof(format::ImageDescriptor, readableBytes)),
-        location.offsetBytes.unless(~location.isInside, kOutsideBytes),
-    };
+    const ir::Address address =
+        checkedAddressOf(view, locateTexel(view, position, sizeof(uint32_t)));
+    return {address.base, address.size, address.offset};
 }
 
 }  // namespace baton::compiler::image

@@ -16,11 +16,15 @@ ViewAccess::ViewAccess(ir::Builder& builder, Operands& operands, spirv::Id image
     }
 
     const ir::Values descriptors = operands.scalarsOf(image);
-    view_ = builder.loadField(descriptors.at(0), offsetof(shader::ImageDescriptor, view),
-                              ir::Type::I64);
+    hoistsFields_ = operands.areImagesAlwaysBound();
+
+    const auto loadPointer = [&](ir::Value descriptor, size_t offsetBytes) {
+        return builder.loadField(descriptor, offsetBytes, ir::Type::I64,
+                                 hoistsFields_ ? ir::kSpeculatable : 0);
+    };
+    view_ = loadPointer(descriptors.at(0), offsetof(shader::ImageDescriptor, view));
     if (descriptors.size() == 2) {
-        sampler_ = builder.loadField(descriptors[1], offsetof(shader::ImageDescriptor, sampler),
-                                     ir::Type::I64);
+        sampler_ = loadPointer(descriptors[1], offsetof(shader::ImageDescriptor, sampler));
     }
 }
 
@@ -40,7 +44,16 @@ uint32_t ViewAccess::axisCount() const {
 }
 
 ir::Expr ViewAccess::field(size_t offsetBytes, ir::Type type) const {
-    return {builder_, builder_.loadField(view_, offsetBytes, type)};
+    if (!hoistsFields_) {
+        return {builder_, builder_.loadField(view_, offsetBytes, type)};
+    }
+
+    // Programs do leave descriptors unwritten when a branch skips them. Those are null.
+    const ir::Value size = builder_.select(ir::Expr(builder_, view_).equals(0), builder_.u32(0),
+                                           builder_.u32(sizeof(format::ImageDescriptor)));
+    const ir::Address address{ir::Space::Buffer, ir::kChecked | ir::kInvariant | ir::kSpeculatable,
+                              view_, size, builder_.u32(offsetBytes)};
+    return {builder_, builder_.load(address, type)[0]};
 }
 
 ir::Expr ViewAccess::firstLevelField(size_t offsetBytes) const {

@@ -29,6 +29,7 @@ private:
     ImageType type_;
     ir::Value view_ = nullptr;
     ir::Value sampler_ = nullptr;
+    bool hoistsFields_ = false;
 };
 
 // Component `index` of an operand, as a 32-bit float or signed integer.
