@@ -28,15 +28,16 @@ constexpr VkDebugUtilsMessengerCreateInfoEXT kLayerMessenger{
 }  // namespace
 
 Instance::Instance(const Options& options) : allocator_(options.allocator) {
+    const bool validates = underValidation() && !options.instanceMayFail;
     const char* layer = "VK_LAYER_KHRONOS_validation";
     const char* extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
     const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                         .apiVersion = VK_API_VERSION_1_3};
     const VkInstanceCreateInfo info{
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-        .pNext = underValidation() ? &kLayerMessenger : nullptr,
+        .pNext = validates ? &kLayerMessenger : nullptr,
         .pApplicationInfo = &application,
-        .enabledLayerCount = underValidation() ? 1U : 0U,
+        .enabledLayerCount = validates ? 1U : 0U,
         .ppEnabledLayerNames = &layer,
         .enabledExtensionCount = 1,
         .ppEnabledExtensionNames = &extension,
@@ -45,7 +46,7 @@ Instance::Instance(const Options& options) : allocator_(options.allocator) {
     const ScopedEnvironment settings(options.settings);
     require(vkCreateInstance(&info, allocator_, &handle_));
 
-    if (underValidation()) {
+    if (validates) {
         require(INSTANCE_PROC(handle_, vkCreateDebugUtilsMessengerEXT)(handle_, &kLayerMessenger,
                                                                        allocator_, &messenger_));
     }
@@ -84,7 +85,8 @@ std::vector<VkExtensionProperties> Instance::deviceExtensions() const {
 }
 
 bool isRefused(const Variable& setting) {
-    const VkResult result = resultOf([&] { Instance({.settings = {setting}}); });
+    const VkResult result =
+        resultOf([&] { Instance({.settings = {setting}, .instanceMayFail = true}); });
 
     // The loader gives the second for a driver that fails, whatever its reason.
     return result == VK_ERROR_INITIALIZATION_FAILED || result == VK_ERROR_INCOMPATIBLE_DRIVER;

@@ -41,6 +41,9 @@ struct Options {
 
     // Sees every supported feature turned on, and may turn some off.
     void (*editFeatures)(Features& features) = nullptr;
+
+    // Keeps the validation layer out, since 1.3.239 leaks when vkCreateInstance fails.
+    bool instanceMayFail = false;
 };
 
 // Runs one of Vulkan's count-then-fill queries: enumerate<VkLayerProperties>(vkEnumerate..., ...).

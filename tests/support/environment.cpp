@@ -44,6 +44,9 @@ void selectDriver() {
     setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
     setenv("VK_LOADER_LAYERS_DISABLE", "~implicit~", 1);
     setenv("NODEVICE_SELECT", "1", 1);
+
+    // Loader 1.3.239 can crash if a call fails while it sorts devices.
+    setenv("VK_LOADER_DISABLE_SELECT", "1", 1);
 }
 
 void enableValidation() {

@@ -2,6 +2,7 @@
 #include <map>
 #include <thread>
 
+#include "support/child.hpp"
 #include "support/controls.hpp"
 #include "support/registry.hpp"
 #include "support/sharing.hpp"
@@ -118,8 +119,9 @@ TEST(Faults, AFailedAllocationOfCommandBuffersNullsThem) {
 }
 
 TEST(Faults, ReachTheCreationOfInstancesAndDevices) {
-    EXPECT_EQ(resultOf([] { Instance(withFaults("vkCreateInstance:1=OUT_OF_HOST_MEMORY")); }),
-              VK_ERROR_OUT_OF_HOST_MEMORY);
+    Options failing = withFaults("vkCreateInstance:1=OUT_OF_HOST_MEMORY");
+    failing.instanceMayFail = true;
+    EXPECT_EQ(resultOf([&] { Instance{failing}; }), VK_ERROR_OUT_OF_HOST_MEMORY);
 
     const Instance instance(withFaults("vkCreateDevice:1=DEVICE_LOST"));
     EXPECT_EQ(resultOf([&] { Device{instance}; }), VK_ERROR_DEVICE_LOST);
@@ -306,6 +308,16 @@ TEST(CallCounts, ListEachFallibleCommandWithItsErrors) {
     EXPECT_TRUE(contains(counts, "vkCreateFence 3 OUT_OF_HOST_MEMORY,OUT_OF_DEVICE_MEMORY"));
     EXPECT_TRUE(contains(counts, "vkCreateFence 5 "));
     EXPECT_FALSE(contains(counts, "vkQueueSubmit"));
+}
+
+TEST(Faults, OneThatNeverFiredIsMentionedAtExitToo) {
+    const Outcome outcome = runInChild([] {
+        const Device device(withFaults("vkQueueSubmit:7=DEVICE_LOST"));
+        std::exit(0);
+    });
+
+    EXPECT_TRUE(outcome.succeeded()) << outcome;
+    EXPECT_EQ(occurrences(outcome.err, "vkQueueSubmit:7"), 1U) << outcome;
 }
 
 TEST(Faults, OnlyThoseThatNeverFiredAreMentionedAtTheEnd) {

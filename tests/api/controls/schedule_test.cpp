@@ -78,6 +78,21 @@ TEST_F(Lazy, AMissingSemaphoreFailsEveryTime) {
     }
 }
 
+TEST_F(Lazy, AMissingSemaphoreFailsEvenIfBothQueuesAreWaitedFor) {
+    SKIP_UNDER_SANITIZER("the program races on purpose");
+
+    for (size_t producer = 0; producer < 4; ++producer) {
+        startNs = nowNs();
+        device.queue(producer).submit({.commands = {fillFirst}});
+        device.queue((producer + 1) % 4).submit({.commands = {copy}});
+        device.waitIdle();
+
+        expectHeldBack(second);
+        EXPECT_TRUE(first.holds(1));
+        std::ranges::fill(first.words(), 0);
+    }
+}
+
 TEST_F(Lazy, AWaitRunsWhatItNeedsAndNoMore) {
     const Timeline done(device);
     device.queue(1).submit({.commands = {fillFirst}, .signals = {timeline.at(1)}});

@@ -263,6 +263,10 @@ TEST_F(Traces, AnUnwritablePathIsAClearError) {
     EXPECT_TRUE(contains(log.text(), "BATON_TRACE"));
     EXPECT_TRUE(contains(log.text(), missing));
     EXPECT_TRUE(contains(log.text(), "No such file"));
+
+    EXPECT_TRUE(isRefused({"BATON_TRACE", folder.file("")}));
+    EXPECT_TRUE(isRefused({"BATON_TRACE", "/dev/full"}));
+    EXPECT_EQ(occurrences(log.text(), "\n"), 3U) << log.text();
 }
 
 }  // namespace
