@@ -10,6 +10,15 @@ uint64_t cappedProduct(uint64_t bytes, uint32_t count) {
     return std::min(bytes * count, kMaxImageBytes + 1);
 }
 
+// Rows that are a multiple of a kibibyte apart compete for a few cache sets, and a workgroup reads
+// many rows at once. The widest images stay tight, so that powers of two can reach the size limit.
+uint64_t rowPitchOf(const FormatInfo& format, uint32_t width) {
+    const uint64_t bytes = cappedProduct(format.blockBytes, blocksIn(width, format.blockExtent));
+    const bool conflicts = bytes % 1024 == 0 && width < kMaxImageExtent / 2;
+    const bool holdsWholeBlocks = kImageAlignmentBytes % format.blockBytes == 0;
+    return conflicts && holdsWholeBlocks ? bytes + kImageAlignmentBytes : bytes;
+}
+
 }  // namespace
 
 std::optional<ImageLayout> ImageLayout::of(const ImageShape& shape) {
@@ -37,8 +46,7 @@ bool ImageLayout::appendPlane(size_t plane, const FormatInfo& format) {
         const uint32_t height = std::max(shape_.extent.height >> index, 1U);
         const uint32_t depth = std::max(shape_.extent.depth >> index, 1U);
 
-        const uint64_t rowBytes =
-            cappedProduct(format.blockBytes, blocksIn(width, format.blockExtent));
+        const uint64_t rowBytes = rowPitchOf(format, width);
         const uint64_t sliceBytes = cappedProduct(rowBytes, blocksIn(height, format.blockExtent));
         const uint64_t layerBytes = cappedProduct(cappedProduct(sliceBytes, shape_.samples), depth);
         const uint64_t endBytes = sizeBytes_ + cappedProduct(layerBytes, shape_.layerCount);

@@ -1,7 +1,7 @@
 // Where each texel of an image lies in its memory.
 //
 // Both tilings have one layout: planes, then levels, then slices, then samples, then rows of
-// blocks with no padding. So whole levels copy as one run, and aliases agree by construction.
+// blocks. It depends on the shape alone, so aliases agree by construction.
 #pragma once
 
 #include <optional>

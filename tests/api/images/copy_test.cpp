@@ -198,6 +198,19 @@ TEST_F(ImageCopies, MoveBoxesBetweenFormatsOfOneSizeAndBetweenSlicesAndLayers) {
     }
 }
 
+TEST_F(ImageCopies, StepOverThePaddingOfRows) {
+    ModelImage model{
+        format::findFormat(VK_FORMAT_R32G32_UINT), VK_IMAGE_VIEW_TYPE_2D_ARRAY, {256, 4, 1}, 2, 2};
+    model.levels = {randomBytes(random, model.blockCount(0) * 8),
+                    randomBytes(random, model.blockCount(1) * 8)};
+    const Image image(device, model);
+    for (uint32_t round = 0; round < 8; ++round) {
+        checkBufferCopy(model, image, round % 2 == 0);
+        checkImageCopy(model, alignedModel(*model.format));
+    }
+    expectHolds(image, model);
+}
+
 TEST_F(ImageCopies, KeepDepthAndStencilApart) {
     SKIP_UNDER_VALIDATION("only a graphics queue may fill a depth image");
     constexpr VkImageAspectFlags kDepth = VK_IMAGE_ASPECT_DEPTH_BIT;

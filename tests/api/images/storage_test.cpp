@@ -138,6 +138,54 @@ TEST_F(ShaderStorage, CopiesEveryKindOfView) {
     }
 }
 
+// A declared format is converted inline, and an undeclared one by the view's routines.
+TEST_F(ShaderStorage, BothPathsRoundAlikeAtEveryVectorWidth) {
+    std::vector<Item> values(256);
+    for (size_t id = 0; id < values.size(); ++id) {
+        for (float& value : values[id].a) {
+            value = static_cast<float>(randomInt(random, -1500, 1500)) / 1020;
+        }
+        values[id].a[id % 4] = std::array{values[id].a[0], NAN, -INFINITY, 1e9F, 1e-7F}[id % 5];
+    }
+
+    for (const VkFormat name :
+         {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8_SNORM, VK_FORMAT_R16G16B16A16_SFLOAT}) {
+        const FormatInfo& format = *format::findFormat(name);
+        std::vector<Item> first;
+
+        for (const char* width : {"auto", "8", "4"}) {
+            const Device narrow({.settings = {{"BATON_VECTOR_WIDTH", width}}});
+            const Image image(narrow, imageInfo(name, {256, 2, 1}, VK_IMAGE_USAGE_STORAGE_BIT));
+            const auto view = image.view(image.viewInfo());
+            const std::vector<Resource> resources{{kStorageImage, {view}}, {kStorageImage, {view}}};
+
+            std::vector<Item> items = values;
+            ImageKernel(narrow,
+                        "layout(binding = 1, " + glslFormat(format) +
+                            ") coherent uniform image2D declared;"
+                            "layout(binding = 2) coherent uniform image2D bare;",
+                        R"(int x = int(gl_GlobalInvocationID.x);
+                           imageStore(declared, ivec2(x, 0), item.a);
+                           imageStore(bare, ivec2(x, 1), item.a);
+                           memoryBarrierImage();
+                           item.b = imageLoad(bare, ivec2(x, 0));
+                           item.c = imageLoad(declared, ivec2(x, 1));)",
+                        resources)
+                .run(items, resources, {&image});
+
+            first = first.empty() ? items : first;
+            const auto widen = [](const std::array<float, 4>& value) {
+                return Value{value[0], value[1], value[2], value[3]};
+            };
+            for (size_t id = 0; id < items.size(); ++id) {
+                ASSERT_TRUE(isClose(widen(items[id].b), widen(items[id].c), 0) &&
+                            isClose(widen(items[id].b), widen(first[id].b), 0))
+                    << format.name << " width " << width << " item " << id;
+            }
+        }
+    }
+}
+
 // The result is undefined, but FFmpeg declares every plane as rgba8, and GPUs follow the view.
 TEST_F(ShaderStorage, TheViewsFormatWinsOverAWrongDeclaration) {
     SKIP_UNDER_VALIDATION("the formats differ");

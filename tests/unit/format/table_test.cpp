@@ -78,6 +78,17 @@ TEST(Layout, LevelsAndPlanesFollowEachOther) {
     EXPECT_EQ(layout->sizeBytes(), 1024U);
 }
 
+TEST(Layout, PadsOnlyRowsThatWouldShareCacheSets) {
+    const auto pitchOf = [](VkFormat format, uint32_t width) {
+        return ImageLayout::of({findFormat(format), {width, 2, 1}})
+            ->level(VK_IMAGE_ASPECT_COLOR_BIT, 0)
+            .rowPitchBytes;
+    };
+    EXPECT_EQ(pitchOf(VK_FORMAT_R8G8B8A8_UNORM, 512), 2048U + 64);
+    EXPECT_EQ(pitchOf(VK_FORMAT_R8G8B8A8_UNORM, 1920), 7680U);
+    EXPECT_EQ(pitchOf(VK_FORMAT_R8G8B8_UNORM, 1024), 3072U);
+}
+
 TEST(Layout, RefusesWhatIsTooLargeOrWouldWrap) {
     const FormatInfo* wide = findFormat(VK_FORMAT_R32G32B32A32_SFLOAT);
     EXPECT_EQ(ImageLayout::of({wide, {16384, 8192, 1}})->sizeBytes(), kMaxImageBytes);
