@@ -8,6 +8,9 @@ from support import EXAMPLES, HAS_SHADERS, IS_SANITIZED, VALIDATION, CommandTest
 # A loaded machine must not make a fix look as if it hung.
 PATIENT = "--hang-ms=60000"
 
+# Some of the bugs are data races. The schedules must show them with no help from a sanitizer.
+UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
+
 # A sanitizer makes each process slow to start.
 SEEDS = 2 if IS_SANITIZED else 16
 FAULTS = "--only=OUT_OF_HOST_MEMORY" if IS_SANITIZED else "--calls=2"
@@ -22,12 +25,13 @@ class Examples(CommandTest):
     def check_wrong_data(self, name, schedule, message):
         """The bug shows under `schedule`, and the command that shake prints shows it again."""
         extent = "--seeds=0" if schedule == "lazy" else "--fail-fast"
-        output = self.baton("shake", PATIENT, extent, EXAMPLES / name, "bug", status=1)
+        output = self.baton("shake", PATIENT, extent, EXAMPLES / name, "bug", status=1,
+                            **UNAIDED)
         commands = [command for command in self.repeat_commands(output)
                     if f"--schedule {schedule}" in command]
 
         self.assertTrue(commands, output)
-        self.assertIn(message, self.finish(self.start("sh", "-c", commands[0]), 1))
+        self.assertIn(message, self.finish(self.start("sh", "-c", commands[0], **UNAIDED), 1))
         self.check_correct(EXAMPLES / name, "fix")
 
     def check_hang(self, name, *words):

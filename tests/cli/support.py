@@ -1,6 +1,7 @@
 """What the tests of the `baton` command share."""
 
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -11,8 +12,11 @@ BATON = BUILD / "baton"
 EXAMPLES = BUILD / "examples"
 HAS_SHADERS = (BUILD / "libbaton_compiler.so").exists()
 IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
-VALIDATION = {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
 PATIENCE_SECONDS = 240
+
+# ThreadSanitizer reports the order of the layer's own locks, so the other builds do the validating.
+HAS_TSAN = "thread" in os.environ.get("SANITIZERS", "")
+VALIDATION = {} if HAS_TSAN else {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
 
 
 class CommandTest(unittest.TestCase):
@@ -34,7 +38,7 @@ class CommandTest(unittest.TestCase):
         """Returns standard output and standard error together, which must be valid UTF-8."""
         output, _ = process.communicate(stdin, timeout=PATIENCE_SECONDS)
         self.assertEqual(process.returncode, status, f"{process.args}\n{output}")
-        return output
+        return output if HAS_SHADERS else re.sub(".*device offers transfers only.*\n", "", output)
 
     def baton(self, *arguments, status=0, stdin="", **variables):
         return self.finish(self.start(BATON, *arguments, **variables), status, stdin)
