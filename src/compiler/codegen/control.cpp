@@ -181,7 +181,10 @@ void Emitter::emitIf(const Node* node, const Node* next) {
     const Join& join = openJoin(node);
     const auto emitUnder = [&](Val isTaken) {
         Label body = code_.newLabel();
-        code_.branch(isTaken, body, join.label);
+        Val branch = code_.branch(isTaken, body, join.label);
+        if (node->has(ir::kLikely)) {
+            code_.markLikely(branch);
+        }
         code_.begin(body);
         emitBody(node);
     };

@@ -177,6 +177,7 @@ enum Flag : uint8_t {
     kPrecise = 1 << 3,       // Rounded on its own, never fused with its neighbours.
     kKeepRolled = 1 << 4,    // A loop that the shader asks not to unroll.
     kIntermediate = 1 << 5,  // A narrowing to F16 that further arithmetic may skip.
+    kLikely = 1 << 6,        // An If whose body nearly always runs.
 };
 
 struct Node;

@@ -224,7 +224,7 @@ private:
             return;
         }
 
-        builder_.beginIf(condition);
+        builder_.beginIf(condition)->flags = node->flags;
         values_.enter();
         copyBody(node);
         values_.leave();

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "compiler/reader/reader.hpp"
 
 #include "compiler/size_limits.hpp"
@@ -34,6 +36,14 @@ const ir::Values& Reader::scalarsOf(Id id) {
 image::ImageType Reader::imageTypeOf(Id id) {
     const TypeInfo& type = *objectOf(id).type;
     return type.op == spv::Op::OpTypePointer ? types_[type.pointee].image : type.image;
+}
+
+// Programs often leave the unused elements of an array unwritten, even where Vulkan forbids it.
+bool Reader::areImagesAlwaysBound() {
+    return std::ranges::none_of(request_.layout, [](const shader::BindingLayout& binding) {
+        return binding.kind == shader::DescriptorKind::Image &&
+               (binding.partiallyBound != 0 || binding.count > 1);
+    });
 }
 
 std::vector<ir::Type> Reader::scalarTypesOf(Id type) {

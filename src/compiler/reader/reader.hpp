@@ -78,6 +78,7 @@ private:
     Object& objectOf(Id id);
     const ir::Values& scalarsOf(Id id) override;
     image::ImageType imageTypeOf(Id id) override;
+    bool areImagesAlwaysBound() override;
     std::vector<ir::Type> scalarTypesOf(Id type) override;
     Exprs vectorOf(Id id, uint8_t flags = 0);
     Expr scalarOf(Id id);
