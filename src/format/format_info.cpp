@@ -40,7 +40,7 @@ const FormatInfo* findFormat(VkFormat format) {
 
 const FormatInfo& aspectFormat(const FormatInfo& info, VkImageAspectFlags aspect) {
     if (info.encoding != Encoding::TwoPlanes) {
-        return info;
+        return *findFormat(info.format);
     }
     return *findFormat(aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? VK_FORMAT_S8_UINT : info.depthPlane);
 }

@@ -45,6 +45,7 @@ void addShaderFeatures(FeatureSet& features) {
                   vulkanMemoryModelAvailabilityVisibilityChains, shaderBufferInt64Atomics,
                   shaderSharedInt64Atomics});
 
+    features.add({shaderImageFloat32Atomics, shaderImageFloat32AtomicAdd});
     features.add({shaderBufferFloat32Atomics, shaderBufferFloat32AtomicAdd,
                   shaderBufferFloat32AtomicMinMax, shaderBufferFloat64Atomics,
                   shaderBufferFloat64AtomicAdd, shaderBufferFloat64AtomicMinMax,

@@ -11,6 +11,7 @@ constexpr uint32_t kGroupSize = 32;
 
 constexpr const char* kPrologue = R"(#version 460
 #extension GL_EXT_shader_image_load_formatted : require
+#extension GL_EXT_shader_atomic_float : require
 #extension GL_EXT_nonuniform_qualifier : require
 #extension GL_EXT_samplerless_texture_functions : require
 layout(local_size_x = 32) in;

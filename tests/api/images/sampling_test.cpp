@@ -1,5 +1,6 @@
 #include <functional>
 #include <map>
+#include <sstream>
 
 #include "kernel.hpp"
 
@@ -96,14 +97,14 @@ TEST_F(ShaderSampling, TakesALevelOrGradientsOnEveryKindOfView) {
         const std::string axes = firstComponents(model.isCube() ? 3 : model.axisCount());
 
         check(model, "textureLod(source, " + coordinateOf(model) + ", item.b.w)");
-        check(model,
-              "textureGrad(source, " + coordinateOf(model) + ", item.b" + axes + ", item.c" + axes +
-                  ")",
-              [&](SampleOperands& operands, Item& item) {
-                  operands.gradients = randomGradients(random);
-                  std::ranges::copy((*operands.gradients)[0], item.b.begin());
-                  std::ranges::copy((*operands.gradients)[1], item.c.begin());
-              });
+        std::ostringstream withGradients;
+        withGradients << "textureGrad(source, " << coordinateOf(model) << ", item.b" << axes
+                      << ", item.c" << axes << ")";
+        check(model, withGradients.str(), [&](SampleOperands& operands, Item& item) {
+            operands.gradients = randomGradients(random);
+            std::ranges::copy((*operands.gradients)[0], item.b.begin());
+            std::ranges::copy((*operands.gradients)[1], item.c.begin());
+        });
     }
 }
 

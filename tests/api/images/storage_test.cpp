@@ -384,6 +384,27 @@ TEST_F(ShaderStorage, AtomicsCountEveryInvocationAndStayInside) {
     EXPECT_EQ(std::ranges::count(items, 0U, [](const Item& item) { return item.result[0]; }), 1);
 }
 
+TEST_F(ShaderStorage, FloatAtomicsAddAndExchange) {
+    VkPhysicalDeviceShaderAtomicFloatFeaturesEXT features{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_ATOMIC_FLOAT_FEATURES_EXT};
+    const Device withFloats({.moreFeatures = &features});
+    ASSERT_TRUE(features.shaderImageFloat32Atomics && features.shaderImageFloat32AtomicAdd);
+
+    const Image image(withFloats,
+                      imageInfo(VK_FORMAT_R32_SFLOAT, {2, 2, 1}, VK_IMAGE_USAGE_STORAGE_BIT));
+    image.upload(Bytes(16));
+    const auto view = image.view(image.viewInfo());
+    const std::vector<Resource> resources{{kStorageImage, {view}}};
+
+    std::vector<Item> items(3000);
+    ImageKernel(withFloats, "layout(binding = 1, r32f) uniform image2D image;",
+                R"(imageAtomicAdd(image, ivec2(gl_GlobalInvocationID.x % 3, 0), 0.5);
+                   imageAtomicExchange(image, ivec2(1, 1), 7.0);)",
+                resources)
+        .run(items, resources, {&image});
+    EXPECT_TRUE(image.download() == bytesOf(std::vector<float>{500, 500, 0, 7}));
+}
+
 TEST_F(ShaderStorage, ACubeArrayCountsCubes) {
     const ModelImage model{
         format::findFormat(VK_FORMAT_R8_UNORM), VK_IMAGE_VIEW_TYPE_CUBE_ARRAY, {5, 5, 1}, 18};
