@@ -33,7 +33,7 @@ public:
 
     // False if a descriptor that the shader names may hold a destroyed view, as a partially bound
     // one may.
-    virtual bool areImagesAlwaysBound() { return false; }
+    virtual bool areImagesAlwaysBound() = 0;
 
 protected:
     ~Operands() = default;

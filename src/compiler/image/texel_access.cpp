@@ -87,7 +87,7 @@ void branchOnFormat(const ViewAccess& view, const format::FormatInfo& declared,
                                      .equals(static_cast<uint32_t>(declared.format));
 
     ir::Node* block = builder.beginBlock();
-    builder.beginIf(isDeclared);
+    builder.beginIf(isDeclared)->flags = ir::kLikely;
     ifDeclared();
     builder.jump(block);
     builder.end();
