@@ -125,8 +125,12 @@ Child::~Child() {
     }
 
     // The test ended early, perhaps because of something that the child has explained.
-    const Outcome outcome = kill();
-    std::fputs((outcome.out + outcome.err).c_str(), stderr);
+    try {
+        const Outcome outcome = kill();
+        std::fputs((outcome.out + outcome.err).c_str(), stderr);
+    } catch (const std::exception& error) {
+        ADD_FAILURE() << error.what();
+    }
 }
 
 Outcome Child::wait() {

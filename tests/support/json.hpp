@@ -33,6 +33,7 @@ public:
     // An array's elements, or an object's values.
     std::vector<Json> items() const {
         std::vector<Json> all;
+        all.reserve(json_array_size(value_) + json_object_size(value_));
         for (size_t i = 0; i < json_array_size(value_); ++i) {
             all.push_back({root_, json_array_get(value_, i)});
         }

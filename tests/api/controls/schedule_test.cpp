@@ -31,7 +31,7 @@ protected:
         EXPECT_TRUE(!hasRun || nowNs() - startNs >= 100 * kMillisecondNs);
     }
 
-    [[gnu::no_sanitize("thread")]] static uint32_t peek(const Buffer& buffer) {
+    __attribute__((no_sanitize("thread"))) static uint32_t peek(const Buffer& buffer) {
         return *static_cast<volatile uint32_t*>(buffer.words().data());
     }
 

@@ -187,10 +187,13 @@ private:
 
     void wait(const Step& step) const {
         std::vector<VkFence> fences;
+        fences.reserve(step.fenceWaits.size());
         for (const uint32_t fence : step.fenceWaits) {
             fences.push_back(stage_.fences[fence]);
         }
+
         std::vector<Point> points;
+        points.reserve(step.timelineWaits.size());
         for (const TimelineValue& wanted : step.timelineWaits) {
             points.push_back(stage_.pointOf(wanted));
         }
