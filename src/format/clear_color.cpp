@@ -40,6 +40,17 @@ uint32_t packSharedExponent(const VkClearColorValue& color) {
            static_cast<uint32_t>(exponent) << (3 * kMantissaBits);
 }
 
+// A write takes sRGB values encoded, and would saturate the unsigned integers that a clear casts.
+uint32_t componentToWrite(const FormatInfo& format, const VkClearColorValue& color, size_t index) {
+    if (format.numeric == Numeric::Srgb && index < 3) {
+        return std::bit_cast<uint32_t>(linearToSrgb(color.float32[index]));
+    }
+    if (format.numeric == Numeric::Uint) {
+        return color.uint32[index] % (uint64_t{1} << format.components[index].bits);
+    }
+    return color.uint32[index];
+}
+
 }  // namespace
 
 PackedTexel packClearColor(const FormatInfo& format, const VkClearColorValue& color) {
@@ -53,10 +64,7 @@ PackedTexel packClearColor(const FormatInfo& format, const VkClearColorValue& co
 
     std::array<LaneWords, kTexelOperandCount> words{};
     for (size_t index = 0; index < 4; ++index) {
-        const bool isEncoded = format.numeric == Numeric::Srgb && index < 3;
-        words[kTexelValue + index].lane[0] =
-            isEncoded ? std::bit_cast<uint32_t>(linearToSrgb(color.float32[index]))
-                      : color.uint32[index];
+        words[kTexelValue + index].lane[0] = componentToWrite(format, color, index);
     }
 
     // A clear converts as a shader's write does, so it is one, to a buffer of one texel.

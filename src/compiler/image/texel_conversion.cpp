@@ -100,9 +100,18 @@ ir::Expr encodeField(Numeric numeric, uint32_t bits, ir::Expr component) {
             .convert(ir::Op::FloatToSigned, ir::Type::I32);
     };
 
-    if (bits == 32 || numeric == Numeric::Uint || numeric == Numeric::Sint) {
+    if (bits == 32) {
         return component.bits();
     }
+    if (numeric == Numeric::Uint) {
+        return component.bits().min(largestOf(bits));
+    }
+    if (numeric == Numeric::Sint) {
+        return component.bits()
+            .apply(ir::Op::SMax, ~largestOf(bits - 1))
+            .apply(ir::Op::SMin, largestOf(bits - 1));
+    }
+
     const ir::Expr value = component.as(ir::Type::F32).precise();
     if (numeric == Numeric::Unorm) {
         // In this order a NaN becomes zero.

@@ -104,7 +104,8 @@ BATON_SIMD_INLINE Words encodeUfloat(Floats values, uint32_t bits) {
     return values < 0.0F ? Words{} : positive;
 }
 
-// Bits above the component's may be anything. An sRGB value must be encoded already.
+// Values saturate. Bits above the component's may be anything. An sRGB value must be encoded
+// already.
 BATON_SIMD_INLINE Words encodeComponent(Numeric numeric, uint32_t bits, Words value) {
     const auto number = as<Floats>(value);
     switch (numeric) {
@@ -121,8 +122,12 @@ BATON_SIMD_INLINE Words encodeComponent(Numeric numeric, uint32_t bits, Words va
             return encodeUfloat(number, bits);
         case Numeric::Sfloat:
             return bits == 16 ? narrowToHalves(number) : value;
+        case Numeric::Sint: {
+            const auto largest = static_cast<int32_t>(lowBits(bits - 1));
+            return as<Words>(clamp(as<Ints>(value), -largest - 1, largest));
+        }
         default:
-            return value;
+            return lesser(value, splat(lowBits(bits)));
     }
 }
 

@@ -186,6 +186,26 @@ TEST_F(ShaderStorage, BothPathsRoundAlikeAtEveryVectorWidth) {
     }
 }
 
+TEST_F(ShaderStorage, IntegersSaturate) {
+    const auto check = [&](VkFormat name, const std::string& declared, const Value& expected) {
+        const FormatInfo& format = *format::findFormat(name);
+        const Image image(device, imageInfo(name, {1, 1, 1}, VK_IMAGE_USAGE_STORAGE_BIT));
+        const auto view = image.view(image.viewInfo());
+
+        std::vector<Item> items{{.n = {-600, 100, 600, 5}}};
+        run("layout(binding = 1" + declared + ") uniform " + glslPrefix(format) + "image2D image;",
+            "imageStore(image, ivec2(0), " + glslPrefix(format) + "vec4(item.n));", items,
+            {{kStorageImage, {view}}}, {&image});
+        EXPECT_EQ(decodeTexel(format, image.download().data()), expected)
+            << format.name << declared;
+    };
+
+    check(VK_FORMAT_A2B10G10R10_SINT_PACK32, "", {-512, 100, 511, 1});
+    check(VK_FORMAT_A2B10G10R10_UINT_PACK32, "", {1023, 100, 600, 3});
+    check(VK_FORMAT_A2B10G10R10_UINT_PACK32, ", rgb10_a2ui", {1023, 100, 600, 3});
+    check(VK_FORMAT_R8G8B8A8_SINT, ", rgba8i", {-128, 100, 127, 5});
+}
+
 // The result is undefined, but FFmpeg declares every plane as rgba8, and GPUs follow the view.
 TEST_F(ShaderStorage, TheViewsFormatWinsOverAWrongDeclaration) {
     SKIP_UNDER_VALIDATION("the formats differ");
