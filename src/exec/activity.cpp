@@ -41,7 +41,12 @@ void Activity::beginLabel(std::string_view text) {
 void Activity::endLabel() {
     const std::lock_guard lock(mutex_);
 
-    if (labelDepth_ > 0 && --labelDepth_ < kDeepestLabel) {
+    if (labelDepth_ == 0) {
+        return;
+    }
+
+    --labelDepth_;
+    if (labelDepth_ < kDeepestLabel) {
         labelSlices_[labelDepth_].reset();
     }
 }

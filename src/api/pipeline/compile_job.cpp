@@ -1,10 +1,11 @@
 #include "api/pipeline/compile_job.hpp"
 
-#include <cstring>
+#include <mutex>
 
 #include "api/pipeline/pipeline_layout.hpp"
 #include "api/pipeline/shader_module.hpp"
 #include "api/structures.hpp"
+#include "base/sanitizer.hpp"
 #include "shader/float_mode.hpp"
 
 namespace baton::api {
@@ -21,6 +22,14 @@ shader::CompileOptions compileOptions(Device& device,
         .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
     };
+}
+
+// ThreadSanitizer sees LLVM's allocations and locks but not its atomics, and would report its lazy
+// initialisation as races. Under it, compiles take turns.
+std::unique_lock<std::mutex> takeTurnIfSanitized() {
+    static constinit std::mutex mutex;
+
+    return isProgramThreadSanitized() ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
 }
 
 struct CompilerOutput {
@@ -89,6 +98,7 @@ Vector<std::byte> CompileJob::compile() const {
     // Constants are folded with this thread's arithmetic.
     const shader::DefaultFloatMode floatMode;
 
+    const auto turn = takeTurnIfSanitized();
     std::string loadError;
     const shader::CompileFunction function = device_.physicalDevice().compiler().load(loadError);
     if (function == nullptr) {
