@@ -60,6 +60,10 @@ protected:
             passOperands(std::countr_zero(left), operands, flags);
             expected[std::countr_zero(left)] = test::sampleModel(model, sampler, operands);
         }
+
+        const LaidOutImage portable(model, InstructionSet::Portable);
+        auto portableWords = words;
+        portable.view.routines.sample(&portable.view, &descriptor, portableWords.data(), lanes);
         image.view.routines.sample(&image.view, &descriptor, words.data(), lanes);
 
         // Random BC6H blocks put values near 65,504 beside values near zero.
@@ -68,6 +72,12 @@ protected:
         for (LaneMask left = lanes; left != 0; left &= left - 1) {
             const test::Value result =
                 test::fromBits(*model.format, resultOf(std::countr_zero(left)));
+            for (uint32_t index = 0; index < 4; ++index) {
+                ASSERT_EQ(words[index].lane[std::countr_zero(left)],
+                          portableWords[index].lane[std::countr_zero(left)])
+                    << model.format->name;
+            }
+
             const test::Value& wanted = expected[std::countr_zero(left)];
             ASSERT_TRUE(test::isClose(result, wanted, tolerance))
                 << model.format->name << " type " << model.type << " flags " << flags << ": "
