@@ -2,7 +2,7 @@
 
 #include "compiler/analysis/divergence.hpp"
 #include "compiler/backend/target.hpp"
-#include "compiler/codegen/code.hpp"
+#include "compiler/codegen/vector/code.hpp"
 
 namespace baton::compiler::codegen {
 

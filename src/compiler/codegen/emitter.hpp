@@ -3,8 +3,8 @@
 
 #include <unordered_map>
 
-#include "compiler/codegen/access.hpp"
 #include "compiler/codegen/emit_kernel.hpp"
+#include "compiler/codegen/memory/access.hpp"
 #include "compiler/codegen/segments.hpp"
 
 namespace baton::compiler::codegen {

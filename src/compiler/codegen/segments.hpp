@@ -6,7 +6,7 @@
 
 #include <deque>
 
-#include "compiler/codegen/lanes.hpp"
+#include "compiler/codegen/vector/lanes.hpp"
 
 namespace baton::compiler::codegen {
 

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "compiler/codegen/arithmetic.hpp"
-#include "compiler/codegen/cross_lane.hpp"
 #include "compiler/codegen/emitter.hpp"
+#include "compiler/codegen/vector/arithmetic.hpp"
+#include "compiler/codegen/vector/cross_lane.hpp"
 
 namespace baton::compiler::codegen {
 namespace {

@@ -1,6 +1,6 @@
-#include "compiler/codegen/access.hpp"
-#include "compiler/codegen/arithmetic.hpp"
-#include "compiler/codegen/cross_lane.hpp"
+#include "compiler/codegen/memory/access.hpp"
+#include "compiler/codegen/vector/arithmetic.hpp"
+#include "compiler/codegen/vector/cross_lane.hpp"
 
 namespace baton::compiler::codegen {
 namespace {

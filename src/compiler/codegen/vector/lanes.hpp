@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/backend/target.hpp"
-#include "compiler/codegen/code.hpp"
+#include "compiler/codegen/vector/code.hpp"
 #include "compiler/ir/ir.hpp"
 
 namespace baton::compiler::codegen {

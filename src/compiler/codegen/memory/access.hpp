@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "compiler/analysis/shape.hpp"
-#include "compiler/codegen/lanes.hpp"
+#include "compiler/codegen/vector/lanes.hpp"
 
 namespace baton::compiler::codegen {
 

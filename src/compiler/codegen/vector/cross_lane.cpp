@@ -1,9 +1,9 @@
-#include "compiler/codegen/cross_lane.hpp"
+#include "compiler/codegen/vector/cross_lane.hpp"
 
 #include <cmath>
 #include <numeric>
 
-#include "compiler/codegen/arithmetic.hpp"
+#include "compiler/codegen/vector/arithmetic.hpp"
 
 namespace baton::compiler::codegen {
 namespace {

@@ -1,5 +1,5 @@
 // Addresses and range checks.
-#include "compiler/codegen/access.hpp"
+#include "compiler/codegen/memory/access.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include <array>
 
-#include "compiler/codegen/access.hpp"
+#include "compiler/codegen/memory/access.hpp"
 
 namespace baton::compiler::codegen {
 

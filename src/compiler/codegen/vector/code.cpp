@@ -1,4 +1,4 @@
-#include "compiler/codegen/code.hpp"
+#include "compiler/codegen/vector/code.hpp"
 
 #include <memory>
 #include <numeric>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "compiler/codegen/lanes.hpp"
+#include "compiler/codegen/vector/lanes.hpp"
 
 namespace baton::compiler::codegen {
 

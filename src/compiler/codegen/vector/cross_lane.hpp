@@ -1,7 +1,7 @@
 // Operations across the lanes of a subgroup.
 #pragma once
 
-#include "compiler/codegen/lanes.hpp"
+#include "compiler/codegen/vector/lanes.hpp"
 
 namespace baton::compiler::codegen {
 

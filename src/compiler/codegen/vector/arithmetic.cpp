@@ -1,4 +1,4 @@
-#include "compiler/codegen/arithmetic.hpp"
+#include "compiler/codegen/vector/arithmetic.hpp"
 
 #include "compiler/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "compiler/codegen/lanes.hpp"
+#include "compiler/codegen/vector/lanes.hpp"
 
 namespace baton::compiler::codegen {
 namespace {
