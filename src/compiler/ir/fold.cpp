@@ -116,8 +116,12 @@ std::optional<uint64_t> foldFloat(Op op, Type type, double a, double b) {
             return floatBits(type, std::floor(a));
         case Op::FloatConvert:
             return floatBits(type, a);
-        case Op::FloatToSigned:
         case Op::FloatToUnsigned:
+            if (a < std::ldexp(1.0, static_cast<int>(bitCount(type)))) {
+                return a > 0 ? static_cast<uint64_t>(a) : 0;
+            }
+            return std::nullopt;
+        case Op::FloatToSigned:
             if (std::fabs(a) < 0x1p31) {
                 return static_cast<int64_t>(a);
             }

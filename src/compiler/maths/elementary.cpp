@@ -117,9 +117,10 @@ Expr atan2(Expr y, Expr x) {
     return withSignOf(angle, y);
 }
 
+// These two overflow where exp does, since their precision is that of their definitions.
 Expr sinh(Expr x) {
     const Expr size = magnitudeOf(x);
-    const Expr half = exp2(size.mulAdd(std::numbers::log2e, -1));
+    const Expr half = exp(size) * 0.5;
     const Expr square = x * x;
     const Expr series =
         (size * square).mulAdd(polynomial(square, {1.0 / 5040, 1.0 / 120, 1.0 / 6}), size);
@@ -127,7 +128,7 @@ Expr sinh(Expr x) {
 }
 
 Expr cosh(Expr x) {
-    const Expr half = exp2(magnitudeOf(x).mulAdd(std::numbers::log2e, -1));
+    const Expr half = exp(magnitudeOf(x)) * 0.5;
     return half + half.like(0.25) / half;
 }
 

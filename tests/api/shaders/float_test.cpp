@@ -168,6 +168,30 @@ TEST_P(Floats, NormalisedPackingRoundTrips) {
               }));
 }
 
+TEST_P(Floats, ConversionToUnsignedSaturates) {
+    const Words inputs = {bitsOf(-9976), bitsOf(-0.5F), bitsOf(3e9F), bitsOf(0x1p32F)};
+    const Words outputs = run(R"(
+        layout(local_size_x = 4) in;
+        void main() {
+            outputs[gid] = uint(uintBitsToFloat(inputs[gid]));
+            outputs[gid + 4] = uint(uint8_t(uintBitsToFloat(inputs[gid])));
+        })",
+                              inputs, 8);
+    EXPECT_EQ(outputs, (Words{0, 0, 3'000'000'000, UINT32_MAX, 0, 0, 255, 255}));
+}
+
+TEST_P(Floats, HyperbolicFunctionsOverflowWhereExpDoes) {
+    const Words outputs = run(R"(
+        layout(local_size_x = 1) in;
+        void main() {
+            float x = uintBitsToFloat(inputs[0]);
+            outputs[0] = floatBitsToUint(sinh(-x));
+            outputs[1] = floatBitsToUint(cosh(x));
+        })",
+                              {bitsOf(89)}, 2);
+    EXPECT_EQ(outputs, (Words{bitsOf(-INFINITY), bitsOf(INFINITY)}));
+}
+
 TEST_P(Floats, PreciseProductsAreNotFused) {
     const float factor = 1 + 0x1p-12F;
     const Words outputs = run(R"(

@@ -1,5 +1,7 @@
 #include "compiler/codegen/vector/arithmetic.hpp"
 
+#include <cmath>
+
 #include "compiler/error.hpp"
 
 namespace baton::compiler::codegen {
@@ -170,6 +172,19 @@ private:
         return code_.select(compareReals(LLVMRealOGT, error, number(-1)), refined, estimate);
     }
 
+    // SPIR-V leaves a value out of range undefined, but GPUs saturate and the conformance suite
+    // expects it. LLVM's own saturating conversion works one lane at a time.
+    Val saturateToUnsigned(Ty type) {
+        const double limit = std::ldexp(1.0, static_cast<int>(ir::bitCount(operation_.type)));
+        Val zero = Code::realConstant(LLVMTypeOf(a_), 0);
+        Val tooLarge = compareReals(LLVMRealOGE, a_, Code::realConstant(LLVMTypeOf(a_), limit));
+        Val positive = code_.select(compareReals(LLVMRealOGT, a_, zero), a_, zero);
+        Val converted = freeze(code_.cast(LLVMFPToUI, positive, type));
+        Val largest = Code::constant(LLVMTypeOf(converted), UINT64_MAX);
+
+        return code_.select(tooLarge, largest, converted);
+    }
+
     Val convert() {
         Ty type = lanes_.scalarType(operation_.type);
         Val value = operation_.from == ir::Type::Bool ? lanes_.toTests(a_) : a_;
@@ -182,7 +197,7 @@ private:
                                      operation_.op == Op::SignExtend);
                 return operation_.type == ir::Type::Bool ? lanes_.toMask(value) : value;
             case Op::FloatToUnsigned:
-                return freeze(code_.cast(LLVMFPToUI, value, type));
+                return saturateToUnsigned(type);
             case Op::FloatToSigned:
                 return freeze(code_.cast(LLVMFPToSI, value, type));
             case Op::UnsignedToFloat:
