@@ -55,11 +55,10 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 }
 
 std::optional<uint64_t> parseNumber(std::string_view text) {
-    const char* end = text.data() + text.size();
     uint64_t number = 0;
-    const auto [stop, error] = std::from_chars(text.data(), end, number);
+    const auto [stop, error] = std::from_chars(text.begin(), text.end(), number);
 
-    if (error != std::errc() || stop != end) {
+    if (error != std::errc() || stop != text.end()) {
         return std::nullopt;
     }
     return number;

@@ -4,7 +4,7 @@
  *   leak      forgets a fence
  * It exits with 3 if a call fails or the data is wrong. */
 
-#define _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE  // NOLINT(bugprone-reserved-identifier): the C library's own switch.
 
 #include <pthread.h>
 #include <stdlib.h>
