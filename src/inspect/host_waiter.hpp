@@ -17,7 +17,7 @@ public:
     VkResult wait(const HostWait& wait, uint64_t timeoutNs);
 
     // The same for one point. One that is reached already, or only polled, takes no lock.
-    VkResult wait(const char* call, sync::Point point, uint64_t timeoutNs) {
+    [[gnu::always_inline]] VkResult wait(const char* call, sync::Point point, uint64_t timeoutNs) {
         if (point.isReached()) {
             if (engine_.tracer() == nullptr) {
                 return resultOf(VK_SUCCESS);

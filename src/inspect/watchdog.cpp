@@ -60,12 +60,17 @@ void Watchdog::notePoll(const HostWait& wait) {
     constexpr auto kRelaxed = std::memory_order_relaxed;
     sync::CounterNotes& notes = point->counter->notes;
 
-    // Two polls within one tick of the clock are a tight loop, which can afford to look less often.
-    // The scheduler and the trace must see every poll.
+    // Polls skip more and more looks at the clock for as long as it has not ticked between two. The
+    // scheduler and the trace must see every poll.
     const bool isTight = notes.pollSeenNs.load(kRelaxed) == nowNs;
     const bool isPlain = engine_.scheduler() == nullptr && engine_.tracer() == nullptr;
+    const uint32_t doubled =
+        std::min(2 * notes.pollStride.load(kRelaxed) + 1, tuning::kMostPollsPerClockRead);
+    const uint32_t stride = isTight && isPlain ? doubled : 0;
+
     notes.pollSeenNs.store(nowNs, kRelaxed);
-    notes.pollsToSkip.store(isTight && isPlain ? tuning::kMostPollsPerClockRead : 0, kRelaxed);
+    notes.pollStride.store(stride, kRelaxed);
+    notes.pollsToSkip.store(stride, kRelaxed);
 
     if (elapsedNs(notes.pollCheckedNs.load(kRelaxed), nowNs) >= checkIntervalNs_) {
         checkPoll(wait, *point, nowNs);

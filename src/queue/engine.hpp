@@ -36,7 +36,7 @@ public:
     void shutDown();
 
     void lose(std::string_view cause) override;
-    bool isLost() const { return lost_.hasReached(1); }
+    bool isLost() const { return isStopping() && lost_.hasReached(1); }
     sync::Point lossPoint() { return {&lost_, 1}; }
     // Only once the device is stopping.
     void waitUntilLost() { sync::sleepUntil(lossPoint()); }

@@ -22,6 +22,7 @@ struct CounterNotes {
     uint8_t parkedReports = 0;
     uint64_t reportedValue = 0;
     std::atomic<uint32_t> pollsToSkip = 0;
+    std::atomic<uint32_t> pollStride = 0;
     std::atomic<uint64_t> pollSeenNs = 0;
     std::atomic<uint64_t> polledValue = 0;
     std::atomic<uint64_t> polledSinceNs = 0;

@@ -252,6 +252,18 @@ TEST_F(Watchdog, CatchesEveryWayOfPolling) {
     }
 }
 
+TEST_F(Watchdog, CatchesPollsThatComeInPairs) {
+    const Device device(onHang("lose"));
+    const Fence fence(device);
+
+    ASSERT_TRUE(eventually([&] {
+        sleepMs(kHangMs / 8);
+        EXPECT_NE(fence.status(), VK_SUCCESS);
+        return fence.status() == VK_ERROR_DEVICE_LOST;
+    }));
+    EXPECT_TRUE(contains(log.text(), "has polled with vkGetFenceStatus"));
+}
+
 TEST_F(Watchdog, TwoPollsFarApartAreNoHang) {
     const Device device(onHang("lose"));
     const Fence fence(device);
