@@ -14,6 +14,10 @@ namespace baton::tuning {
 // threads that have both fallen back to sleeping could never find their way back to spinning.
 inline constexpr uint64_t kSpinNs = 40 * kNsPerUs;
 
+// Longer while other threads have most of the CPU's time, since each hop of the answer then waits
+// for its turn.
+inline constexpr uint64_t kTurnTakingSpinNs = 160 * kNsPerUs;
+
 // Each fruitless spin doubles the number of waits that go straight to sleep, up to this many.
 // Spinning that never pays then costs a fraction of a microsecond per wait.
 inline constexpr uint32_t kMostSkippedSpins = 255;
@@ -28,9 +32,10 @@ inline constexpr uint64_t kSlowestLoneYieldNs = 1500;
 // A yield that takes this long met a thread that used up its time slice.
 inline constexpr uint64_t kCostlyYieldNs = 500 * kNsPerUs;
 
-// A thread that keeps taking turns with another sleeps once after this many, and again after each
-// doubling of that.
+// A thread that keeps taking turns with another sleeps for a few waits after this many turns, and
+// again after each doubling of that.
 inline constexpr uint32_t kTurnsBeforeMoving = 8;
+inline constexpr uint32_t kSleepsToMove = 2;
 
 // How long yields are given up after a costly one. At the longest, trying again on a machine that
 // stays busy loses under one percent.
@@ -38,7 +43,7 @@ inline constexpr uint64_t kShortestYieldBanNs = 20 * kNsPerMs;
 inline constexpr uint64_t kLongestYieldBanNs = 2 * kNsPerSecond;
 
 // Polls in a tight loop read the watchdog's clock only once in this many.
-inline constexpr uint32_t kMostPollsPerClockRead = 64;
+inline constexpr uint32_t kMostPollsPerClockRead = 255;
 
 // The kernel may end a timed sleep this much late, and usually does.
 inline constexpr uint64_t kTimerSlackNs = 50 * kNsPerUs;

@@ -19,7 +19,8 @@ Worker::Worker(Engine& engine, const Named& owner, const QueueIdentity& identity
       owner_(owner),
       identity_(identity),
       idleSpin_(engine.usableCpus()),
-      semaphoreSpin_(engine.usableCpus(), sync::SpinPolicy::Signaller::Far),
+      semaphoreSpin_(engine.usableCpus()),
+      externalSpin_(engine.usableCpus(), sync::SpinPolicy::Signaller::Far),
       context_(engine),
       executor_(context_) {
     completed_.notes.kind = sync::CounterKind::QueueProgress;
@@ -149,6 +150,7 @@ bool Worker::awaitSemaphores(Batch& batch) {
     Tracer* tracer = engine_.tracer();
 
     for (const SyncOperation& wait : batch.waits()) {
+        sync::SpinPolicy& spin = wait.pinned != nullptr ? externalSpin_ : semaphoreSpin_;
         std::optional<TraceSlice> slice;
 
         // The device cannot be reported lost while this thread is here, so the semaphore exists.
@@ -156,8 +158,7 @@ bool Worker::awaitSemaphores(Batch& batch) {
             slice.emplace(tracer->writer(), track_, "wait", "semaphore wait",
                           describePoint(wait.point).view());
         }
-        if (sync::waitUntil(wait.point, engine_.stopPoint(), semaphoreSpin_) !=
-            sync::WaitResult::Reached) {
+        if (sync::waitUntil(wait.point, engine_.stopPoint(), spin) != sync::WaitResult::Reached) {
             return false;
         }
         if (tracer != nullptr) {

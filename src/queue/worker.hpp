@@ -109,6 +109,7 @@ private:
     bool isJoining_ = false;
     sync::SpinPolicy idleSpin_;
     sync::SpinPolicy semaphoreSpin_;
+    sync::SpinPolicy externalSpin_;
     exec::Context context_;
     exec::Executor executor_;
 

@@ -1,5 +1,6 @@
 #include "sync/spin.hpp"
 
+#include <algorithm>
 #include <bit>
 
 #include "base/os/yield.hpp"
@@ -8,14 +9,15 @@ namespace baton::sync {
 
 bool SpinPolicy::endRound(Spin& spin) {
     const uint64_t nowNs = monotonicNs();
+    const uint32_t turns = turnsTaken_.load(std::memory_order_relaxed);
+    const uint64_t longestNs = turns != 0 ? tuning::kTurnTakingSpinNs : tuning::kSpinNs;
 
-    if (spin.deadlineNs == 0) {
-        spin.deadlineNs = nowNs + spin.durationNs;
-    } else if (nowNs >= spin.deadlineNs) {
+    if (spin.startNs == 0) {
+        spin.startNs = nowNs;
+    } else if (nowNs - spin.startNs >= std::min(spin.limitNs, longestNs)) {
+        penalise();
         return false;
     }
-
-    const uint32_t turns = turnsTaken_.load(std::memory_order_relaxed);
 
     if (yieldIfCheap() != YieldOutcome::TookTurns) {
         if (turns != 0) {
@@ -27,7 +29,11 @@ bool SpinPolicy::endRound(Spin& spin) {
     // Threads that take turns on one CPU stay there, however idle the others are. The kernel looks
     // for an idle CPU when it wakes a thread, so now and then this one sleeps.
     turnsTaken_.store(turns + 1, std::memory_order_relaxed);
-    return !std::has_single_bit(turns + 1) || turns + 1 < tuning::kTurnsBeforeMoving;
+    if (signaller_ == Signaller::Near && std::has_single_bit(turns + 1) &&
+        turns + 1 >= tuning::kTurnsBeforeMoving) {
+        skipsLeft_.store(tuning::kSleepsToMove, std::memory_order_relaxed);
+    }
+    return true;
 }
 
 void SpinPolicy::penalise() {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 
 #include "base/atomic.hpp"
@@ -14,7 +13,8 @@ namespace baton::sync {
 // things change, so those threads share its cache line too.
 class SpinPolicy {
 public:
-    // Whether the thread that is waited for tends to be the one that this thread takes turns with.
+    // A near signaller may be the very thread that this one takes turns with. A far one is in
+    // another process, and dearer to sleep on.
     enum class Signaller { Near, Far };
 
     explicit SpinPolicy(uint32_t usableCpus, Signaller signaller = Signaller::Near)
@@ -27,7 +27,7 @@ public:
             return false;
         }
 
-        Spin spin{std::min(limitNs, tuning::kSpinNs)};
+        Spin spin{limitNs};
         do {
             for (uint32_t polls = pollsPerRound(); polls > 0; --polls) {
                 if (isDone()) {
@@ -38,14 +38,13 @@ public:
             }
         } while (endRound(spin));
 
-        penalise();
         return false;
     }
 
 private:
     struct Spin {
-        uint64_t durationNs;
-        uint64_t deadlineNs = 0;
+        uint64_t limitNs;
+        uint64_t startNs = 0;
     };
 
     bool shouldSpin() {

@@ -1,5 +1,7 @@
 #include <bit>
 
+#include <algorithm>
+
 #include "api/commands/command_buffer.hpp"
 #include "api/descriptor/descriptor_set.hpp"
 #include "api/descriptor/update_template.hpp"

@@ -1,5 +1,6 @@
 // What a program attaches to objects: debug names and private data.
 
+#include <algorithm>
 #include <atomic>
 #include <cstring>
 
