@@ -18,8 +18,7 @@ BATON_SIMD_INLINE uint32_t missingComponent(const FormatInfo& format, uint32_t i
     return format.isInteger() ? 1 : as<uint32_t>(1.0F);
 }
 
-BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
-    const Floats values = toFloats(as<Ints>(field));
+BATON_SIMD_INLINE Floats scaleUnorm(Floats values, uint32_t bits) {
     if (bits == 8) {
         // The first product is exact, so this rounds as the slower division does.
         constexpr float kCoarse = 257.0F / 65536;
@@ -27,6 +26,10 @@ BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
         return values * kCoarse + values * kRest;
     }
     return values / static_cast<float>(lowBits(bits));
+}
+
+BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
+    return scaleUnorm(toFloats(as<Ints>(field)), bits);
 }
 
 inline Floats decodeSrgb(Words field) {

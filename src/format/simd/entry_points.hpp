@@ -2,6 +2,7 @@
 #pragma once
 
 #include "format/routines.hpp"
+#include "format/simd/bilinear.hpp"
 #include "format/simd/sampling.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
@@ -132,13 +133,21 @@ BATON_SIMD_INLINE Texels samplePlanar(const ImageDescriptor& view, const Sampler
         spanAt(chunk.load<Floats>(kSampleCoordinate + 1),
                static_cast<float>(sampler.isUnnormalized ? 1 : level.height), isLinear);
 
+    // Shaders often use a linear sampler at the centres of texels.
+    const bool blends =
+        isLinear && (chunk.active & lanesWhere(across.fraction + down.fraction > 0.0F)) != 0;
+
+    if constexpr (HoldsFourUnormBytes<Codec>) {
+        if (blends) {
+            return blendBytes<Codec>(view, sampler, across, down, chunk.active);
+        }
+    }
+
     const Words start = splat(level.offsetBytes);
     const Words left = wrap(sampler.addressModes[0], across.first, level.width);
     const Words top = wrap(sampler.addressModes[1], down.first, level.height);
     const Texels topLeft = Codec::load(view, level, {left, top, start}, chunk.active);
-
-    // Shaders often use a linear sampler at the centres of texels.
-    if (!isLinear || (chunk.active & lanesWhere(across.fraction + down.fraction > 0.0F)) == 0) {
+    if (!blends) {
         return topLeft;
     }
 

@@ -120,6 +120,45 @@ TEST_P(Sampling, PlanarSamplesFollowItToo) {
     }
 }
 
+// Whole vectors away from the edges, first along one row and then scattered.
+TEST_P(Sampling, InnerBilinearSamplesFollowItToo) {
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        if (format->blockBytes != 4 || format->numeric != Numeric::Unorm) {
+            continue;
+        }
+
+        test::ModelImage model{.format = format, .type = VK_IMAGE_VIEW_TYPE_2D};
+        model.extent = {40, 12, 1};
+        model.levels.push_back(test::randomTexels(random, *format, model.blockCount(0)));
+        const LaidOutImage image(model, GetParam());
+
+        test::ModelSampler sampler{};
+        sampler.info.minFilter = sampler.info.magFilter = VK_FILTER_LINEAR;
+        const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
+
+        for (uint32_t round = 0; round < 24; ++round) {
+            std::array<test::Value, kMaxLanes> expected{};
+
+            for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+                const uint32_t row = (round < 12 ? round : random()) % 11;
+                test::SampleOperands operands{};
+                operands.coordinate = {(0.6F + 1.4F * static_cast<float>(lane + round % 12)) / 40,
+                                       (0.8F + static_cast<float>(row)) / 12, 0};
+                passOperands(lane, operands, 0);
+                expected[lane] = test::sampleModel(model, sampler, operands);
+            }
+
+            image.view.routines.sample(&image.view, &descriptor, words.data(),
+                                       (1U << kMaxLanes) - 1);
+            for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+                ASSERT_TRUE(
+                    test::isClose(test::fromBits(*format, resultOf(lane)), expected[lane], 1e-4))
+                    << format->name << " round " << round << " lane " << lane;
+            }
+        }
+    }
+}
+
 TEST_P(Sampling, GathersEachComponent) {
     const FormatInfo& format = *findFormat(VK_FORMAT_R8G8B8A8_UNORM);
     for (uint32_t round = 0; round < 200 && !HasFailure(); ++round) {
