@@ -28,7 +28,7 @@ VKAPI_ATTR VkResult VKAPI_CALL stepQueue(VkQueue handle) {
     const std::optional<sync::Point> done = queue.core().step();
 
     if (!done) {
-        return queue.device().isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : VK_NOT_READY;
+        return queue.device().engine().isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : VK_NOT_READY;
     }
     return queue.device().waiter().wait("vkStepQueueBATON", *done, kNever);
 }

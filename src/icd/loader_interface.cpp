@@ -3,6 +3,7 @@
 #include <vulkan/vk_icd.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "api/device/device.hpp"
 #include "generated/prototypes.hpp"
@@ -14,6 +15,10 @@ namespace baton::icd {
 namespace {
 
 constexpr uint32_t kNewestLoaderInterface = 7;
+constexpr uint32_t kOldestLoaderThatChecksVersions = 5;
+
+// A program that opens the driver itself does not negotiate.
+constinit std::atomic<uint32_t> loaderInterface = kNewestLoaderInterface;
 
 const Entry* findEntry(std::span<const Entry> table, const char* name) {
     if (name == nullptr) {
@@ -34,6 +39,20 @@ PFN_vkVoidFunction resolveForInstance(VkInstance handle, const Entry* entry) {
     return addressIfEnabled(entry, instance.extensions() | instance.physicalDevice().extensions());
 }
 
+// An old loader leaves it to the driver to refuse a version of Vulkan that it lacks.
+VKAPI_ATTR VkResult VKAPI_CALL createInstanceForOldLoader(const VkInstanceCreateInfo* pCreateInfo,
+                                                          const VkAllocationCallbacks* pAllocator,
+                                                          VkInstance* pInstance) {
+    const VkApplicationInfo* application = pCreateInfo->pApplicationInfo;
+
+    if (application != nullptr && application->apiVersion >= VK_MAKE_API_VERSION(0, 1, 4, 0)) {
+        return VK_ERROR_INCOMPATIBLE_DRIVER;
+    }
+
+    const PFN_vkVoidFunction create = findEntry(entryTable(), "vkCreateInstance")->address();
+    return reinterpret_cast<PFN_vkCreateInstance>(create)(pCreateInfo, pAllocator, pInstance);
+}
+
 PFN_vkVoidFunction resolveWithoutInstance(const char* name) {
     const std::string_view wanted = name != nullptr ? name : "";
 
@@ -42,6 +61,9 @@ PFN_vkVoidFunction resolveWithoutInstance(const char* name) {
     }
     if (wanted == "vk_icdGetPhysicalDeviceProcAddr") {
         return addressOf<&vk_icdGetPhysicalDeviceProcAddr>();
+    }
+    if (wanted == "vkCreateInstance" && loaderInterface < kOldestLoaderThatChecksVersions) {
+        return addressOf<&createInstanceForOldLoader>();
     }
 
     const Entry* entry = findEntry(entryTable(), name);
@@ -84,6 +106,7 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice device, const char* pName) {
 
 BATON_EXPORT VkResult VKAPI_CALL vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t* pVersion) {
     *pVersion = std::min(*pVersion, baton::icd::kNewestLoaderInterface);
+    baton::icd::loaderInterface = *pVersion;
     return VK_SUCCESS;
 }
 

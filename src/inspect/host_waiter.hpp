@@ -38,9 +38,9 @@ public:
     Watchdog& watchdog() { return watchdog_; }
 
 private:
-    // Checked last, since abandoned shared payloads are signalled after the loss.
+    // Checked last, since a loss signals shared payloads whose work never ran.
     VkResult resultOf(VkResult result) const {
-        return engine_.isLost() ? VK_ERROR_DEVICE_LOST : result;
+        return engine_.isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : result;
     }
 
     VkResult waitForOne(const char* call, sync::Point point, uint64_t timeoutNs);

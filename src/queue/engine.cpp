@@ -8,6 +8,7 @@ namespace baton::queue {
 Engine::Engine(const Allocator& allocator, const EngineOptions& options)
     : Runtime(allocator, options.threadCount, options.usableCpus),
       workers_(options.queueCount, allocator),
+      signalGraceNs_(options.signalGraceNs),
       externalPayloads_(allocator) {
     if (options.schedule != Schedule::Eager) {
         scheduler_ = allocator.makeOwned<Scheduler>(*this, options.schedule, options.seed);
@@ -58,6 +59,9 @@ void Engine::publishLossIfStopped(std::unique_lock<std::mutex>& lock) {
         writer.instant(writer.trackOfThisThread(), "device lost", lossCause_.view());
         writer.flush();
     }
+
+    // First, since a program that sees the loss may exit at once.
+    externalPayloads_.releaseSemaphoreWaiters();
     lost_.signalAsVisitor(1);
 }
 
@@ -118,16 +122,20 @@ void Engine::signalFromHost(sync::Point point, const char* call) {
     }
 }
 
-uint64_t Engine::progress() {
-    if (hostSignalled_.exchange(false, std::memory_order_relaxed)) {
-        hostSignalEpoch_.fetch_add(1, std::memory_order_relaxed);
-    }
+uint64_t Engine::queueProgress() const {
+    uint64_t total = 0;
 
-    uint64_t total = hostSignalEpoch_.load(std::memory_order_relaxed);
     for (const Worker* worker : startedWorkers()) {
         total += worker->progress();
     }
     return total;
+}
+
+uint64_t Engine::progress() {
+    if (hostSignalled_.exchange(false, std::memory_order_relaxed)) {
+        hostSignalEpoch_.fetch_add(1, std::memory_order_relaxed);
+    }
+    return hostSignalEpoch_.load(std::memory_order_relaxed) + queueProgress();
 }
 
 }  // namespace baton::queue

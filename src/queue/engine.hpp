@@ -19,6 +19,8 @@ struct EngineOptions {
     uint32_t usableCpus;
     Schedule schedule;
     uint64_t seed;
+    // How long a wait on a shared binary semaphore may go without a submitted signal.
+    uint64_t signalGraceNs;
     // May be null.
     TraceWriter* trace;
 };
@@ -41,6 +43,15 @@ public:
     // Only once the device is stopping.
     void waitUntilLost() { sync::sleepUntil(lossPoint()); }
     ShortText lossCause();
+
+    // If true, all work has stopped, so the caller may return VK_ERROR_DEVICE_LOST.
+    bool isLostOrAboutToBe() {
+        if (!isStopping()) {
+            return false;
+        }
+        waitUntilLost();
+        return true;
+    }
 
     // While it is held, no batch's storage is reused and no object that a batch refers to is freed.
     [[nodiscard]] std::unique_lock<std::mutex> lockForInspection() {
@@ -74,8 +85,12 @@ public:
         }
     }
 
-    // Changes whenever the device does anything.
+    // Changes whenever a queue does anything.
+    uint64_t queueProgress() const;
+    // Changes with the host's signals too.
     uint64_t progress();
+
+    uint64_t signalGraceNs() const { return signalGraceNs_; }
 
     // For waits on many counters.
     sync::Counter& bell() { return bell_; }
@@ -93,6 +108,7 @@ private:
     Vector<Worker*> workers_;
     Atomic<size_t> startedCount_{0};
     Atomic<bool> hostSignalled_{false};
+    const uint64_t signalGraceNs_;
 
     alignas(kCacheLineBytes) sync::Counter lost_;
     sync::Counter bell_;

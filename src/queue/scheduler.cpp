@@ -348,19 +348,19 @@ bool Scheduler::awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber) {
 }
 
 // An earlier batch may be stuck on a pause, an event or a shader that waits for this very batch.
-// The queues must still make progress apart, so the order is given up once nothing moves.
+// The queues must still make progress apart, so the order is given up once none moves.
 bool Scheduler::awaitEarlierTurns(uint64_t turn) {
     const sync::Point earlierTurnsEnded{&turnsEnded_, turn};
 
     while (!earlierTurnsEnded.isReached()) {
-        const uint64_t progressBefore = engine_.progress();
+        const uint64_t progressBefore = engine_.queueProgress();
         const uint64_t deadlineNs = monotonicNs() + tuning::kUnobservedWorkDelayNs;
         const auto result = sync::sleepUntil(earlierTurnsEnded, engine_.stopPoint(), deadlineNs);
 
         if (result == sync::WaitResult::Interrupted) {
             return false;
         }
-        if (engine_.progress() == progressBefore) {
+        if (engine_.queueProgress() == progressBefore) {
             break;
         }
     }

@@ -1,5 +1,6 @@
 #include "queue/worker.hpp"
 
+#include "base/text/log.hpp"
 #include "queue/engine.hpp"
 
 namespace baton::queue {
@@ -150,7 +151,6 @@ bool Worker::awaitSemaphores(Batch& batch) {
     Tracer* tracer = engine_.tracer();
 
     for (const SyncOperation& wait : batch.waits()) {
-        sync::SpinPolicy& spin = wait.pinned != nullptr ? externalSpin_ : semaphoreSpin_;
         std::optional<TraceSlice> slice;
 
         // The device cannot be reported lost while this thread is here, so the semaphore exists.
@@ -158,7 +158,7 @@ bool Worker::awaitSemaphores(Batch& batch) {
             slice.emplace(tracer->writer(), track_, "wait", "semaphore wait",
                           describePoint(wait.point).view());
         }
-        if (sync::waitUntil(wait.point, engine_.stopPoint(), spin) != sync::WaitResult::Reached) {
+        if (awaitSemaphore(wait) != sync::WaitResult::Reached) {
             return false;
         }
         if (tracer != nullptr) {
@@ -166,6 +166,37 @@ bool Worker::awaitSemaphores(Batch& batch) {
         }
     }
     return true;
+}
+
+sync::WaitResult Worker::awaitSemaphore(const SyncOperation& wait) {
+    const sync::Point stop = engine_.stopPoint();
+
+    if (wait.pinned == nullptr) {
+        return sync::waitUntil(wait.point, stop, semaphoreSpin_);
+    }
+    if (wait.point.counter->notes.kind == sync::CounterKind::Timeline ||
+        wait.pinned->payload().hasSubmittedSignal(wait.point.value)) {
+        return sync::waitUntil(wait.point, stop, externalSpin_);
+    }
+    return awaitUnsubmittedSignal(wait);
+}
+
+// Waiting first is invalid, but a process cannot vouch for its peer, so the specification has the
+// wait end in finite time.
+sync::WaitResult Worker::awaitUnsubmittedSignal(const SyncOperation& wait) {
+    const sync::Point stop = engine_.stopPoint();
+    const uint64_t deadlineNs = deadlineAfter(monotonicNs(), engine_.signalGraceNs());
+
+    if (sync::waitUntil(wait.point, stop, externalSpin_, deadlineNs) ==
+            sync::WaitResult::TimedOut &&
+        !wait.pinned->payload().hasSubmittedSignal(wait.point.value)) {
+        ShortText cause("no signal was submitted for a wait on the shared ");
+        cause << describePoint(wait.point).view();
+
+        logLine(cause.view());
+        engine_.lose(cause.view());
+    }
+    return sync::sleepUntil(wait.point, stop);
 }
 
 bool Worker::awaitPermission(Batch& batch) {

@@ -4,6 +4,7 @@
 #include "exec/executor.hpp"
 #include "queue/batch.hpp"
 #include "queue/pause_gate.hpp"
+#include "sync/wait.hpp"
 
 namespace baton::queue {
 
@@ -75,6 +76,8 @@ private:
 
     bool awaitBatch(sync::Point interrupt);
     bool awaitSemaphores(Batch& batch);
+    sync::WaitResult awaitSemaphore(const SyncOperation& wait);
+    sync::WaitResult awaitUnsubmittedSignal(const SyncOperation& wait);
     bool awaitPermission(Batch& batch);
     bool execute(Batch& batch);
     bool executeTraced(Batch& batch);

@@ -16,6 +16,9 @@ enum class CounterKind : uint8_t { Internal, Fence, Binary, Timeline, QueueProgr
 struct CounterNotes {
     CounterKind kind = CounterKind::Internal;
     bool isSyncFile = false;
+    // Of a shared semaphore: this device made it or has signalled it, so peers may be counting on
+    // its signals.
+    std::atomic<bool> isSignalledHere = false;
 
     // The watchdog's: how often a thread was reported parked on it, the wanted value of the last
     // report, and a record of polls that keep finding the same value.

@@ -5,7 +5,8 @@
 namespace baton::sync {
 
 // The numbers that turn a counter into a fence or a binary semaphore. Valid use orders all the
-// accesses to each word, so relaxed loads and stores are enough.
+// accesses through one handle, so only a shared payload, which has several, needs atomic updates.
+// They publish nothing, so all are relaxed.
 struct Tickets {
     // The value that the latest submitted signal will set.
     Atomic<uint64_t> signalled{0};
@@ -46,12 +47,25 @@ public:
     Point fencePoint() { return {&counter_, tickets_->awaited.load(std::memory_order_relaxed)}; }
 
     void resetFence() {
+        uint64_t awaited = tickets_->awaited.load(std::memory_order_relaxed);
         const uint64_t next = tickets_->signalled.load(std::memory_order_relaxed) + 1;
 
-        if (tickets_->awaited.load(std::memory_order_relaxed) != next) {
-            tickets_->awaited.store(next, std::memory_order_relaxed);
-            counter_.notes.wasReset.store(true, std::memory_order_relaxed);
+        if (awaited == next) {
+            return;
         }
+
+        // If the exchange fails, a reset through another handle has just done the same.
+        if (counter_.isShared()) {
+            tickets_->awaited.compare_exchange_strong(awaited, next, std::memory_order_relaxed);
+        } else {
+            tickets_->awaited.store(next, std::memory_order_relaxed);
+        }
+        counter_.notes.wasReset.store(true, std::memory_order_relaxed);
+    }
+
+    // Through any handle. Not for timelines.
+    bool hasSubmittedSignal(uint64_t value) const {
+        return tickets_->signalled.load(std::memory_order_relaxed) >= value;
     }
 
     // Each is called once, when the operation is submitted.
@@ -59,7 +73,11 @@ public:
     Point takeBinaryWait() { return {&counter_, takeNext(tickets_->awaited)}; }
 
 private:
-    static uint64_t takeNext(Atomic<uint64_t>& ticket) {
+    uint64_t takeNext(Atomic<uint64_t>& ticket) {
+        if (counter_.isShared()) {
+            return ticket.fetch_add(1, std::memory_order_relaxed) + 1;
+        }
+
         const uint64_t next = ticket.load(std::memory_order_relaxed) + 1;
         ticket.store(next, std::memory_order_relaxed);
         return next;

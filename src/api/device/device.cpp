@@ -40,6 +40,8 @@ queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDevic
         .usableCpus = usableCpus,
         .schedule = settings.schedule,
         .seed = settings.seed.value_or(0),
+        // Long enough for the hang report to come first.
+        .signalGraceNs = 2 * settings.hangMs * kNsPerMs,
         .trace = physicalDevice.instance().trace(),
     };
 }

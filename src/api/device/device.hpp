@@ -41,15 +41,6 @@ public:
     // Returns when all work has stopped.
     void loseNow(std::string_view cause);
 
-    // If true, all work has stopped, so the caller may return VK_ERROR_DEVICE_LOST.
-    bool isLostOrAboutToBe() {
-        if (engine_.isStopping()) {
-            engine_.waitUntilLost();
-            return true;
-        }
-        return false;
-    }
-
     BlockCache& fenceCache() { return fenceCache_; }
     BlockCache& semaphoreCache() { return semaphoreCache_; }
 

@@ -1,9 +1,34 @@
 #include "api/sync/fence.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "api/structures.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
+namespace {
+
+// A peer may reset a shared fence before this thread has seen it signalled, which moves its point.
+// So the points are fixed as the wait starts, as far as the stack has room.
+constexpr size_t kMostFixedPoints = 256;
+
+[[gnu::noinline]] VkResult waitForFixedPoints(Device& device, std::span<const VkFence> fences,
+                                              inspect::WaitMode mode, uint64_t timeout) {
+    std::array<sync::Point, kMostFixedPoints> points;
+    const size_t fixedCount = std::min(fences.size(), points.size());
+
+    for (size_t i = 0; i < fixedCount; ++i) {
+        points[i] = Fence::from(fences[i]).point();
+    }
+
+    const auto pointAt = [&](size_t index) {
+        return index < fixedCount ? points[index] : Fence::from(fences[index]).point();
+    };
+    return device.waiter().wait("vkWaitForFences", fences.size(), pointAt, mode, timeout);
+}
+
+}  // namespace
 
 Fence::Fence(Device& device, const VkFenceCreateInfo& info)
     : ObjectOf("VkFence"),
@@ -49,13 +74,16 @@ VkResult GetFenceStatus(VkDevice device, VkFence fence) {
     return result == VK_TIMEOUT ? VK_NOT_READY : result;
 }
 
-VkResult WaitForFences(VkDevice device, uint32_t fenceCount, const VkFence* pFences,
+VkResult WaitForFences(VkDevice handle, uint32_t fenceCount, const VkFence* pFences,
                        VkBool32 waitAll, uint64_t timeout) {
+    Device& device = Device::from(handle);
     const auto pointAt = [pFences](size_t index) { return Fence::from(pFences[index]).point(); };
     const auto mode = waitAll != VK_FALSE ? inspect::WaitMode::All : inspect::WaitMode::Any;
 
-    return Device::from(device).waiter().wait("vkWaitForFences", fenceCount, pointAt, mode,
-                                              timeout);
+    if (fenceCount > 1 && device.engine().externalPayloads().hasShared()) {
+        return waitForFixedPoints(device, {pFences, fenceCount}, mode, timeout);
+    }
+    return device.waiter().wait("vkWaitForFences", fenceCount, pointAt, mode, timeout);
 }
 
 VkResult GetFenceFdKHR(VkDevice /*device*/, const VkFenceGetFdInfoKHR* pInfo, int* pFd) {

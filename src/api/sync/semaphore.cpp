@@ -24,6 +24,12 @@ DescriptorKind descriptorKindOf(VkExternalSemaphoreHandleTypeFlagBits type) {
                                                                    : DescriptorKind::SyncFile;
 }
 
+void noteSignaller(sync::Counter& counter) {
+    if (counter.isShared()) {
+        counter.notes.isSignalledHere.store(true, std::memory_order_relaxed);
+    }
+}
+
 }  // namespace
 
 Semaphore::Semaphore(Device& device, const VkSemaphoreCreateInfo& info)
@@ -55,6 +61,7 @@ queue::SyncOperation Semaphore::takeWait(uint64_t value) {
 }
 
 queue::SyncOperation Semaphore::takeSignal(uint64_t value) {
+    noteSignaller(payloads_.active().counter());
     return payloads_.enqueue(isTimeline_ ? timelinePoint(value) : payloads_.active().takeSignal());
 }
 
@@ -80,13 +87,14 @@ VkResult GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64
     if (queue::Scheduler* scheduler = engine.scheduler()) {
         scheduler->need({&counter, *pValue + 1});
     }
-    return engine.isLost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+    return engine.isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 VkResult SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo* pSignalInfo) {
     const sync::Point point =
         Semaphore::from(pSignalInfo->semaphore).timelinePoint(pSignalInfo->value);
 
+    noteSignaller(*point.counter);
     Device::from(device).engine().signalFromHost(point, "vkSignalSemaphore");
     return VK_SUCCESS;
 }

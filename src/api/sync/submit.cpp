@@ -99,7 +99,7 @@ template <typename Info>
 VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, VkFence fence) {
     static constexpr Info kEmptyBatch{};
     Queue& queue = Queue::from(handle);
-    const bool isLost = queue.device().isLostOrAboutToBe();
+    const bool isLost = queue.device().engine().isLostOrAboutToBe();
 
     std::optional<TraceSlice> slice;
     if (queue::Tracer* tracer = queue.device().engine().tracer()) {

@@ -62,6 +62,30 @@ TEST_F(Lazy, AReadWithoutAWaitFailsEveryTime) {
     }
 }
 
+TEST_F(Lazy, AStuckQueueDoesNotHoldUpAnotherWhileTheHostKeepsSignalling) {
+    SKIP_UNDER_VALIDATION("the event should be set before the submit");
+    const VkEventCreateInfo info{.sType = VK_STRUCTURE_TYPE_EVENT_CREATE_INFO};
+    VkEvent event = VK_NULL_HANDLE;
+    require(vkCreateEvent(device, &info, nullptr, &event));
+    Commands stuck(device);
+    vkCmdWaitEvents(stuck, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0,
+                    nullptr, 0, nullptr, 0, nullptr);
+    const Fence unstuck(device);
+    queue.submit({.commands = {stuck.end()}}, unstuck);
+    EXPECT_EQ(unstuck.status(), VK_NOT_READY);
+
+    device.queue(1).submit({.commands = {fillFirst}}, fence);
+    uint64_t beat = 0;
+    EXPECT_TRUE(eventually([&] {
+        timeline.signal(++beat);
+        return fence.status() == VK_SUCCESS;
+    }));
+
+    require(vkSetEvent(device, event));
+    device.waitIdle();
+    vkDestroyEvent(device, event, nullptr);
+}
+
 TEST_F(Lazy, AMissingSemaphoreFailsEveryTime) {
     SKIP_UNDER_SANITIZER("the program races on purpose");
 

@@ -75,6 +75,15 @@ TEST_F(LoaderContract, AcceptsAnyApiVersion) {
     }
 }
 
+TEST_F(LoaderContract, ChecksTheApiVersionForALoaderThatDoesNot) {
+    uint32_t version = 4;
+    ASSERT_EQ(negotiate(&version), VK_SUCCESS);
+    ASSERT_EQ(version, 4U);
+
+    EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, 4, 0)), VK_ERROR_INCOMPATIBLE_DRIVER);
+    EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, 3, 4000)), VK_SUCCESS);
+}
+
 TEST_F(LoaderContract, AcceptsNoApplicationInfo) {
     const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
     EXPECT_EQ(DIRECT_PROC(vkCreateInstance)(&info, nullptr, &instance), VK_SUCCESS);

@@ -9,17 +9,6 @@ namespace {
 
 constexpr uint64_t kMomentNs = 10 * kMillisecondNs;
 
-using SharedFences = TwoDevices;
-using SharedBinaries = TwoDevices;
-
-class SharedTimelines : public TwoDevices {
-protected:
-    void SetUp() override { SKIP_UNDER_VALIDATION(kLayerMissesSharedSignals); }
-
-    Timeline original{here, 5, &kExportableSemaphore};
-    Timeline alias = imported<Timeline>(there, exportFd(original));
-};
-
 void signalFence(const Device& device, const Fence& fence) {
     device.queue().submit({}, fence);
     device.queue().waitIdle();
@@ -127,6 +116,48 @@ TEST_F(SharedFences, AWaitForAnyMixesThemWithLocalOnesInAnyNumber) {
             chosen->reset();
         }
     }
+}
+
+TEST_F(SharedFences, AWaitForSeveralSeesASignalThatAPeerResetsAtOnce) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 does not see the other side reset the fence");
+    const Fence original(here, 0, &kExportableFence);
+    const auto alias = imported<Fence>(there, exportFd(original));
+    const Fence never(there);
+
+    for (int round = 0; round < 20; ++round) {
+        Waiter waiter([&] { return waitForFences(there, WaitFor::kAny, {never, alias}); });
+
+        here.queue().submit({}, original);
+        while (original.status() == VK_NOT_READY) {
+        }
+        original.reset();
+        ASSERT_EQ(waiter.result(), VK_SUCCESS);
+    }
+}
+
+TEST_F(SharedBinaries, SubmitsThroughSeveralHandlesAtOnceEachCount) {
+    SKIP_UNDER_VALIDATION("it signals a payload that has a signal pending");
+    constexpr uint64_t kRounds = 20;
+    constexpr size_t kBatches = 2000;
+    const BinarySemaphore original(here, &kExportableSemaphore);
+    const auto alias = imported<BinarySemaphore>(there, exportFd(original));
+    const auto submitMany = [](const Device& device, const Batch& batch) {
+        const std::vector<Batch> batches(kBatches, batch);
+        for (uint64_t round = 0; round < kRounds; ++round) {
+            require(device.queue().trySubmit2(batches));
+        }
+    };
+
+    std::thread peer([&] { submitMany(there, {.signals = {alias}}); });
+    submitMany(here, {.signals = {original}});
+    peer.join();
+
+    const Fence fence(here);
+    submitMany(here, {.waits = {original}});
+    submitMany(here, {.waits = {original}});
+    here.queue().submit({}, fence);
+    EXPECT_EQ(fence.wait(), VK_SUCCESS);
+    there.waitIdle();
 }
 
 TEST_F(SharedBinaries, EachSignalIsConsumedOnceWhicheverSideWaits) {
@@ -279,94 +310,6 @@ TEST_F(SharedTimelines, WaitsNeitherAllocateNorPoll) {
         EXPECT_LE(sleepCount(gettid()), sleepsBefore + 4) << points.size() << " objects";
     }
     EXPECT_EQ(allocator.refusalCount(), 0U);
-}
-
-TEST_F(SharedTimelines, LosingTheWaitersDeviceEndsItsWaitsOnly) {
-    const Timeline local(there);
-    there.queue().submit({.waits = {alias.at(6)}});
-    Waiter single([&] { return alias.wait(6); });
-    Waiter mixed([&] { return waitForPoints(there, WaitFor::kAny, {alias.at(6), local.at(1)}); });
-    Waiter healthy([&] { return original.wait(6); });
-
-    Controls(there).loseDevice();
-
-    EXPECT_EQ(single.result(), VK_ERROR_DEVICE_LOST);
-    EXPECT_EQ(mixed.result(), VK_ERROR_DEVICE_LOST);
-    EXPECT_TRUE(healthy.staysBlocked());
-    original.signal(6);
-    EXPECT_EQ(healthy.result(), VK_SUCCESS);
-}
-
-TEST_F(SharedTimelines, LosingTheSignallersDeviceStillSignals) {
-    const Timeline never(here);
-    const Fence fence(here, 0, &kExportableFence);
-    const BinarySemaphore binary(here, &kExportableSemaphore);
-    const auto fenceAlias = imported<Fence>(there, exportFd(fence));
-    const auto binaryAlias = imported<BinarySemaphore>(there, exportFd(binary));
-    here.queue().submit({.waits = {never.at(1)}});
-    here.queue().submit({.signals = {original.at(6), binary}}, fence);
-    there.queue().submit({.waits = {binaryAlias}});
-    Waiter waiters[] = {Waiter([&] { return alias.wait(6); }),
-                        Waiter([&] { return fenceAlias.wait(); }),
-                        Waiter([&] { return vkQueueWaitIdle(there.queue()); })};
-
-    Controls(here).loseDevice();
-
-    for (Waiter& waiter : waiters) {
-        EXPECT_EQ(waiter.result(), VK_SUCCESS);
-    }
-}
-
-TEST_F(SharedTimelines, TheSubmitThatLosesADeviceStillSignalsAndSoDoLaterOnes) {
-    require(Controls(here).arm("vkQueueSubmit2:1=DEVICE_LOST"));
-
-    for (const uint64_t value : {6, 7}) {
-        EXPECT_EQ(here.queue(value - 6).trySubmit2({{.signals = {original.at(value)}}}),
-                  VK_ERROR_DEVICE_LOST);
-        EXPECT_EQ(alias.wait(value), VK_SUCCESS);
-    }
-}
-
-TEST_F(SharedTimelines, ALostDeviceThatIsDestroyedAtOnceStillSignals) {
-    for (uint64_t value = 6; value < 30; ++value) {
-        {
-            const Device brief(here.instance());
-            const Timeline never(brief);
-            const auto signalled = imported<Timeline>(brief, exportFd(original));
-            brief.queue().submit({.waits = {never.at(1)}, .signals = {signalled.at(value)}});
-            Controls(brief).loseDevice();
-        }
-        ASSERT_EQ(alias.wait(value), VK_SUCCESS);
-    }
-}
-
-TEST_F(SharedTimelines, AnotherDevicesSteadySignalsAreNoHang) {
-    constexpr uint64_t kLimitMs = 150;
-    const Device device(
-        {.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", std::to_string(kLimitMs)}}});
-    const auto timeline = imported<Timeline>(device, exportFd(original));
-    const Fence fence(device);
-    device.queue().submit({.waits = {timeline.at(45)}}, fence);
-
-    Pace pace;
-    Waiter waiter([&] { return fence.wait(); });
-    for (uint64_t value = 6; value <= 45; ++value) {
-        pace.step([&] { original.signal(value); });
-    }
-
-    SKIP_IF(pace.longestGapMs() >= kLimitMs, "the machine itself stalled");
-    EXPECT_EQ(waiter.result(), VK_SUCCESS);
-}
-
-TEST_F(SharedTimelines, AHangReportSaysThatAnotherProcessMaySignal) {
-    const CapturedStderr log;
-    const Device device({.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", "20"}}});
-    const auto timeline = imported<Timeline>(device, exportFd(original));
-    device.name(VK_OBJECT_TYPE_SEMAPHORE, timeline, "from compositor");
-
-    EXPECT_EQ(timeline.wait(6), VK_ERROR_DEVICE_LOST);
-    EXPECT_TRUE(contains(log.text(), "from compositor"));
-    EXPECT_TRUE(contains(log.text(), "shared"));
 }
 
 }  // namespace

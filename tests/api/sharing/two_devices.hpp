@@ -31,4 +31,15 @@ protected:
     Device there;
 };
 
+using SharedFences = TwoDevices;
+using SharedBinaries = TwoDevices;
+
+class SharedTimelines : public TwoDevices {
+protected:
+    void SetUp() override { SKIP_UNDER_VALIDATION(kLayerMissesSharedSignals); }
+
+    Timeline original{here, 5, &kExportableSemaphore};
+    Timeline alias = imported<Timeline>(there, exportFd(original));
+};
+
 }  // namespace baton::test
