@@ -10,8 +10,8 @@
 #include <cstring>
 #include <optional>
 
-#include "support/process.hpp"
-#include "support/timing.hpp"
+#include "support/system/process.hpp"
+#include "support/system/timing.hpp"
 #include "support/workload/runner.hpp"
 
 namespace baton::test {

@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp system/*.cpp vulkan/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 
 add_library(baton_test_support STATIC ${sources})

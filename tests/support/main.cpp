@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <string_view>
 
-#include "support/environment.hpp"
+#include "support/system/environment.hpp"
 
 int main(int argc, char** argv) {
     testing::InitGoogleTest(&argc, argv);

@@ -6,11 +6,11 @@
 
 #include <algorithm>
 
-#include "support/buffer.hpp"
-#include "support/commands.hpp"
-#include "support/device.hpp"
-#include "support/sync.hpp"
-#include "support/timing.hpp"
+#include "support/system/timing.hpp"
+#include "support/vulkan/buffer.hpp"
+#include "support/vulkan/commands.hpp"
+#include "support/vulkan/device.hpp"
+#include "support/vulkan/sync.hpp"
 
 namespace baton::test {
 

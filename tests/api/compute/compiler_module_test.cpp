@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "programs.hpp"
-#include "support/child.hpp"
-#include "support/temporary_folder.hpp"
+#include "support/system/child.hpp"
+#include "support/system/temporary_folder.hpp"
 
 namespace baton::test {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "programs.hpp"
-#include "support/process.hpp"
+#include "support/system/process.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,5 +1,5 @@
 #include "programs.hpp"
-#include "support/controls.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

@@ -3,8 +3,8 @@
 #include <atomic>
 
 #include "programs.hpp"
-#include "support/controls.hpp"
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

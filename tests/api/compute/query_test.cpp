@@ -1,8 +1,8 @@
 #include <array>
 
 #include "programs.hpp"
-#include "support/controls.hpp"
-#include "support/waiter.hpp"
+#include "support/system/waiter.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

@@ -4,10 +4,10 @@
 #include <sys/syscall.h>
 
 #include "programs.hpp"
-#include "support/allocator.hpp"
-#include "support/child.hpp"
-#include "support/messages.hpp"
-#include "support/process.hpp"
+#include "support/system/child.hpp"
+#include "support/system/process.hpp"
+#include "support/vulkan/allocator.hpp"
+#include "support/vulkan/messages.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,8 +1,8 @@
 // VK_EXT_device_fault gives the cause of a loss in words.
 
-#include "support/controls.hpp"
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 #include "support/test.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

@@ -2,13 +2,13 @@
 #include <map>
 #include <thread>
 
-#include "support/child.hpp"
-#include "support/controls.hpp"
 #include "support/registry.hpp"
-#include "support/sharing.hpp"
-#include "support/temporary_folder.hpp"
+#include "support/system/child.hpp"
+#include "support/system/temporary_folder.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
+#include "support/vulkan/controls.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test {
 namespace {

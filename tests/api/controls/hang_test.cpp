@@ -3,10 +3,10 @@
 #include <csignal>
 
 #include "labels.hpp"
-#include "support/child.hpp"
-#include "support/controls.hpp"
-#include "support/messages.hpp"
-#include "support/waiter.hpp"
+#include "support/system/child.hpp"
+#include "support/system/waiter.hpp"
+#include "support/vulkan/controls.hpp"
+#include "support/vulkan/messages.hpp"
 
 namespace baton::test {
 namespace {

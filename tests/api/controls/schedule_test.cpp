@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
 
 namespace baton::test {
 namespace {

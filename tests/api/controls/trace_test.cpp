@@ -5,13 +5,13 @@
 #include <set>
 
 #include "labels.hpp"
-#include "support/child.hpp"
-#include "support/controls.hpp"
-#include "support/json.hpp"
-#include "support/process.hpp"
-#include "support/sharing.hpp"
-#include "support/temporary_folder.hpp"
-#include "support/waiter.hpp"
+#include "support/system/child.hpp"
+#include "support/system/json.hpp"
+#include "support/system/process.hpp"
+#include "support/system/temporary_folder.hpp"
+#include "support/system/waiter.hpp"
+#include "support/vulkan/controls.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,7 +1,7 @@
 // Allocation callbacks. CountingAllocator itself checks the thread, the pairing and leaks.
 
-#include "support/allocator.hpp"
 #include "support/test.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "support/allocator.hpp"
 #include "support/test.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {

@@ -1,4 +1,4 @@
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {

@@ -7,10 +7,10 @@
 #include <thread>
 
 #include "busy.hpp"
-#include "support/child.hpp"
-#include "support/controls.hpp"
-#include "support/process.hpp"
-#include "support/waiter.hpp"
+#include "support/system/child.hpp"
+#include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

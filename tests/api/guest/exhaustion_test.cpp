@@ -3,10 +3,10 @@
 #include <sys/eventfd.h>
 #include <sys/syscall.h>
 
-#include "support/child.hpp"
-#include "support/process.hpp"
-#include "support/sharing.hpp"
+#include "support/system/child.hpp"
+#include "support/system/process.hpp"
 #include "support/test.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test {
 namespace {

@@ -3,8 +3,8 @@
 #include <atomic>
 #include <cerrno>
 
-#include "support/sharing.hpp"
 #include "support/test.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace {
 

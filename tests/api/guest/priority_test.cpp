@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <thread>
 
-#include "support/process.hpp"
+#include "support/system/process.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {

@@ -1,6 +1,6 @@
 // A program that is built with a sanitizer, on a driver that is not.
 
-#include "support/child.hpp"
+#include "support/system/child.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {

@@ -8,7 +8,7 @@
 
 #include <csignal>
 
-#include "support/child.hpp"
+#include "support/system/child.hpp"
 #include "support/test.hpp"
 
 // A sanitizer makes system calls of its own.

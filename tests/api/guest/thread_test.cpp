@@ -4,9 +4,9 @@
 #include <csignal>
 
 #include "busy.hpp"
-#include "support/controls.hpp"
-#include "support/process.hpp"
-#include "support/waiter.hpp"
+#include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

@@ -2,7 +2,7 @@
 #include <set>
 
 #include "images.hpp"
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 
 namespace baton::test {
 namespace {

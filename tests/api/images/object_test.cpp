@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "images.hpp"
-#include "support/allocator.hpp"
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "direct_driver.hpp"
-#include "support/allocator.hpp"
-#include "support/child.hpp"
-#include "support/json.hpp"
-#include "support/process.hpp"
+#include "support/system/child.hpp"
+#include "support/system/json.hpp"
+#include "support/system/process.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {

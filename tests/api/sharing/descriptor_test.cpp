@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "shared_memory.hpp"
-#include "support/allocator.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,7 +1,7 @@
 // The rules of OPAQUE_FD: reference transference, permanence, and restoring a payload.
 
-#include "support/allocator.hpp"
-#include "support/controls.hpp"
+#include "support/vulkan/allocator.hpp"
+#include "support/vulkan/controls.hpp"
 #include "two_devices.hpp"
 
 namespace baton::test {

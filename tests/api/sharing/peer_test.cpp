@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "shared_memory.hpp"
-#include "support/child.hpp"
-#include "support/controls.hpp"
+#include "support/system/child.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,6 +1,6 @@
 // Waits on shared objects whose signaller is lost, slow or silent.
 
-#include "support/controls.hpp"
+#include "support/vulkan/controls.hpp"
 #include "two_devices.hpp"
 
 namespace baton::test {

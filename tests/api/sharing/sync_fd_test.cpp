@@ -2,7 +2,7 @@
 
 #include <sys/eventfd.h>
 
-#include "support/controls.hpp"
+#include "support/vulkan/controls.hpp"
 #include "two_devices.hpp"
 
 namespace baton::test {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "support/process.hpp"
-#include "support/sharing.hpp"
+#include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test {
 

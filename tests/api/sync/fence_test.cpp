@@ -1,5 +1,5 @@
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
 
 namespace baton::test {
 namespace {

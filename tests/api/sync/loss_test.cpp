@@ -1,8 +1,8 @@
 #include <cstring>
 
-#include "support/controls.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
+#include "support/vulkan/controls.hpp"
 
 namespace baton::test {
 namespace {

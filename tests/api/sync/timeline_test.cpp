@@ -1,6 +1,6 @@
-#include "support/process.hpp"
+#include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
 
 namespace baton::test {
 namespace {

@@ -5,9 +5,9 @@
 #include <csignal>
 #include <sstream>
 
-#include "support/process.hpp"
+#include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
 #include "support/test.hpp"
-#include "support/waiter.hpp"
 
 namespace baton::test {
 namespace {

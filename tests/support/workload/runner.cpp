@@ -4,10 +4,10 @@
 #include <map>
 #include <thread>
 
-#include "support/commands.hpp"
-#include "support/controls.hpp"
-#include "support/sharing.hpp"
-#include "support/timing.hpp"
+#include "support/system/timing.hpp"
+#include "support/vulkan/commands.hpp"
+#include "support/vulkan/controls.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test::workload {
 namespace {

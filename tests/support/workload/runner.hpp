@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 #include "support/workload/program.hpp"
 
 namespace baton::test::workload {

@@ -1,7 +1,7 @@
 // Fences and semaphores. In each constructor `next` extends the create info.
 #pragma once
 
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 
 namespace baton::test {
 

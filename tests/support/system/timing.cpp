@@ -1,10 +1,10 @@
-#include "support/timing.hpp"
+#include "support/system/timing.hpp"
 
 #include <algorithm>
 #include <chrono>
 #include <thread>
 
-#include "support/sync.hpp"
+#include "support/vulkan/sync.hpp"
 
 namespace baton::test {
 

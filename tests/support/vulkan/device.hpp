@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "support/environment.hpp"
-#include "support/queue.hpp"
 #include "support/result.hpp"
+#include "support/system/environment.hpp"
+#include "support/vulkan/queue.hpp"
 
 // A command that the loader does not export: DEVICE_PROC(device, vkLoseDeviceBATON)(device).
 #define DEVICE_PROC(device, name) reinterpret_cast<PFN_##name>(vkGetDeviceProcAddr(device, #name))

@@ -1,4 +1,4 @@
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 
 #include <fcntl.h>
 #include <gtest/gtest.h>

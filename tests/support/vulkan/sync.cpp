@@ -1,4 +1,4 @@
-#include "support/sync.hpp"
+#include "support/vulkan/sync.hpp"
 
 namespace baton::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "support/environment.hpp"
+#include "support/system/environment.hpp"
 
 #include <dlfcn.h>
 

@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <string>
 
-#include "support/descriptor.hpp"
-#include "support/environment.hpp"
+#include "support/system/descriptor.hpp"
+#include "support/system/environment.hpp"
 
 namespace baton::test {
 

@@ -1,4 +1,4 @@
-#include "support/child.hpp"
+#include "support/system/child.hpp"
 
 #include <gtest/gtest.h>
 #include <sys/prctl.h>

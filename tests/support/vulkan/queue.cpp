@@ -1,4 +1,4 @@
-#include "support/queue.hpp"
+#include "support/vulkan/queue.hpp"
 
 #include "support/result.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 
 namespace baton::test {
 

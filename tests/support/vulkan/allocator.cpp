@@ -1,4 +1,4 @@
-#include "support/allocator.hpp"
+#include "support/vulkan/allocator.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>

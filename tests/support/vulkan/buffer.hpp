@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 
 namespace baton::test {
 

@@ -1,4 +1,4 @@
-#include "support/sharing.hpp"
+#include "support/vulkan/sharing.hpp"
 
 namespace baton::test {
 

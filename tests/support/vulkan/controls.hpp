@@ -2,7 +2,7 @@
 
 #include <baton/baton.h>
 
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 
 namespace baton::test {
 

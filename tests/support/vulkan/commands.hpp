@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/buffer.hpp"
+#include "support/vulkan/buffer.hpp"
 
 namespace baton::test {
 

@@ -1,4 +1,4 @@
-#include "support/buffer.hpp"
+#include "support/vulkan/buffer.hpp"
 
 #include <cstring>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "support/commands.hpp"
+#include "support/vulkan/commands.hpp"
 
 namespace baton::test {
 

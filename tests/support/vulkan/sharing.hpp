@@ -1,8 +1,8 @@
 // Fences and semaphores as file descriptors.
 #pragma once
 
-#include "support/descriptor.hpp"
-#include "support/sync.hpp"
+#include "support/system/descriptor.hpp"
+#include "support/vulkan/sync.hpp"
 
 namespace baton::test {
 

@@ -1,11 +1,11 @@
-#include "support/waiter.hpp"
+#include "support/system/waiter.hpp"
 
 #include <gtest/gtest.h>
 #include <unistd.h>
 
-#include "support/process.hpp"
 #include "support/result.hpp"
-#include "support/timing.hpp"
+#include "support/system/process.hpp"
+#include "support/system/timing.hpp"
 
 namespace baton::test {
 

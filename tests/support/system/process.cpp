@@ -1,4 +1,4 @@
-#include "support/process.hpp"
+#include "support/system/process.hpp"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -12,7 +12,7 @@
 #include <ctime>
 #include <system_error>
 
-#include "support/descriptor.hpp"
+#include "support/system/descriptor.hpp"
 
 namespace baton::test {
 namespace {

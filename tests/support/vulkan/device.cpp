@@ -1,4 +1,4 @@
-#include "support/device.hpp"
+#include "support/vulkan/device.hpp"
 
 #include <gtest/gtest.h>
 
