@@ -1,13 +1,12 @@
 #include "kernel_runner.hpp"
 
 #include <dlfcn.h>
-#include <sys/mman.h>
-#include <unistd.h>
 #include <spirv-tools/libspirv.hpp>
 
 #include <deque>
 #include <stdexcept>
 
+#include "guarded_memory.hpp"
 #include "shader/float_mode.hpp"
 
 namespace baton::test {
@@ -55,24 +54,6 @@ Words assembleSpirv(const std::string& text) {
         throw std::runtime_error(error);
     }
     return words;
-}
-
-GuardedMemory::GuardedMemory(size_t sizeBytes) {
-    const auto pageBytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
-    const size_t usableBytes = roundUpToMultiple(sizeBytes, pageBytes);
-    mappedBytes_ = usableBytes + 2 * pageBytes;
-
-    void* mapping = mmap(nullptr, mappedBytes_, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    mapping_ = static_cast<std::byte*>(mapping);
-    if (mapping == MAP_FAILED ||
-        mprotect(mapping_ + pageBytes, usableBytes, PROT_READ | PROT_WRITE) != 0) {
-        throw std::bad_alloc();
-    }
-    data_ = mapping_ + pageBytes + usableBytes - sizeBytes;
-}
-
-GuardedMemory::~GuardedMemory() {
-    munmap(mapping_, mappedBytes_);
 }
 
 Kernel::Kernel(const Words& spirv, const shader::CompileOptions& options) {

@@ -25,23 +25,6 @@ inline constexpr uint32_t kBindingCount = 4;
 Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options = {});
 Words assembleSpirv(const std::string& text);
 
-// Memory that ends at a page which faults, and starts after one if its size is whole pages.
-class GuardedMemory {
-public:
-    explicit GuardedMemory(size_t sizeBytes);
-    ~GuardedMemory();
-
-    GuardedMemory(const GuardedMemory&) = delete;
-    GuardedMemory& operator=(const GuardedMemory&) = delete;
-
-    std::byte* data() const { return data_; }
-
-private:
-    std::byte* mapping_;
-    size_t mappedBytes_;
-    std::byte* data_;
-};
-
 class Kernel {
 public:
     // Throws with the compiler's message if it refuses.
