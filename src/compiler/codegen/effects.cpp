@@ -91,8 +91,9 @@ Access Emitter::accessOfVariable(const Node* node) {
 }
 
 void Emitter::emitEffect(const Node* node) {
-    if (node->op != Op::Load && node->op != Op::LoadVariable && node->op != Op::StoreVariable) {
-        lastWritingSegment_ = segments_.number();
+    const bool isPlainLoad = node->op == Op::Load && !node->has(ir::kVolatile);
+    if (!isPlainLoad && node->op != Op::LoadVariable && node->op != Op::StoreVariable) {
+        lastOrderedSegment_ = segments_.number();
     }
 
     const auto& operands = node->operands;

@@ -62,6 +62,7 @@ private:
     Val compute(const Node* node);
     Val computePure(const Node* node);
     Val computeCrossLane(const Node* node);
+    Val combineLanes(const Node* node);
     void define(const Node* node, Val value);
     Val valueOf(const Node* node);
     Val vectorOf(const Node* node);
@@ -103,7 +104,7 @@ private:
     std::vector<Definition> definitions_;
     std::unordered_map<const Node*, Join> joins_;
     Active active_;
-    uint32_t lastWritingSegment_ = 0;
+    uint32_t lastOrderedSegment_ = 0;  // With something that a later load must not pass.
 
     std::vector<uint32_t> variableOffsets_;
     uint64_t privateStart_ = 0;

@@ -29,11 +29,10 @@ void Emitter::emitValue(const Node* node) {
         return emitHere();
     }
 
-    // A shared value is made once, before the open segment, unless that would pass a store. So is
-    // its code, which must then have no branches.
-    const bool readsStores =
-        !node->has(ir::kInvariant) && lastWritingSegment_ == segments_.number();
-    if (node->op == Op::Load && (readsStores || !isUniform(node))) {
+    // A shared value is made once, before the open segment, unless that would pass a store or a
+    // volatile load. So is its code, which must then have no branches.
+    const bool mustWait = !node->has(ir::kInvariant) && lastOrderedSegment_ == segments_.number();
+    if (node->op == Op::Load && (mustWait || !isUniform(node))) {
         segments_.close();
     }
     Val mask = std::exchange(active_.mask, nullptr);
@@ -84,8 +83,6 @@ Val Emitter::computePure(const Node* node) {
 
 Val Emitter::computeCrossLane(const Node* node) {
     const Node* source = node->operands[0];
-    const ir::Combination combination = ir::Combination::unpack(node->immediate);
-
     switch (node->op) {
         case Op::Ballot:
             return lanes_.bits(source->isConstant(1)
@@ -98,15 +95,22 @@ Val Emitter::computeCrossLane(const Node* node) {
             return isUniform(node->operands[1])
                        ? code_.extract(vectorOf(source), valueOf(node->operands[1]))
                        : shuffleLanes(lanes_, vectorOf(source), vectorOf(node->operands[1]));
-        case Op::Reduce: {
-            Val totals =
-                reduceLanes(lanes_, combination, node->type, vectorOf(source), active_.mask);
-            return isVarying(node) ? totals : code_.extract(totals, code_.i32(0));
-        }
         default:
-            return scanLanes(lanes_, combination.op, node->type, vectorOf(source), active_.mask,
-                             node->op == Op::ExclusiveScan);
+            return combineLanes(node);
     }
+}
+
+Val Emitter::combineLanes(const Node* node) {
+    const ir::Combination combination = ir::Combination::unpack(node->immediate);
+    Val identity = identityOf(lanes_, combination.op, node->type);
+    Val values = lanes_.blend(active_.mask, vectorOf(node->operands[0]), identity);
+    if (node->op != Op::Reduce) {
+        return scanLanes(lanes_, combination.op, node->type, values, identity,
+                         node->op == Op::ExclusiveScan);
+    }
+
+    Val totals = reduceLanes(lanes_, combination, node->type, values);
+    return isVarying(node) ? totals : code_.extract(totals, code_.i32(0));
 }
 
 void Emitter::define(const Node* node, Val value) {

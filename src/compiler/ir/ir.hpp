@@ -105,6 +105,7 @@ enum class Op : uint8_t {
     StoreVariable,  // offset, value; immediate: the variable
     Atomic,         // base, size, offset, value, comparator; immediate: an AtomicOp
     CallHelper,     // see Builder::callHelper
+    LaneFence,  // Orders the accesses of a subgroup's lanes. Only mergeAccesses needs to see it.
     Fence,
     Barrier,
 
@@ -178,6 +179,7 @@ enum Flag : uint8_t {
     kKeepRolled = 1 << 4,    // A loop that the shader asks not to unroll.
     kIntermediate = 1 << 5,  // A narrowing to F16 that further arithmetic may skip.
     kLikely = 1 << 6,        // An If whose body nearly always runs.
+    kVolatile = 1 << 7,      // An access that later ones must not pass.
 };
 
 struct Node;

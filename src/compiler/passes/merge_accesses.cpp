@@ -43,7 +43,8 @@ struct Extent {
 // A checked access would be void as a whole where only its second part is out of range.
 bool continues(const Node* first, const Node* second) {
     if (first->op != second->op || first->type != second->type || first->flags != second->flags ||
-        first->operands[0] != second->operands[0] || first->has(ir::kChecked)) {
+        first->operands[0] != second->operands[0] || first->has(ir::kChecked) ||
+        first->has(ir::kVolatile)) {
         return false;
     }
 
@@ -64,6 +65,11 @@ bool mayOverlap(const Node* a, const Node* b) {
 void mergeInBody(Node* construct) {
     std::vector<Node*> candidates;
     for (Node* node : construct->body) {
+        if (node->op == Op::LaneFence) {
+            std::erase_if(candidates, [](const Node* other) { return other->op == Op::Store; });
+            node->parent = nullptr;
+            continue;
+        }
         if (node->op != Op::Load && node->op != Op::Store) {
             if (node->op >= Op::Atomic) {
                 candidates.clear();

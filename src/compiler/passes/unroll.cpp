@@ -111,6 +111,10 @@ std::optional<uint64_t> onlyConstants(const ir::Node* value) {
 // An inner loop counts as its copies, since those are made after the outer one's.
 void summarize(const ir::Node* construct, uint64_t weight, BodySummary& summary) {
     for (const ir::Node* node : construct->body) {
+        if (node->op == ir::Op::LaneFence) {
+            continue;
+        }
+
         summary.size += node->op == ir::Op::CallHelper ? weight * node->operands.size() : weight;
         if (summary.size > kArrayBudget) {
             return;

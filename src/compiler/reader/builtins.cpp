@@ -32,6 +32,26 @@ Expr Reader::localId(uint32_t axis) {
     return isLastAxis ? position : position % size[axis];
 }
 
+// The words of a variable that is one built-in, or a block of them.
+Exprs Reader::inputValue(Id variable) {
+    const auto valueOf = [&](Id id, uint32_t member) {
+        return builtinValue(static_cast<spv::BuiltIn>(
+            module_.requiredDecoration(id, spv::Decoration::BuiltIn, "BuiltIn", member)));
+    };
+
+    const TypeInfo& type = types_[objectOf(variable).type->pointee];
+    if (type.members.empty()) {
+        return valueOf(variable, spirv::kWholeObject);
+    }
+
+    Exprs words;
+    for (uint32_t member = 0; member < type.childCount; ++member) {
+        const Exprs part = valueOf(type.id, member);
+        words.insert(words.end(), part.begin(), part.end());
+    }
+    return words;
+}
+
 Exprs Reader::builtinValue(spv::BuiltIn builtin) {
     const auto eachAxis = [](const auto& value) { return Exprs{value(0), value(1), value(2)}; };
     const auto groupId = [&](uint32_t axis) {

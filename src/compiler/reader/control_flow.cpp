@@ -14,11 +14,6 @@ constexpr Id kNowhere = 0;
 
 constexpr uint32_t kScalarSlotBytes = 8;
 
-bool endsBlock(spv::Op op) {
-    return (op >= spv::Op::OpBranch && op <= spv::Op::OpUnreachable) ||
-           op == spv::Op::OpTerminateInvocation;
-}
-
 class NestingScope {
 public:
     explicit NestingScope(uint32_t& nesting) : nesting_(nesting) {
@@ -114,6 +109,7 @@ Id Reader::readLoop(Id header, const Instruction& merge) {
 Id Reader::readBlock(Id label) {
     const Instruction& last = terminatorOf(label);
     const Instruction* instruction = &module_.definition(label) + 1;
+    countInstructions(&last - instruction);
 
     for (; instruction != &last; ++instruction) {
         current_ = instruction;
@@ -168,11 +164,50 @@ Id Reader::readSelection(Id label, const Instruction& merge) {
     return merge[0];
 }
 
+// The block that follows at the same depth, unless an open construct ends there.
+Id Reader::successorOf(Id label) {
+    const Instruction& last = terminatorOf(label);
+    const Instruction& merge = *(&last - 1);
+    const auto unlessTarget = [&](Id next) {
+        return frame_->targets.contains(next) ? kNowhere : next;
+    };
+
+    if (merge.op == spv::Op::OpSelectionMerge || merge.op == spv::Op::OpLoopMerge) {
+        return unlessTarget(merge[0]);
+    }
+    if (last.op == spv::Op::OpBranchConditional) {
+        return unlessTarget(last[frame_->targets.contains(last[1]) ? 2 : 1]);
+    }
+    return last.op == spv::Op::OpBranch ? unlessTarget(last[0]) : kNowhere;
+}
+
+// The two sides of a branch may meet before its merge block, at a block that nothing declares.
+Id Reader::findMeeting(Id first, Id second) {
+    if (first == second || frame_->targets.contains(first) || frame_->targets.contains(second)) {
+        return kNowhere;
+    }
+
+    std::unordered_set<Id> seen;
+    while (first != kNowhere && seen.insert(first).second) {
+        first = successorOf(first);
+    }
+    while (second != kNowhere && seen.insert(second).second) {
+        second = successorOf(second);
+    }
+    return second;
+}
+
 // The side that leaves goes inside the If, so that a run of early exits does not nest.
 Id Reader::readConditional(Id label, const Instruction& branch, Id merge) {
     Expr condition = scalarOf(branch[0]);
     Id taken = branch[1];
     Id other = branch[2];
+
+    if (const Id meeting = findMeeting(taken, other); meeting != kNowhere) {
+        const NestingScope scope(nesting_);
+        withTarget(meeting, [&] { readBlocks(readConditional(label, branch, meeting)); });
+        return meeting;
+    }
 
     const bool otherLeaves = other != merge && frame_->targets.contains(other);
     if (taken == merge || otherLeaves) {
@@ -372,23 +407,17 @@ uint32_t Reader::phiVariable(const Instruction& phi) {
     return entry->second;
 }
 
-// Every block that is read passes through here, so this is where inlining is bounded.
 const Instruction& Reader::terminatorOf(Id label) {
-    const Instruction* instruction = &module_.definition(label);
-    if (instruction->op != spv::Op::OpLabel) {
-        failInvalid("%" + std::to_string(label) + " is not a label");
-    }
+    countInstructions(1);
+    return module_.terminatorOf(label);
+}
 
-    for (; !endsBlock(instruction->op); ++instruction) {
-        if (instruction->op == spv::Op::OpFunctionEnd) {
-            failUnsupported("the instruction that ends %" + std::to_string(label));
-        }
-        ++instructionCount_;
-    }
+// This bounds inlining. The other half of the allowance is for looking ahead through blocks.
+void Reader::countInstructions(uint64_t count) {
+    instructionCount_ += count;
     if (instructionCount_ > uint64_t{2} * kMaxOperations) {
         failTooLarge("the number of instructions after inlining", kMaxOperations);
     }
-    return *instruction;
 }
 
 void Reader::storeScalars(uint32_t variable, const ir::Values& scalars) {

@@ -28,6 +28,15 @@ uint32_t rootOf(const Pointer& pointer) {
     return static_cast<uint32_t>(pointer.address.size->immediate);
 }
 
+// The memory operands are optional, and start at `index`.
+Pointer withMemoryOperands(Pointer pointer, const Instruction& instruction, size_t index) {
+    constexpr auto kMask = static_cast<uint32_t>(spv::MemoryAccessMask::Volatile);
+    if (index < instruction.size() && (instruction[index] & kMask) != 0) {
+        pointer.address.flags |= ir::kVolatile;
+    }
+    return pointer;
+}
+
 }  // namespace
 
 bool Reader::readMemory(const Instruction& instruction) {
@@ -36,11 +45,13 @@ bool Reader::readMemory(const Instruction& instruction) {
             readVariable(instruction);
             return true;
         case spv::Op::OpLoad:
-            define(instruction, load(pointerOf(instruction[0])));
+            define(instruction,
+                   load(withMemoryOperands(pointerOf(instruction[0]), instruction, 1)));
             return true;
         case spv::Op::OpStore:
             if (!tableOfVariable_.contains(instruction[0])) {
-                storeObject(pointerOf(instruction[0]), instruction[1]);
+                storeObject(withMemoryOperands(pointerOf(instruction[0]), instruction, 2),
+                            instruction[1]);
             }
             return true;
         case spv::Op::OpCopyMemory:
@@ -162,6 +173,9 @@ void Reader::descend(Pointer& pointer, Expr index) {
     } else {
         advance(pointer, index, types_.strideOf(pointer.placement));
     }
+    if (isStruct && module_.decoration(type.id, spv::Decoration::Volatile, member)) {
+        pointer.address.flags |= ir::kVolatile;
+    }
     pointer.placement = child;
 }
 
@@ -230,8 +244,8 @@ ir::Values Reader::load(const Pointer& pointer) {
             scalars.push_back(
                 builder_.loadVariable(rootOf(pointer), offset + leaf.offset, leaf.type));
         } else if (pointer.kind == Pointer::Kind::Builtin) {
-            const Exprs components = builtinValue(static_cast<spv::BuiltIn>(rootOf(pointer)));
-            Expr chosen = components[0];
+            const Exprs components = inputValue(rootOf(pointer));
+            Expr chosen = components.at(0);
             for (size_t i = 1; i < components.size(); ++i) {
                 chosen = chosen.unless((offset + leaf.offset).equals(4 * i), components[i]);
             }

@@ -8,10 +8,6 @@
 namespace baton::compiler::reader {
 namespace {
 
-bool declaresType(spv::Op op) {
-    return op >= spv::Op::OpTypeVoid && op <= spv::Op::OpTypeForwardPointer;
-}
-
 bool canSeeSubgroups(const spirv::Module& module) {
     const auto isSubgroupCapability = [](const Instruction& instruction) {
         if (instruction.op != spv::Op::OpCapability) {
@@ -148,7 +144,7 @@ uint32_t Reader::chooseLaneCount() const {
 }
 
 void Reader::readGlobal(const Instruction& instruction) {
-    if (declaresType(instruction.op)) {
+    if (spirv::declaresType(instruction.op)) {
         const bool isArray = instruction.op == spv::Op::OpTypeArray;
         types_.declare(instruction, isArray ? constantOf(instruction[1]) : 0);
     } else if (instruction.op == spv::Op::OpSpecConstantOp) {

@@ -21,7 +21,7 @@ struct Pointer {
     enum class Kind : uint8_t {
         Memory,
         Variable,     // `address.size` is the variable's index.
-        Builtin,      // `address.size` is the spv::BuiltIn.
+        Builtin,      // `address.size` is the variable's id.
         Descriptor,   // To images or samplers.
         BufferArray,  // To an array of buffer descriptors, before one is chosen.
     };
@@ -100,6 +100,8 @@ private:
     Id readLoop(Id header, const Instruction& merge);
     Id readBlock(Id label);
     Id readSelection(Id label, const Instruction& merge);
+    Id successorOf(Id label);
+    Id findMeeting(Id first, Id second);
     Id readConditional(Id label, const Instruction& branch, Id merge);
     void readSwitch(Id label, const Instruction& branch);
     void readCaseChain(Id label, const SwitchCase& head);
@@ -112,6 +114,7 @@ private:
     void storePhis(Id from, Id to);
     uint32_t phiVariable(const Instruction& phi);
     const Instruction& terminatorOf(Id label);
+    void countInstructions(uint64_t count);
     void storeScalars(uint32_t variable, const ir::Values& scalars);
     ir::Values loadScalars(uint32_t variable, Id type);
 
@@ -129,6 +132,7 @@ private:
     Expr loadArgument(size_t offsetBytes, ir::Type type);
 
     // builtins.cpp
+    Exprs inputValue(Id variable);
     Exprs builtinValue(spv::BuiltIn builtin);
     Expr localIndex();
     Expr localId(uint32_t axis);

@@ -63,9 +63,8 @@ void Reader::readFence(Id scope, Id semantics) {
 
     const auto reach = static_cast<spv::Scope>(constantOf(scope));
     const bool isWide = reach < spv::Scope::Workgroup || reach == spv::Scope::QueueFamily;
-    if (isWide && (constantOf(semantics) & kSharedByThreads) != 0) {
-        builder_.append(ir::Op::Fence, ir::Type::Void, {});
-    }
+    const bool ordersThreads = isWide && (constantOf(semantics) & kSharedByThreads) != 0;
+    builder_.append(ordersThreads ? ir::Op::Fence : ir::Op::LaneFence, ir::Type::Void, {});
 }
 
 void Reader::readAtomic(const Instruction& instruction, ir::AtomicOp op) {

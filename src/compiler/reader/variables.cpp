@@ -5,6 +5,7 @@
 
 #include "compiler/reader/reader.hpp"
 #include "compiler/size_limits.hpp"
+#include "compiler/spirv/entry_point.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::compiler::reader {
@@ -119,36 +120,36 @@ void Reader::findConstantTables() {
 }
 
 void Reader::initializeGlobals(const Instruction& entryPoint) {
-    std::vector<const Instruction*> zeroed;
-    for (const Instruction& variable : module_.globals()) {
-        if (variable.op != spv::Op::OpVariable) {
-            continue;
-        }
-
-        current_ = &variable;
-        if (storageOf(variable) == spv::StorageClass::Private) {
-            readVariable(variable);
-        } else if (storageOf(variable) == spv::StorageClass::Workgroup) {
-            const TypeInfo& type = types_[types_[variable.type].pointee];
-            if (module_.hasCapability(spv::Capability::WorkgroupMemoryExplicitLayoutKHR) &&
-                module_.decoration(type.id, spv::Decoration::Block)) {
-                const uint64_t bytes =
-                    std::min<uint64_t>(types_.extentOf({&type, true}), INT32_MAX);
-                workgroupBlockBytes_ = std::max(workgroupBlockBytes_, static_cast<uint32_t>(bytes));
-            }
-            if (variable.size() > 1) {
-                zeroed.push_back(&variable);
+    const std::vector<const Instruction*> variables = spirv::variablesOf(module_, entryPoint);
+    const auto forEachIn = [&](spv::StorageClass storage, const auto& visit) {
+        for (const Instruction* variable : variables) {
+            if (storageOf(*variable) == storage) {
+                current_ = variable;
+                visit(*variable);
             }
         }
-    }
+        current_ = &entryPoint;
+    };
 
-    // Workgroup variables get their places on first use, so these come first.
-    for (const Instruction* variable : zeroed) {
-        current_ = variable;
-        objectOf(variable->result);
-    }
-    current_ = &entryPoint;
+    forEachIn(spv::StorageClass::Workgroup, [&](const Instruction& variable) {
+        const TypeInfo& type = types_[types_[variable.type].pointee];
+        if (module_.hasCapability(spv::Capability::WorkgroupMemoryExplicitLayoutKHR) &&
+            module_.decoration(type.id, spv::Decoration::Block)) {
+            const uint64_t bytes = std::min<uint64_t>(types_.extentOf({&type, true}), INT32_MAX);
+            workgroupBlockBytes_ = std::max(workgroupBlockBytes_, static_cast<uint32_t>(bytes));
+        }
+    });
+
+    // Workgroup variables get their places on first use, so those to be zeroed come first.
+    forEachIn(spv::StorageClass::Workgroup, [&](const Instruction& variable) {
+        if (variable.size() > 1) {
+            objectOf(variable.result);
+        }
+    });
     zeroWorkgroupMemory();
+
+    forEachIn(spv::StorageClass::Private,
+              [&](const Instruction& variable) { readVariable(variable); });
 }
 
 void Reader::zeroWorkgroupMemory() {
@@ -215,12 +216,15 @@ Pointer Reader::pointerToTable(Id constant, Pointer pointer) {
 
 Pointer Reader::pointerToGlobal(const Instruction& variable) {
     Pointer pointer = defaultPointer(types_[variable.type]);
+    if (module_.decoration(variable.result, spv::Decoration::Volatile)) {
+        pointer.address.flags |= ir::kVolatile;
+    }
+
     switch (storageOf(variable)) {
         case spv::StorageClass::Input:
             pointer.kind = Pointer::Kind::Builtin;
             pointer.address = {.base = builder_.constant(ir::Type::I64, 0),
-                               .size = u32(module_.requiredDecoration(
-                                   variable.result, spv::Decoration::BuiltIn, "BuiltIn")),
+                               .size = u32(variable.result),
                                .offset = u32(0)};
             return pointer;
         case spv::StorageClass::Workgroup:

@@ -12,6 +12,10 @@ namespace baton::compiler::spirv {
 
 using Id = uint32_t;
 
+inline bool declaresType(spv::Op op) {
+    return op >= spv::Op::OpTypeVoid && op <= spv::Op::OpTypeForwardPointer;
+}
+
 // A view of one instruction. Operands are counted from after the result type and the result.
 struct Instruction {
     spv::Op op = spv::Op::OpNop;

@@ -24,7 +24,8 @@ Instruction decode(std::span<const uint32_t> words) {
 
 }  // namespace
 
-Module::Module(std::span<const uint32_t> words) : indexOfId_(words[3], kUndefined) {
+Module::Module(std::span<const uint32_t> words)
+    : version_(words[1]), indexOfId_(words[3], kUndefined) {
     bool isInCode = false;
     for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
         const Instruction instruction = decode(words.subspan(at, words[at] >> spv::WordCountShift));
@@ -41,6 +42,20 @@ Module::Module(std::span<const uint32_t> words) : indexOfId_(words[3], kUndefine
         if (instruction.op == spv::Op::OpCapability) {
             capabilities_.push_back(static_cast<spv::Capability>(instruction[0]));
         }
+    }
+    findTerminators();
+}
+
+void Module::findTerminators() {
+    Id label = 0;
+    for (const Instruction& instruction : code()) {
+        if (instruction.op != spv::Op::OpLabel && instruction.op != spv::Op::OpFunctionEnd) {
+            continue;
+        }
+        if (label != 0) {
+            terminators_[label] = &instruction - 1;
+        }
+        label = instruction.result;
     }
 }
 
@@ -76,6 +91,14 @@ const Instruction& Module::definition(Id id) const {
         failInvalid("%" + std::to_string(id) + " is not defined");
     }
     return instructions_[indexOfId_[id]];
+}
+
+const Instruction& Module::terminatorOf(Id label) const {
+    const auto found = terminators_.find(label);
+    if (found == terminators_.end()) {
+        failInvalid("%" + std::to_string(label) + " is not a label");
+    }
+    return *found->second;
 }
 
 std::optional<uint32_t> Module::decoration(Id id, spv::Decoration kind, uint32_t member) const {

@@ -17,6 +17,10 @@ public:
     // The words must outlive the module.
     explicit Module(std::span<const uint32_t> words);
 
+    Module(const Module&) = delete;
+    Module& operator=(const Module&) = delete;
+
+    uint32_t version() const { return version_; }
     std::span<const Instruction> globals() const { return {instructions_.data(), globalCount_}; }
     std::span<const Instruction> code() const {
         return std::span(instructions_).subspan(globalCount_);
@@ -24,6 +28,9 @@ public:
 
     // Instructions lie in one array, so the next is at the next address.
     const Instruction& definition(Id id) const;
+
+    // The last instruction of a block.
+    const Instruction& terminatorOf(Id label) const;
 
     // The decoration's first literal, or zero if it has none.
     std::optional<uint32_t> decoration(Id id, spv::Decoration kind,
@@ -42,10 +49,13 @@ private:
     static uint64_t keyOf(Id id, uint32_t member) { return uint64_t{id} << 32 | member; }
 
     void addDecorations(const Instruction& instruction);
+    void findTerminators();
 
+    uint32_t version_;
     std::vector<Instruction> instructions_;
     size_t globalCount_ = 0;
     std::vector<uint32_t> indexOfId_;
+    std::unordered_map<Id, const Instruction*> terminators_;
     std::unordered_map<uint64_t, std::vector<Decoration>> decorations_;
     std::vector<spv::Capability> capabilities_;
 };

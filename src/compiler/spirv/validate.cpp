@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "compiler/size_limits.hpp"
+#include "compiler/spirv/aliasing.hpp"
 #include "compiler/spirv/module.hpp"
 
 namespace baton::compiler::spirv {
@@ -148,6 +149,7 @@ void validate(const std::vector<uint32_t>& words) {
 std::vector<uint32_t> stripAndValidate(std::span<const uint32_t> words) {
     checkHeader(words);
     std::vector<uint32_t> kept = strip(words);
+    addDefaultAliasing(kept);
     validate(kept);
     return kept;
 }

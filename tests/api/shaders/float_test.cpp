@@ -192,6 +192,43 @@ TEST_P(Floats, HyperbolicFunctionsOverflowWhereExpDoes) {
     EXPECT_EQ(outputs, (Words{bitsOf(-INFINITY), bitsOf(INFINITY)}));
 }
 
+// From (255.875, 5) to (-0.059, 0). The first difference rounds down to 255.875. If it kept its
+// extra bits, the sum of the squares would pass the largest half.
+TEST_P(Floats, HalfDistanceDoesNotOverflowWhereRoundedStepsFit) {
+    const Words outputs = run(R"(
+        layout(local_size_x = 1) in;
+        void main() {
+            float16_t d = distance(unpackFloat2x16(inputs[0]), unpackFloat2x16(inputs[1]));
+            outputs[0] = floatBitsToUint(float(d));
+        })",
+                              {0x45005bff, 0x0000ab80}, 1);
+    EXPECT_EQ(floatOf(outputs[0]), 255.875F);
+}
+
+TEST_P(Floats, AtomicMinimumAndMaximumPassOverNaNs) {
+    constexpr uint32_t kNan = 0xffffffff;
+    const Words outputs = run(R"(
+        layout(local_size_x = 4) in;
+        layout(binding = 1) buffer Reals { float reals[]; };
+        void main() {
+            float nan = uintBitsToFloat(inputs[0]);
+            if (lid < 3) reals[lid] = nan;
+            memoryBarrierBuffer();
+            barrier();
+            if (lid == 1) {
+                reals[3] = atomicMin(reals[0], 5.0);
+                reals[4] = atomicMax(reals[1], 6.0);
+                atomicMin(reals[2], nan);
+            }
+        })",
+                              {kNan}, 5);
+    EXPECT_EQ(floatOf(outputs[0]), 5);
+    EXPECT_EQ(floatOf(outputs[1]), 6);
+    EXPECT_TRUE(std::isnan(floatOf(outputs[2])));
+    EXPECT_EQ(outputs[3], kNan);
+    EXPECT_EQ(outputs[4], kNan);
+}
+
 TEST_P(Floats, PreciseProductsAreNotFused) {
     const float factor = 1 + 0x1p-12F;
     const Words outputs = run(R"(

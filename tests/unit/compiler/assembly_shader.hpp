@@ -1,5 +1,7 @@
 #pragma once
 
+#include <gtest/gtest.h>
+
 #include "kernel_runner.hpp"
 
 namespace baton::test {
@@ -10,15 +12,18 @@ namespace baton::test {
 // 0, and ends by defining %out, which goes to binding 1. %u0 to %u4 are constants.
 struct AssemblyShader {
     std::string header;  // Capabilities, extensions and imports.
-    std::string debug;
+    std::string addressing = "Logical";
+    std::string interface;  // More of main's variables, and then other entry points.
+    std::string debug;      // Also execution modes and decorations.
     std::string declarations;
     std::string body = "%out = OpCopyObject %uint %in\n";
     std::string functions;
 
     Words assemble() const {
-        return assembleSpirv("OpCapability Shader\n" + header + R"(
-            OpMemoryModel Logical GLSL450
-            OpEntryPoint GLCompute %main "main" %index %inputs %outputs
+        return assembleSpirv("OpCapability Shader\n" + header + "\nOpMemoryModel " + addressing +
+                             R"( GLSL450
+            OpEntryPoint GLCompute %main "main" %index %inputs %outputs )" +
+                             interface + R"(
             OpExecutionMode %main LocalSize 4 1 1
         )" + debug + R"(
             OpDecorate %index BuiltIn LocalInvocationIndex
@@ -61,5 +66,15 @@ struct AssemblyShader {
         )" + functions);
     }
 };
+
+// Runs one workgroup, with and without the analysis. The outputs start as 100.
+inline void expectOutputs(const Words& spirv, const Words& inputs, const Words& expected) {
+    for (const uint32_t allVarying : {0, 1}) {
+        Words given = inputs;
+        Words outputs(4, 100);
+        Kernel(spirv, {.vectorWidth = 16, .allVarying = allVarying}).run(1, {&given, &outputs});
+        EXPECT_EQ(outputs, expected);
+    }
+}
 
 }  // namespace baton::test

@@ -8,14 +8,6 @@
 namespace baton::test {
 namespace {
 
-void expectOutputs(const Words& spirv, Words inputs, const Words& expected) {
-    for (const uint32_t allVarying : {0, 1}) {
-        Words outputs(4, 100);
-        Kernel(spirv, {.vectorWidth = 16, .allVarying = allVarying}).run(1, {&inputs, &outputs});
-        EXPECT_EQ(outputs, expected);
-    }
-}
-
 TEST(Assembly, PhisSwapAtOnceAndValuesLeaveALoopWithEachLane) {
     const AssemblyShader shader{.body = R"(
         OpBranch %loop
@@ -49,6 +41,100 @@ TEST(Assembly, ASwitchFeedsPhisAndFallsThroughItsDefault) {
         %out = OpPhi %uint %u4 %entry %y %last
     )"};
     expectOutputs(shader.assemble(), {5, 6, 7, 8}, {2, 4, 3, 1});
+}
+
+TEST(Assembly, TheSidesOfASelectionMayMeetBeforeItsMerge) {
+    const auto meeting = [](const std::string& targets, const std::string& incoming) {
+        return AssemblyShader{.body = R"(
+            %isSmall = OpULessThan %bool %in %u2
+            OpSelectionMerge %done None
+            OpBranchConditional %isSmall )" +
+                                      targets + R"(
+            %side = OpLabel
+            OpBranch %both
+            %both = OpLabel
+            %x = OpPhi %uint %u3 %side )" +
+                                      incoming + R"(
+            %sum = OpIAdd %uint %x %in
+            OpBranch %done
+            %done = OpLabel
+            %out = OpCopyObject %uint %sum
+        )"}
+            .assemble();
+    };
+    const std::string other = "\n%other = OpLabel\nOpBranch %both";
+    expectOutputs(meeting("%side %other" + other, "%u4 %other"), {0, 5, 1, 6}, {3, 9, 4, 10});
+    expectOutputs(meeting("%side %both", "%u4 %entry"), {0, 5, 1, 6}, {3, 9, 4, 10});
+    expectOutputs(meeting("%both %side", "%u4 %entry"), {0, 5, 1, 6}, {4, 8, 5, 9});
+}
+
+TEST(Assembly, TheSidesOfASelectionMayMeetAtALoopAfterOtherExits) {
+    const AssemblyShader shader{.body = R"(
+        %isSmall = OpULessThan %bool %in %u2
+        %isZero = OpIEqual %bool %in %u0
+        OpSelectionMerge %done None
+        OpBranchConditional %isSmall %small %large
+        %small = OpLabel
+        OpSelectionMerge %notZero None
+        OpBranchConditional %isZero %leave %notZero
+        %leave = OpLabel
+        OpReturn
+        %notZero = OpLabel
+        OpBranch %loop
+        %large = OpLabel
+        OpBranch %loop
+        %loop = OpLabel
+        %i = OpPhi %uint %u1 %notZero %in %large %next %loop
+        %next = OpIMul %uint %i %u3
+        %again = OpULessThan %bool %next %u4
+        OpLoopMerge %after %loop None
+        OpBranchConditional %again %loop %after
+        %after = OpLabel
+        OpBranch %done
+        %done = OpLabel
+        %out = OpCopyObject %uint %next
+    )"};
+    expectOutputs(shader.assemble(), {0, 1, 2, 7}, {100, 9, 6, 21});
+}
+
+// Inlining leaves this: a switch with no cases stands for the call, and its returns are breaks.
+TEST(Assembly, ASwitchIsABlockThatLoopsLeaveWithUndefinedValues) {
+    const AssemblyShader shader{.declarations = R"(
+        %nothing = OpUndef %uint
+        %yes = OpConstantTrue %bool
+        %no = OpConstantFalse %bool
+    )",
+                                .body = R"(
+        OpSelectionMerge %done None
+        OpSwitch %u0 %call
+        %call = OpLabel
+        OpBranch %loop
+        %loop = OpLabel
+        %i = OpPhi %uint %u0 %call %next %again
+        %isInside = OpULessThan %bool %i %u4
+        OpLoopMerge %after %again None
+        OpBranchConditional %isInside %test %after
+        %test = OpLabel
+        %next = OpIAdd %uint %i %u1
+        %isFound = OpIEqual %bool %i %in
+        OpBranchConditional %isFound %after %again
+        %again = OpLabel
+        OpBranch %loop
+        %after = OpLabel
+        %found = OpPhi %uint %nothing %loop %next %test
+        %returned = OpPhi %bool %no %loop %yes %test
+        OpSelectionMerge %never None
+        OpBranchConditional %returned %early %late
+        %early = OpLabel
+        OpBranch %done
+        %late = OpLabel
+        OpBranch %done
+        %never = OpLabel
+        OpUnreachable
+        %done = OpLabel
+        %out = OpPhi %uint %found %early %u0 %late
+    )"};
+    expectOutputs(shader.assemble(), {3, 9, 0, 1}, {4, 0, 1, 2});
 }
 
 TEST(Assembly, AVariablePointerChoosesItsBufferInEachLane) {

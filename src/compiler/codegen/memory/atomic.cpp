@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "compiler/codegen/memory/access.hpp"
 #include "compiler/codegen/vector/arithmetic.hpp"
 #include "compiler/codegen/vector/cross_lane.hpp"
@@ -50,7 +52,12 @@ Val Memory::atomic(const Access& access, AtomicOp op, Val value, Val comparator,
 Val Memory::atomicCombined(const Access& access, AtomicOp op, Val value, bool isUsed) {
     const ir::Op combiner = formOf(op).op;
     Val values = Code::lengthOf(value) != 0 ? value : lanes_.splat(value);
-    Val total = reduceLanes(lanes_, {combiner, lanes_.count()}, access.type, values, access.mask);
+
+    // An infinity would replace a NaN in memory, which only a NaN leaves alone.
+    Val identity = ir::isFloat(access.type) ? Code::realConstant(LLVMTypeOf(values), std::nan(""))
+                                            : identityOf(lanes_, combiner, access.type);
+    values = lanes_.blend(access.mask, values, identity);
+    Val total = reduceLanes(lanes_, {combiner, lanes_.count()}, access.type, values);
 
     Val start = address(access);
     if (access.isChecked) {
@@ -61,8 +68,8 @@ Val Memory::atomicCombined(const Access& access, AtomicOp op, Val value, bool is
     if (!isUsed) {
         return nullptr;
     }
-    return combine(lanes_, combiner, access.type, lanes_.splat(old),
-                   scanLanes(lanes_, combiner, access.type, values, access.mask, true));
+    Val earlier = scanLanes(lanes_, combiner, access.type, values, identity, true);
+    return combine(lanes_, combiner, access.type, earlier, lanes_.splat(old));
 }
 
 Val Memory::updated(AtomicOp op, ir::Type type, Val old, Val value, Val comparator) {

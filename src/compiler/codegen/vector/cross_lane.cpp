@@ -8,6 +8,14 @@
 namespace baton::compiler::codegen {
 namespace {
 
+Val shiftLanesUp(Lanes& lanes, Val value, Val fill, uint32_t distance) {
+    std::vector<int> indices(lanes.count());
+    std::iota(indices.begin(), indices.end(), static_cast<int>(lanes.count() - distance));
+    return lanes.code().shuffle(fill, indices, value);
+}
+
+}  // namespace
+
 Val identityOf(Lanes& lanes, ir::Op op, ir::Type type) {
     Ty vector = lanes.vectorType(type);
     switch (op) {
@@ -31,16 +39,7 @@ Val identityOf(Lanes& lanes, ir::Op op, ir::Type type) {
     }
 }
 
-Val shiftLanesUp(Lanes& lanes, Val value, Val fill, uint32_t distance) {
-    std::vector<int> indices(lanes.count());
-    std::iota(indices.begin(), indices.end(), static_cast<int>(lanes.count() - distance));
-    return lanes.code().shuffle(fill, indices, value);
-}
-
-}  // namespace
-
-Val reduceLanes(Lanes& lanes, ir::Combination combination, ir::Type type, Val value, Val mask) {
-    value = lanes.blend(mask, value, identityOf(lanes, combination.op, type));
+Val reduceLanes(Lanes& lanes, ir::Combination combination, ir::Type type, Val value) {
     for (uint32_t distance = combination.clusterSize / 2; distance > 0; distance /= 2) {
         std::vector<int> partners(lanes.count());
         for (uint32_t lane = 0; lane < lanes.count(); ++lane) {
@@ -51,9 +50,7 @@ Val reduceLanes(Lanes& lanes, ir::Combination combination, ir::Type type, Val va
     return value;
 }
 
-Val scanLanes(Lanes& lanes, ir::Op op, ir::Type type, Val value, Val mask, bool isExclusive) {
-    Val identity = identityOf(lanes, op, type);
-    value = lanes.blend(mask, value, identity);
+Val scanLanes(Lanes& lanes, ir::Op op, ir::Type type, Val value, Val identity, bool isExclusive) {
     for (uint32_t distance = 1; distance < lanes.count(); distance *= 2) {
         value = combine(lanes, op, type, shiftLanesUp(lanes, value, identity, distance), value);
     }
