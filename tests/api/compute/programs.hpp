@@ -1,6 +1,7 @@
-// Compute pipelines and their descriptors, in a few lines.
+// Small compute programs, with the caches, events and queries around them.
 #pragma once
 
+#include "pipeline/pipeline.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {
@@ -9,59 +10,17 @@ inline constexpr VkBufferUsageFlags kShaderUsage = VK_BUFFER_USAGE_STORAGE_BUFFE
                                                    VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
                                                    VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
 
-inline constexpr VkDescriptorType kStorage = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
-inline constexpr VkPipelineBindPoint kCompute = VK_PIPELINE_BIND_POINT_COMPUTE;
-
-using Words = std::vector<uint32_t>;
-
 Buffer wordBuffer(const Device& device, const Words& words);
 Words wordsOf(const Buffer& buffer);
 
 // `source` follows a version line, and declarations of `uint words[]` at binding 0 of set 0 and of
 // the push constants `uint first, second`.
 Words spirvOf(const std::string& source);
-Owned<VkShaderModule> createModule(const Device& device, const Words& spirv);
-
-struct Binding {
-    uint32_t number;
-    VkDescriptorType type = kStorage;
-    uint32_t count = 1;
-    VkDescriptorBindingFlags flags = 0;
-};
-
-Owned<VkDescriptorSetLayout> createSetLayout(const Device& device,
-                                             const std::vector<Binding>& bindings,
-                                             VkDescriptorSetLayoutCreateFlags flags = 0);
-
-// It has every byte of push constants that the device offers.
-Owned<VkPipelineLayout> createLayout(const Device& device,
-                                     const std::vector<VkDescriptorSetLayout>& sets);
-
-VkComputePipelineCreateInfo pipelineInfo(VkShaderModule module, VkPipelineLayout layout);
-Owned<VkPipeline> createPipeline(const Device& device, const VkComputePipelineCreateInfo& info,
-                                 VkPipelineCache cache = VK_NULL_HANDLE);
 Owned<VkPipeline> createPipeline(const Device& device, const std::string& source,
                                  VkPipelineLayout layout);
 
 Owned<VkPipelineCache> createCache(const Device& device, const std::string& data = "");
 std::string dataOf(const Owned<VkPipelineCache>& cache);
-
-// Its sets can be freed, and updated after binding.
-Owned<VkDescriptorPool> createPool(const Device& device, uint32_t setCount,
-                                   const std::vector<VkDescriptorPoolSize>& sizes);
-VkDescriptorSet allocateSet(const Owned<VkDescriptorPool>& pool, VkDescriptorSetLayout layout,
-                            const void* next = nullptr);
-
-// It points into `buffers`.
-VkWriteDescriptorSet bufferWrite(VkDescriptorSet set, const Binding& binding,
-                                 const std::vector<VkDescriptorBufferInfo>& buffers,
-                                 uint32_t firstElement = 0);
-void writeBuffers(VkDevice device, VkDescriptorSet set, const Binding& binding,
-                  const std::vector<VkDescriptorBufferInfo>& buffers, uint32_t firstElement = 0);
-
-inline VkDescriptorBufferInfo whole(VkBuffer buffer) {
-    return {buffer, 0, VK_WHOLE_SIZE};
-}
 
 // One storage buffer, bound as `words`, for any number of pipelines.
 class Workbench {

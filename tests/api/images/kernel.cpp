@@ -1,8 +1,7 @@
 #include "kernel.hpp"
 
-#include <cstring>
-
 #include "glsl/glsl.hpp"
+#include "pipeline/pipeline.hpp"
 
 namespace baton::test {
 namespace {
@@ -27,55 +26,27 @@ uvec4 bits(uvec4 value) { return value; }
 
 ImageKernel::ImageKernel(const Device& device, const std::string& declarations,
                          const std::string& body, const std::vector<Resource>& resources)
-    : device_(device), poolSizes_{{VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1}} {
-    std::vector<VkDescriptorSetLayoutBinding> bindings{
-        {0, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_COMPUTE_BIT}};
+    : device_(device), poolSizes_{{kStorage, 1}} {
+    std::vector<Binding> bindings{{0}};
     for (const Resource& resource : resources) {
         bindings.push_back({static_cast<uint32_t>(bindings.size()), resource.type, resource.count(),
-                            VK_SHADER_STAGE_COMPUTE_BIT,
-                            resource.isImmutable ? &resource.sampler : nullptr});
+                            0, resource.isImmutable ? &resource.sampler : nullptr});
         poolSizes_.push_back({resource.type, resource.count()});
     }
-    setLayout_ = device.create(vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
-                               {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                                .bindingCount = static_cast<uint32_t>(bindings.size()),
-                                .pBindings = bindings.data()});
-    layout_ = device.create(vkCreatePipelineLayout, vkDestroyPipelineLayout,
-                            {.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                             .setLayoutCount = 1,
-                             .pSetLayouts = setLayout_.pointer()});
+    setLayout_ = createSetLayout(device, bindings);
+    layout_ = createLayout(device, {setLayout_});
 
     const std::vector<uint32_t> code = compileGlsl(
         kPrologue + declarations +
         "\nvoid main() { if (gl_GlobalInvocationID.x < items.length()) {\n" + body + "\n}}\n");
-    const auto module = device.create(vkCreateShaderModule, vkDestroyShaderModule,
-                                      {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-                                       .codeSize = code.size() * sizeof(uint32_t),
-                                       .pCode = code.data()});
-    const VkComputePipelineCreateInfo info{
-        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                  .stage = VK_SHADER_STAGE_COMPUTE_BIT,
-                  .module = module,
-                  .pName = "main"},
-        .layout = layout_,
-    };
-    VkPipeline pipeline = VK_NULL_HANDLE;
-    require(
-        vkCreateComputePipelines(device, VK_NULL_HANDLE, 1, &info, device.allocator(), &pipeline));
-    pipeline_ = device.own(pipeline, vkDestroyPipeline);
+    pipeline_ = createPipeline(device, pipelineInfo(createModule(device, code), layout_));
 }
 
 void ImageKernel::writeSet(VkDescriptorSet set, const Buffer& items,
                            const std::vector<Resource>& resources) const {
-    const VkDescriptorBufferInfo buffer{items, 0, VK_WHOLE_SIZE};
-    VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                               .dstSet = set,
-                               .descriptorCount = 1,
-                               .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-                               .pBufferInfo = &buffer};
-    vkUpdateDescriptorSets(device_, 1, &write, 0, nullptr);
+    writeBuffers(device_, set, {0}, {whole(items)});
 
+    VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, .dstSet = set};
     for (const Resource& resource : resources) {
         std::vector<VkDescriptorImageInfo> images(
             resource.count(), {resource.isImmutable ? VK_NULL_HANDLE : resource.sampler,
@@ -98,15 +69,8 @@ void ImageKernel::writeSet(VkDescriptorSet set, const Buffer& items,
 
 void ImageKernel::run(std::vector<Item>& items, const std::vector<Resource>& resources,
                       const std::vector<const Image*>& images) const {
-    const auto pool = device_.create(vkCreateDescriptorPool, vkDestroyDescriptorPool,
-                                     {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
-                                      .maxSets = 1,
-                                      .poolSizeCount = static_cast<uint32_t>(poolSizes_.size()),
-                                      .pPoolSizes = poolSizes_.data()});
-    const VkDescriptorSetAllocateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO, nullptr,
-                                           pool, 1, setLayout_.pointer()};
-    VkDescriptorSet set = VK_NULL_HANDLE;
-    require(vkAllocateDescriptorSets(device_, &info, &set));
+    const auto pool = createPool(device_, 1, poolSizes_);
+    const VkDescriptorSet set = allocateSet(pool, setLayout_);
 
     const Buffer buffer =
         bufferOf(device_, std::as_bytes(std::span(items)), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
@@ -116,9 +80,8 @@ void ImageKernel::run(std::vector<Item>& items, const std::vector<Resource>& res
     for (const Image* image : images) {
         image->enter(commands, VK_IMAGE_LAYOUT_GENERAL);
     }
-    vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline_);
-    vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout_, 0, 1, &set, 0,
-                            nullptr);
+    vkCmdBindPipeline(commands, kCompute, pipeline_);
+    vkCmdBindDescriptorSets(commands, kCompute, layout_, 0, 1, &set, 0, nullptr);
     vkCmdDispatch(commands, (items.size() + kGroupSize - 1) / kGroupSize, 1, 1);
     commands.run(device_.queue());
 

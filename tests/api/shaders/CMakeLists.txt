@@ -1,5 +1,5 @@
 if(TARGET baton_compiler)
     baton_add_api_tests(RUNS plain validation)
-    target_link_libraries(baton_api_shaders_tests PRIVATE baton_test_glsl)
+    target_link_libraries(baton_api_shaders_tests PRIVATE baton_test_pipeline)
     add_dependencies(baton_api_shaders_tests baton_compiler)
 endif()

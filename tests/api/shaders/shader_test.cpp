@@ -1,6 +1,7 @@
 #include "shader_test.hpp"
 
 #include "glsl/glsl.hpp"
+#include "pipeline/pipeline.hpp"
 
 namespace baton::test {
 namespace {
@@ -32,24 +33,6 @@ layout(binding = 0) readonly buffer Inputs { uint inputs[]; };
 layout(binding = 1) buffer Outputs { uint outputs[]; };
 )";
 
-Owned<VkPipeline> pipelineOf(const Device& device, VkPipelineLayout layout, const Words& spirv) {
-    const auto module = device.create(vkCreateShaderModule, vkDestroyShaderModule,
-                                      {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-                                       .codeSize = spirv.size() * sizeof(uint32_t),
-                                       .pCode = spirv.data()});
-    const VkComputePipelineCreateInfo info{
-        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                  .stage = VK_SHADER_STAGE_COMPUTE_BIT,
-                  .module = module,
-                  .pName = "main"},
-        .layout = layout};
-
-    VkPipeline pipeline = VK_NULL_HANDLE;
-    require(vkCreateComputePipelines(device, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline));
-    return device.own(pipeline, vkDestroyPipeline);
-}
-
 }  // namespace
 
 Words ShaderTest::run(const std::string& source, const Words& inputs, size_t outputWords,
@@ -59,35 +42,18 @@ Words ShaderTest::run(const std::string& source, const Words& inputs, size_t out
     const Buffer output(device, outputWords * sizeof(uint32_t), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
     std::ranges::copy(inputs, input.words().begin());
 
-    const VkDescriptorBufferInfo buffers[] = {{input, 0, VK_WHOLE_SIZE},
-                                              {output, 0, VK_WHOLE_SIZE}};
-    VkDescriptorSetLayoutBinding bindings[2];
-    VkWriteDescriptorSet writes[2];
-    for (uint32_t i = 0; i < 2; ++i) {
-        bindings[i] = {i, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_COMPUTE_BIT};
-        writes[i] = {.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                     .dstBinding = i,
-                     .descriptorCount = 1,
-                     .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-                     .pBufferInfo = &buffers[i]};
-    }
+    const auto setLayout = createSetLayout(device, {{0}, {1}},
+                                           VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR);
+    const auto layout = createLayout(device, {setLayout});
+    const auto module = createModule(device, compileGlsl(kShaderPreamble + source));
+    const auto pipeline = createPipeline(device, pipelineInfo(module, layout));
 
-    const auto setLayout =
-        device.create(vkCreateDescriptorSetLayout, vkDestroyDescriptorSetLayout,
-                      {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-                       .flags = VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR,
-                       .bindingCount = 2,
-                       .pBindings = bindings});
-    const auto layout = device.create(vkCreatePipelineLayout, vkDestroyPipelineLayout,
-                                      {.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
-                                       .setLayoutCount = 1,
-                                       .pSetLayouts = setLayout.pointer()});
-    const auto pipeline = pipelineOf(device, layout, compileGlsl(kShaderPreamble + source));
+    const std::vector buffers{whole(input), whole(output)};
+    const VkWriteDescriptorSet write = bufferWrite(VK_NULL_HANDLE, {0}, buffers);
 
     Commands commands(device);
-    vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
-    DEVICE_PROC(device, vkCmdPushDescriptorSetKHR)
-    (commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout, 0, 2, writes);
+    vkCmdBindPipeline(commands, kCompute, pipeline);
+    DEVICE_PROC(device, vkCmdPushDescriptorSetKHR)(commands, kCompute, layout, 0, 1, &write);
     vkCmdDispatch(commands, groupCount, 1, 1);
     commands.run(device.queue());
     return {output.words().begin(), output.words().end()};
