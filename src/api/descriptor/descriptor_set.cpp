@@ -3,6 +3,18 @@
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
+namespace {
+
+// A kernel may load a binding's first descriptor, or any part of an inline block, before it knows
+// that the shader needs it. So those have room however few elements the set has.
+uint64_t storageEndBytes(SetBinding binding, uint32_t variableCount) {
+    if (binding.hasVariableCount && binding.kind() != shader::DescriptorKind::InlineUniformBlock) {
+        binding.count = std::clamp(variableCount, 1U, binding.count);
+    }
+    return binding.endBytes();
+}
+
+}  // namespace
 
 DescriptorSet::DescriptorSet(const Allocator& allocator, const SetShape& shape,
                              uint32_t variableCount)
@@ -15,12 +27,12 @@ DescriptorSet::DescriptorSet(const Allocator& allocator, const SetShape& shape,
     }
 
     SetBinding& last = bindings_.back();
+    storage_.resize(storageEndBytes(last, variableCount) / sizeof(Slot));
+    shape.writeImmutableSamplers(contents().bytes);
+
     if (last.hasVariableCount) {
         last.count = std::min(last.count, variableCount);
     }
-
-    storage_.resize(last.endBytes() / sizeof(Slot));
-    shape.writeImmutableSamplers(contents().bytes);
 }
 
 void UpdateDescriptorSets(VkDevice /*device*/, uint32_t writeCount,

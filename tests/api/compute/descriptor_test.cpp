@@ -238,6 +238,40 @@ TEST_F(Descriptors, ABindlessArrayIsSparseVariableAndUpdatedAfterBinding) {
     EXPECT_EQ(results(30), expected);
 }
 
+// Each shader names a binding that its set has no room for, on a path that is never taken.
+TEST_F(Descriptors, AVariableCountMayBeZero) {
+    constexpr VkDescriptorBindingFlags kOptional =
+        VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT |
+        VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT;
+    const std::pair<Binding, std::string> cases[] = {
+        {{0, kStorage, 1, kOptional}, "buffer A { uint values[4]; } a;\n#define VALUES a.values"},
+        {{0, kUniform, 9, kOptional}, "uniform A { uvec4 v; } a[9];\n#define VALUES a[0].v"},
+        {{0, kInlineBlock, 4096, kOptional}, "uniform A { uvec4 v[256]; };\n#define VALUES v[255]"},
+    };
+
+    for (const auto& [binding, declaration] : cases) {
+        const auto setLayout = createSetLayout(device, {binding});
+        prepare("layout(set = 1, binding = 0) " + declaration + R"(
+            layout(local_size_x = 4) in;
+            void main() {
+                const uint id = gl_LocalInvocationIndex;
+                uint sum = 7;
+                for (uint i = 0; i < 100 + first; ++i) {
+                    if (words[8 + id] > i) {
+                        sum += VALUES[1];
+                    }
+                }
+                words[id] += sum;
+            })",
+                {setLayout});
+        bind({allocateSet(pool, setLayout)});
+        dispatch();
+        commands.run(queue);
+        commands.begin();
+    }
+    EXPECT_EQ(Words(output.words().begin(), output.words().begin() + 4), Words(4, 21));
+}
+
 TEST_F(Descriptors, RobustAccessStaysWithinTheRange) {
     const auto setLayout = createSetLayout(device, {{0, kDynamicStorage}});
     const VkDescriptorSet set = allocateSet(pool, setLayout);
