@@ -11,22 +11,26 @@
 namespace baton::api {
 namespace {
 
-void giveCreationFeedback(const VkComputePipelineCreateInfo& info, bool isCacheHit,
-                          uint64_t durationNs) {
+void giveCreationFeedback(const VkComputePipelineCreateInfo& info,
+                          const VkPipelineCreationFeedback& feedback) {
     const auto* request = findInChain<VkPipelineCreationFeedbackCreateInfo>(
         info.pNext, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO);
     if (request == nullptr) {
         return;
     }
 
-    VkPipelineCreationFeedback feedback{VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, durationNs};
-    if (isCacheHit) {
-        feedback.flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
-    }
-
     *request->pPipelineCreationFeedback = feedback;
     std::fill_n(request->pPipelineStageCreationFeedbacks,
                 request->pipelineStageCreationFeedbackCount, feedback);
+}
+
+VkPipelineCreationFeedback feedbackOfSuccess(bool isCacheHit, uint64_t durationNs) {
+    VkPipelineCreationFeedback feedback{VK_PIPELINE_CREATION_FEEDBACK_VALID_BIT, durationNs};
+
+    if (isCacheHit) {
+        feedback.flags |= VK_PIPELINE_CREATION_FEEDBACK_APPLICATION_PIPELINE_CACHE_HIT_BIT;
+    }
+    return feedback;
 }
 
 VkResult createPipeline(VkDevice deviceHandle, PipelineCache* cache,
@@ -52,7 +56,7 @@ VkResult createPipeline(VkDevice deviceHandle, PipelineCache* cache,
         createObject<Pipeline>(deviceHandle, callbacks, handle, compiled);
     }
 
-    giveCreationFeedback(info, !cached.empty(), monotonicNs() - startNs);
+    giveCreationFeedback(info, feedbackOfSuccess(!cached.empty(), monotonicNs() - startNs));
     return VK_SUCCESS;
 } catch (const Error& error) {
     return error.result;
@@ -89,7 +93,12 @@ VkResult CreateComputePipelines(VkDevice device, VkPipelineCache pipelineCache, 
                                 const VkComputePipelineCreateInfo* pCreateInfos,
                                 const VkAllocationCallbacks* pAllocator, VkPipeline* pPipelines) {
     VkResult outcome = VK_SUCCESS;
-    std::fill_n(pPipelines, count, VK_NULL_HANDLE);
+
+    // What a pipeline is left with if it fails or is never reached.
+    for (uint32_t i = 0; i < count; ++i) {
+        pPipelines[i] = VK_NULL_HANDLE;
+        giveCreationFeedback(pCreateInfos[i], {});
+    }
 
     for (uint32_t i = 0; i < count; ++i) {
         const VkResult result = createPipeline(device, PipelineCache::fromOptional(pipelineCache),

@@ -246,5 +246,24 @@ TEST_F(Pipelines, InABatchGoOnAfterAFailureUnlessToldNotTo) {
               (std::vector{true, false, false}));
 }
 
+TEST_F(Pipelines, ThatAreNotMadeHaveNoValidFeedback) {
+    std::vector<VkPipelineCreationFeedback> answers(4, {~0U});
+    std::vector infos(2, pipelineInfo(module, bench.layout()));
+    constexpr auto kType = VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO;
+    const VkPipelineCreationFeedbackCreateInfo failed{kType, {}, answers.data(), 1, &answers[1]};
+    const VkPipelineCreationFeedbackCreateInfo skipped{kType, {}, &answers[2], 1, &answers[3]};
+
+    infos[0].flags = kOnlyIfCached | VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT;
+    infos[0].pNext = &failed;
+    infos[1].pNext = &skipped;
+    std::vector<VkPipeline> handles(2);
+    EXPECT_EQ(vkCreateComputePipelines(device, {}, 2, infos.data(), nullptr, handles.data()),
+              VK_PIPELINE_COMPILE_REQUIRED);
+
+    for (const VkPipelineCreationFeedback& answer : answers) {
+        EXPECT_EQ(answer.flags, 0);
+    }
+}
+
 }  // namespace
 }  // namespace baton::test
