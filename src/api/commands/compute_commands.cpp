@@ -15,6 +15,10 @@ namespace {
 
 [[noreturn]] void refuseRecording(CommandBuffer& commandBuffer, const char* call,
                                   const std::string& reason) {
+    // What seems to be missing may have been lost with the command that ran out of memory.
+    if (commandBuffer.result() == VK_ERROR_OUT_OF_HOST_MEMORY) {
+        throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
+    }
     commandBuffer.device().refuse(std::string(call) + " in " +
                                   std::string(commandBuffer.describe().view()) + ": " + reason);
 }

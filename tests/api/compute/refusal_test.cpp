@@ -160,6 +160,23 @@ TEST(ComputeMemory, EachAllocationMayFail) {
     EXPECT_GT(failures, 30);
 }
 
+TEST(ComputeMemory, ABindThatRanOutIsNotBlamedOnTheProgram) {
+    SKIP_UNDER_VALIDATION("the layer does not survive failed allocations");
+    CountingAllocator allocator;
+    const Device device({.allocator = allocator.callbacks()});
+    const Workbench bench(device, 1);
+    const auto pipeline = bench.compile(kWriteSeven);
+    const Commands commands(device);
+    const CapturedStderr log;
+
+    allocator.failOne(0);
+    bench.bind(commands, pipeline);
+    vkCmdDispatch(commands, 1, 1, 1);
+
+    EXPECT_EQ(vkEndCommandBuffer(commands), VK_ERROR_OUT_OF_HOST_MEMORY);
+    EXPECT_EQ(log.text(), "");
+}
+
 TEST(ComputeMemory, ExecutablePagesAreReported) {
     const CountingAllocator allocator;
     static int64_t executableBytes = 0;
