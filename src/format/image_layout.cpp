@@ -12,11 +12,19 @@ uint64_t cappedProduct(uint64_t bytes, uint32_t count) {
 
 // Rows that are a multiple of a kibibyte apart compete for a few cache sets, and a workgroup reads
 // many rows at once. The widest images stay tight, so that powers of two can reach the size limit.
+//
+// A wider image may never need less memory, so rows just past such a multiple are padded as far.
 uint64_t rowPitchOf(const FormatInfo& format, uint32_t width) {
-    const uint64_t bytes = cappedProduct(format.blockBytes, blocksIn(width, format.blockExtent));
-    const bool conflicts = bytes % 1024 == 0 && width < kMaxImageExtent / 2;
+    constexpr uint64_t kConflictBytes = 1024;
+    const uint32_t blocks = blocksIn(width, format.blockExtent);
+    const uint64_t bytes = cappedProduct(format.blockBytes, blocks);
+    const bool isWide = blocks >= kMaxImageExtent / 2 / format.blockExtent;
     const bool holdsWholeBlocks = kImageAlignmentBytes % format.blockBytes == 0;
-    return conflicts && holdsWholeBlocks ? bytes + kImageAlignmentBytes : bytes;
+
+    if (bytes < kConflictBytes || isWide || !holdsWholeBlocks) {
+        return bytes;
+    }
+    return std::max(bytes, bytes / kConflictBytes * kConflictBytes + kImageAlignmentBytes);
 }
 
 }  // namespace

@@ -169,6 +169,11 @@ VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*physicalDevi
     if (allowsMultisampling(*format, *pInfo)) {
         pProperties->imageFormatProperties.sampleCounts |= VK_SAMPLE_COUNT_4_BIT;
     }
+    if (auto* conversion = findInChain<VkSamplerYcbcrConversionImageFormatProperties>(
+            pProperties->pNext,
+            VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES)) {
+        conversion->combinedImageSamplerDescriptorCount = 1;
+    }
     return VK_SUCCESS;
 }
 

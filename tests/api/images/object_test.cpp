@@ -95,6 +95,40 @@ TEST_F(ImageObjects, RequirementsAreKnownWithoutAnImage) {
     }
 }
 
+// Programs reserve memory for the largest extent that they will use, and bind smaller images to it.
+TEST_F(ImageObjects, AWiderOneNeverNeedsLessMemory) {
+    for (const VkFormat format :
+         {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8B8_UNORM, VK_FORMAT_R32G32B32A32_UINT,
+          VK_FORMAT_D24_UNORM_S8_UINT, VK_FORMAT_BC1_RGB_UNORM_BLOCK}) {
+        VkImageCreateInfo info = imageInfo(format, {1, 64, 1});
+        info.mipLevels = 3;
+        const VkDeviceImageMemoryRequirements question{
+            .sType = VK_STRUCTURE_TYPE_DEVICE_IMAGE_MEMORY_REQUIREMENTS, .pCreateInfo = &info};
+        VkMemoryRequirements2 answer{.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+
+        for (; info.extent.width <= 16384; ++info.extent.width) {
+            const VkDeviceSize narrowerBytes = answer.memoryRequirements.size;
+            vkGetDeviceImageMemoryRequirements(device, &question, &answer);
+            ASSERT_GE(answer.memoryRequirements.size, narrowerBytes)
+                << "format " << format << ", width " << info.extent.width;
+        }
+    }
+}
+
+TEST_F(ImageObjects, EachTakesOneCombinedDescriptor) {
+    const VkPhysicalDeviceImageFormatInfo2 question{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
+        .format = VK_FORMAT_R8_UNORM,
+        .type = VK_IMAGE_TYPE_2D,
+        .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
+    VkSamplerYcbcrConversionImageFormatProperties conversion{
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES};
+    VkImageFormatProperties2 answer{VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, &conversion};
+
+    require(vkGetPhysicalDeviceImageFormatProperties2(device.physicalDevice(), &question, &answer));
+    EXPECT_EQ(conversion.combinedImageSamplerDescriptorCount, 1U);
+}
+
 TEST_F(ImageObjects, ThosePastTheLimitsAreRefused) {
     SKIP_UNDER_VALIDATION("the images are invalid");
     const auto create = [&](VkFormat format, VkExtent3D extent, uint32_t layers = 1) {
