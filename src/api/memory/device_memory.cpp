@@ -1,7 +1,9 @@
 #include "api/memory/device_memory.hpp"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstring>
 
 #include "api/device/limits.hpp"
@@ -40,6 +42,11 @@ bool isImportableHostPointer(VkExternalMemoryHandleTypeFlagBits type, const void
            reinterpret_cast<uintptr_t>(pointer) % pageBytes() == 0;
 }
 
+// With this flag the call does nothing but look for holes.
+bool isWhollyMapped(void* pages, size_t bytes) {
+    return msync(pages, bytes, MS_ASYNC) == 0 || errno != ENOMEM;
+}
+
 }  // namespace
 
 DeviceMemory::DeviceMemory(Device& device, const Allocator& /*allocator*/,
@@ -51,25 +58,24 @@ DeviceMemory::DeviceMemory(Device& device, const Allocator& /*allocator*/,
         info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     const auto* forExport = findInChain<VkExportMemoryAllocateInfo>(
         info.pNext, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
+    Heap& heap = device.physicalDevice().heap();
 
     if (fromFile != nullptr && fromFile->handleType != 0) {
         if (fromFile->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
             sync::refuseImport(fromFile->fd, "memory is imported from opaque descriptors only");
         }
         importOpaque(fromFile->fd, info.allocationSize);
+        import_.emplace(heap, info.allocationSize);
         return;
     }
 
     if (fromHost != nullptr && fromHost->handleType != 0) {
-        if (!isImportableHostPointer(fromHost->handleType, fromHost->pHostPointer)) {
-            logLine("cannot import a host pointer that is not at the start of a page");
-            throw Error{VK_ERROR_INVALID_EXTERNAL_HANDLE};
-        }
-        data_ = static_cast<std::byte*>(fromHost->pHostPointer);
+        importHostPages(*fromHost, info.allocationSize);
+        import_.emplace(heap, info.allocationSize);
         return;
     }
 
-    claim_.emplace(device.physicalDevice().heap(), info.allocationSize);
+    claim_.emplace(heap, info.allocationSize);
     if (forExport != nullptr && forExport->handleTypes != 0) {
         allocateExportable(info.allocationSize);
     } else {
@@ -117,6 +123,19 @@ void DeviceMemory::importOpaque(int descriptor, size_t bytes) {
 
     use(Mapping::ofFile(descriptor, bytes));
     file_ = FileDescriptor::adopt(descriptor);
+}
+
+void DeviceMemory::importHostPages(const VkImportMemoryHostPointerInfoEXT& source, size_t bytes) {
+    if (!isImportableHostPointer(source.handleType, source.pHostPointer)) {
+        logLine("cannot import a host pointer that is not at the start of a page");
+        throw Error{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+    }
+    if (!isWhollyMapped(source.pHostPointer, bytes)) {
+        logLine("cannot import a host pointer: part of its " + std::to_string(bytes) +
+                " bytes is not mapped");
+        throw Error{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+    }
+    data_ = static_cast<std::byte*>(source.pHostPointer);
 }
 
 void DeviceMemory::use(Mapping pages) {

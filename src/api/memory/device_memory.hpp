@@ -23,10 +23,11 @@ private:
     void allocatePrivate(size_t bytes);
     void allocateExportable(size_t bytes);
     void importOpaque(int descriptor, size_t bytes);
+    void importHostPages(const VkImportMemoryHostPointerInfoEXT& source, size_t bytes);
     void use(Mapping pages);
 
-    // Imported memory was counted by whoever allocated it.
     std::optional<Heap::Claim> claim_;
+    std::optional<Heap::Import> import_;
     std::unique_ptr<std::byte, FreeBlock> block_;
     Mapping pages_;
     FileDescriptor file_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 
 #include "base/basics.hpp"
@@ -15,16 +16,30 @@ public:
     public:
         // Throws Error{VK_ERROR_OUT_OF_DEVICE_MEMORY}.
         Claim(Heap& heap, VkDeviceSize bytes) : heap_(heap), bytes_(bytes) {
-            VkDeviceSize used = heap.usedBytes();
+            VkDeviceSize used = heap.claimedBytes_;
 
             do {
                 if (bytes > heap.sizeBytes_ - used) {
                     throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
                 }
-            } while (!heap.usedBytes_.compare_exchange_weak(used, used + bytes));
+            } while (!heap.claimedBytes_.compare_exchange_weak(used, used + bytes));
         }
 
-        ~Claim() { heap_.usedBytes_ -= bytes_; }
+        ~Claim() { heap_.claimedBytes_ -= bytes_; }
+
+    private:
+        Heap& heap_;
+        const VkDeviceSize bytes_;
+    };
+
+    // Memory that someone else allocated. It shows as used, and takes no room from claims.
+    class Import : Immovable {
+    public:
+        Import(Heap& heap, VkDeviceSize bytes) : heap_(heap), bytes_(bytes) {
+            heap.importedBytes_ += bytes;
+        }
+
+        ~Import() { heap_.importedBytes_ -= bytes_; }
 
     private:
         Heap& heap_;
@@ -34,11 +49,14 @@ public:
     explicit Heap(VkDeviceSize sizeBytes) : sizeBytes_(sizeBytes) {}
 
     VkDeviceSize sizeBytes() const { return sizeBytes_; }
-    VkDeviceSize usedBytes() const { return usedBytes_; }
+
+    // Never more than the size, since programs subtract it from that.
+    VkDeviceSize usedBytes() const { return std::min(claimedBytes_ + importedBytes_, sizeBytes_); }
 
 private:
     const VkDeviceSize sizeBytes_;
-    std::atomic<VkDeviceSize> usedBytes_ = 0;
+    std::atomic<VkDeviceSize> claimedBytes_ = 0;
+    std::atomic<VkDeviceSize> importedBytes_ = 0;
 };
 
 }  // namespace baton::api

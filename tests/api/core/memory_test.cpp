@@ -1,7 +1,9 @@
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <bit>
 
+#include "support/system/descriptor.hpp"
 #include "support/test.hpp"
 
 namespace baton::test {
@@ -23,6 +25,19 @@ uint32_t* mapWords(const Owned<VkDeviceMemory>& memory, VkDeviceSize offsetBytes
     void* mapping = nullptr;
     require(vkMapMemory(memory.device(), memory, offsetBytes, VK_WHOLE_SIZE, 0, &mapping));
     return static_cast<uint32_t*>(mapping);
+}
+
+Owned<VkDeviceMemory> importPages(const Device& device, void* pages, VkDeviceSize sizeBytes) {
+    const VkImportMemoryHostPointerInfoEXT import{
+        .sType = VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT,
+        .handleType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT,
+        .pHostPointer = pages};
+    return device.allocate({.size = sizeBytes, .memoryTypeBits = ~0U}, &import);
+}
+
+std::byte* mapPages(size_t sizeBytes) {
+    return static_cast<std::byte*>(
+        mmap(nullptr, sizeBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
 }
 
 struct Heap {
@@ -135,6 +150,22 @@ TEST_F(Memory, AbsurdSizesAreRefused) {
     EXPECT_EQ(heapOf(device).usedBytes, 0U);
 }
 
+TEST_F(Memory, AHostRangeWithAHoleIsNotImported) {
+    const auto pageBytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+    const CapturedStderr log;
+    std::byte* pages = mapPages(3 * pageBytes);
+
+    // The first import makes the allocations that could otherwise land in the hole.
+    EXPECT_EQ(resultOf([&] { importPages(device, pages, 3 * pageBytes); }), VK_SUCCESS);
+    munmap(pages + pageBytes, pageBytes);
+    EXPECT_EQ(resultOf([&] { importPages(device, pages, 3 * pageBytes); }),
+              VK_ERROR_INVALID_EXTERNAL_HANDLE);
+    EXPECT_TRUE(contains(log.text(), "not mapped"));
+
+    munmap(pages, pageBytes);
+    munmap(pages + 2 * pageBytes, pageBytes);
+}
+
 TEST(HeapSize, TakesSuffixes) {
     const auto sizeUnder = [](const char* setting) {
         return heapOf(Device({.settings = {{"BATON_HEAP_SIZE", setting}}})).sizeBytes;
@@ -158,6 +189,33 @@ TEST(HeapSize, IsEnforcedAndShownInTheBudget) {
     most.destroy();
     EXPECT_EQ(heapOf(device).usedBytes, 0U);
     EXPECT_EQ(tryToAllocate(device, 64 * kMebibyte), VK_SUCCESS);
+}
+
+TEST(HeapSize, ShowsImportsAsUsedButLeavesTheirRoomFree) {
+    constexpr auto kOpaque = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+    constexpr VkMemoryRequirements kShared{.size = 8 * kMebibyte, .memoryTypeBits = ~0U};
+    const Device exporter;
+    const Device device({.settings = {{"BATON_HEAP_SIZE", "64M"}}});
+
+    const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
+                                                nullptr, kOpaque};
+    const auto exported = exporter.allocate(kShared, &exportable);
+    const VkMemoryGetFdInfoKHR request{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, exported,
+                                       kOpaque};
+    VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kOpaque};
+    require(DEVICE_PROC(exporter, vkGetMemoryFdKHR)(exporter, &request, &import.fd));
+    std::byte* pages = mapPages(kMebibyte);
+
+    {
+        const auto fromFile = device.allocate(kShared, &import);
+        const auto fromHost = importPages(device, pages, kMebibyte);
+        EXPECT_EQ(heapOf(device).usedBytes, 9 * kMebibyte);
+
+        const auto everything = allocateBytes(device, 64 * kMebibyte);
+        EXPECT_EQ(heapOf(device).usedBytes, 64 * kMebibyte);
+    }
+    EXPECT_EQ(heapOf(device).usedBytes, 0U);
+    munmap(pages, kMebibyte);
 }
 
 TEST(HeapSize, IsSharedByTheDevicesOfAnInstance) {
