@@ -22,8 +22,6 @@ public:
 
             numberCount_ = std::popcount(info.pipelineStatistics);
             valueIndex_ = std::popcount(info.pipelineStatistics & (kCounted - 1));
-        } else if (info.queryType == VK_QUERY_TYPE_OCCLUSION) {
-            valueIndex_ = numberCount_;
         }
     }
 
