@@ -1,5 +1,6 @@
 // SPIR-V's merge blocks become IR Blocks. A branch to a label that an open construct ends at is a
 // Jump, and a branch to any other label goes on reading there.
+#include <algorithm>
 #include <unordered_set>
 #include <utility>
 
@@ -164,37 +165,51 @@ Id Reader::readSelection(Id label, const Instruction& merge) {
     return merge[0];
 }
 
-// The block that follows at the same depth, unless an open construct ends there.
-Id Reader::successorOf(Id label) {
+// The blocks that follow at the same depth, apart from those where an open construct ends.
+std::vector<Id> Reader::successorsOf(Id label) {
     const Instruction& last = terminatorOf(label);
     const Instruction& merge = *(&last - 1);
-    const auto unlessTarget = [&](Id next) {
-        return frame_->targets.contains(next) ? kNowhere : next;
-    };
 
+    std::vector<Id> next;
     if (merge.op == spv::Op::OpSelectionMerge || merge.op == spv::Op::OpLoopMerge) {
-        return unlessTarget(merge[0]);
+        next = {merge[0]};
+    } else if (last.op == spv::Op::OpBranch) {
+        next = {last[0]};
+    } else if (last.op == spv::Op::OpBranchConditional) {
+        next = last[1] == last[2] ? std::vector{last[1]} : std::vector{last[1], last[2]};
     }
-    if (last.op == spv::Op::OpBranchConditional) {
-        return unlessTarget(last[frame_->targets.contains(last[1]) ? 2 : 1]);
-    }
-    return last.op == spv::Op::OpBranch ? unlessTarget(last[0]) : kNowhere;
+    std::erase_if(next, [&](Id each) { return frame_->targets.contains(each); });
+    return next;
 }
 
-// The two sides of a branch may meet before its merge block, at a block that nothing declares.
+// Paths from a branch may meet before its merge block, at blocks that nothing declares. This finds
+// the last of those, whose Block must enclose the others.
 Id Reader::findMeeting(Id first, Id second) {
     if (first == second || frame_->targets.contains(first) || frame_->targets.contains(second)) {
         return kNowhere;
     }
 
-    std::unordered_set<Id> seen;
-    while (first != kNowhere && seen.insert(first).second) {
-        first = successorOf(first);
-    }
-    while (second != kNowhere && seen.insert(second).second) {
-        second = successorOf(second);
-    }
-    return second;
+    std::unordered_map<Id, uint32_t> entries;
+    const auto walk = [&](const std::function<bool(Id)>& goesOn) {
+        for (std::vector<Id> pending = {first, second}; !pending.empty();) {
+            const Id label = pending.back();
+            pending.pop_back();
+            if (goesOn(label)) {
+                std::ranges::copy(successorsOf(label), std::back_inserter(pending));
+            }
+        }
+    };
+    walk([&](Id label) { return ++entries[label] == 1; });
+
+    // Going on only at a block's last entry visits it after all that lead to it.
+    Id meeting = kNowhere;
+    std::unordered_map<Id, uint32_t> arrivals;
+    walk([&](Id label) {
+        const bool isLast = ++arrivals[label] == entries[label];
+        meeting = isLast && entries[label] > 1 ? label : meeting;
+        return isLast;
+    });
+    return meeting;
 }
 
 // The side that leaves goes inside the If, so that a run of early exits does not nest.

@@ -100,7 +100,7 @@ private:
     Id readLoop(Id header, const Instruction& merge);
     Id readBlock(Id label);
     Id readSelection(Id label, const Instruction& merge);
-    Id successorOf(Id label);
+    std::vector<Id> successorsOf(Id label);
     Id findMeeting(Id first, Id second);
     Id readConditional(Id label, const Instruction& branch, Id merge);
     void readSwitch(Id label, const Instruction& branch);

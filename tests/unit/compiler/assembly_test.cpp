@@ -97,6 +97,27 @@ TEST(Assembly, TheSidesOfASelectionMayMeetAtALoopAfterOtherExits) {
     expectOutputs(shader.assemble(), {0, 1, 2, 7}, {100, 9, 6, 21});
 }
 
+// The inner branch has no merge of its own, which validators let pass.
+TEST(Assembly, PathsMayMeetTwiceInOneSelection) {
+    const AssemblyShader shader{.body = R"(
+        %isSmall = OpULessThan %bool %in %u2
+        %isZero = OpIEqual %bool %in %u0
+        OpSelectionMerge %done None
+        OpBranchConditional %isSmall %small %early
+        %small = OpLabel
+        OpBranchConditional %isZero %early %late
+        %early = OpLabel
+        OpBranch %late
+        %late = OpLabel
+        %x = OpPhi %uint %u3 %small %u4 %early
+        %sum = OpIAdd %uint %x %in
+        OpBranch %done
+        %done = OpLabel
+        %out = OpCopyObject %uint %sum
+    )"};
+    expectOutputs(shader.assemble(), {0, 1, 2, 3}, {4, 4, 6, 7});
+}
+
 // Inlining leaves this: a switch with no cases stands for the call, and its returns are breaks.
 TEST(Assembly, ASwitchIsABlockThatLoopsLeaveWithUndefinedValues) {
     const AssemblyShader shader{.declarations = R"(
