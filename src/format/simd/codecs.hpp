@@ -62,7 +62,7 @@ struct TableCodec {
     static void store(const ImageDescriptor& view, const Positions& at, LaneMask lanes,
                       const Texels& texels) {
         const Words offsets = offsetsOf(view.levels[0], at, view.info->blockBytes);
-        const Texels stored = encode(*view.info, texels);
+        Texels stored = encode(*view.info, texels);
         withTexelBytes(view.info->blockBytes, [&]<uint32_t kBytes>() {
             storeStored<kBytes>(view, offsets, lanes, stored);
         });

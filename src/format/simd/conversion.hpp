@@ -18,18 +18,17 @@ BATON_SIMD_INLINE uint32_t missingComponent(const FormatInfo& format, uint32_t i
     return format.isInteger() ? 1 : as<uint32_t>(1.0F);
 }
 
-BATON_SIMD_INLINE Floats scaleUnorm(Floats values, uint32_t bits) {
-    if (bits == 8) {
-        // The first product is exact, so this rounds as the slower division does.
-        constexpr float kCoarse = 257.0F / 65536;
-        constexpr auto kRest = static_cast<float>(1.0 / 255 - 257.0 / 65536);
-        return values * kCoarse + values * kRest;
-    }
-    return values / static_cast<float>(lowBits(bits));
+// For values in a `unit` that is a power of two. The first product is exact for a whole number, so
+// this rounds as the slower division does.
+BATON_SIMD_INLINE Floats scaleUnormByte(Floats values, float unit = 1) {
+    constexpr float kCoarse = 257.0F / 65536;
+    constexpr auto kRest = static_cast<float>(1.0 / 255 - 257.0 / 65536);
+    return values * (kCoarse * unit) + values * (kRest * unit);
 }
 
 BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
-    return scaleUnorm(toFloats(as<Ints>(field)), bits);
+    const Floats values = toFloats(as<Ints>(field));
+    return bits == 8 ? scaleUnormByte(values) : values / static_cast<float>(lowBits(bits));
 }
 
 inline Floats decodeSrgb(Words field) {

@@ -41,9 +41,13 @@ struct Span {
     Floats fraction;
 };
 
-BATON_SIMD_INLINE Span spanAt(Floats coordinates, float scale, bool isLinear) {
-    const Floats scaled = coordinates * scale - (isLinear ? 0.5F : 0.0F);
-    const Floats bounded = clamp(scaled, -kLargestCoordinate, kLargestCoordinate);
+// In texels. A linear filter counts from the centre of the first.
+BATON_SIMD_INLINE Floats toTexels(Floats coordinates, float scale, bool isLinear) {
+    return coordinates * scale - (isLinear ? 0.5F : 0.0F);
+}
+
+BATON_SIMD_INLINE Span spanAt(Floats texels) {
+    const Floats bounded = clamp(texels, -kLargestCoordinate, kLargestCoordinate);
     const Floats whole = roundDown(bounded);
     return {toInts(whole), bounded - whole};
 }

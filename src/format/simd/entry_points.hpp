@@ -2,7 +2,7 @@
 #pragma once
 
 #include "format/routines.hpp"
-#include "format/simd/bilinear.hpp"
+#include "format/simd/planar.hpp"
 #include "format/simd/sampling.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
@@ -47,9 +47,9 @@ template <class Codec>
 void read(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* words,
           LaneMask active) {
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
+        Chunk chunk = chunkAt(words, first, active);
         LaneMask lanes = chunk.active;
-        const Positions at = locate(*view, view->levels[0], chunk, lanes);
+        Positions at = locate(*view, view->levels[0], chunk, lanes);
 
         chunk.storeResult(Codec::load(*view, view->levels[0], at, lanes));
         if (view->isSwizzled) {
@@ -62,9 +62,9 @@ template <class Codec>
 void write(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* words,
            LaneMask active) {
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
+        Chunk chunk = chunkAt(words, first, active);
         LaneMask lanes = chunk.active;
-        const Positions at = locate(*view, view->levels[0], chunk, lanes);
+        Positions at = locate(*view, view->levels[0], chunk, lanes);
 
         Codec::store(*view, at, lanes, chunk.loadTexels(kTexelValue));
     }
@@ -80,7 +80,7 @@ template <class Codec>
 [[gnu::noinline]] inline void fetchFromLevels(const ImageDescriptor& view, LaneWords* words,
                                               LaneMask active, Loader load) {
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
+        Chunk chunk = chunkAt(words, first, active);
         const Words levels = chunk.load(kTexelLevel);
 
         Texels texels = load(view, view.levels[0], Positions{}, 0);
@@ -90,7 +90,7 @@ template <class Codec>
             LaneMask lanes = remaining & lanesEqual(levels, index);
             remaining &= ~lanes;
 
-            const Positions at = locate(view, view.levels[index], chunk, lanes);
+            Positions at = locate(view, view.levels[index], chunk, lanes);
             texels = selectTexels(lanes, load(view, view.levels[index], at, lanes), texels);
         }
         chunk.storeResult(applySwizzle(view, texels));
@@ -101,7 +101,7 @@ template <class Codec>
 void fetch(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* words,
            LaneMask active) {
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
+        Chunk chunk = chunkAt(words, first, active);
         if ((chunk.active & ~lanesEqual(chunk.load(kTexelLevel), 0)) != 0) {
             fetchFromLevels(*view, words, active, &loadWith<Codec>);
             return;
@@ -110,62 +110,11 @@ void fetch(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* wor
     read<Codec>(view, nullptr, words, active);
 }
 
-// Whether a sample is of the kind that image processing uses, where the level of detail has no
-// effect and there is no border.
-BATON_SIMD_INLINE bool isPlanar(const ImageDescriptor& view, const SamplerDescriptor& sampler,
-                                uint32_t flags) {
-    return flags == 0 && view.type == VK_IMAGE_VIEW_TYPE_2D && view.levelCount == 1 &&
-           sampler.magFilter == sampler.minFilter &&
-           sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE &&
-           sampler.addressModes[0] != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER &&
-           sampler.addressModes[1] != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
-}
-
-template <class Codec>
-BATON_SIMD_INLINE Texels samplePlanar(const ImageDescriptor& view, const SamplerDescriptor& sampler,
-                                      Chunk chunk) {
-    const LevelDescriptor& level = view.levels[0];
-    const bool isLinear = sampler.magFilter == VK_FILTER_LINEAR;
-    const Span across =
-        spanAt(chunk.load<Floats>(kSampleCoordinate),
-               static_cast<float>(sampler.isUnnormalized ? 1 : level.width), isLinear);
-    const Span down =
-        spanAt(chunk.load<Floats>(kSampleCoordinate + 1),
-               static_cast<float>(sampler.isUnnormalized ? 1 : level.height), isLinear);
-
-    // Shaders often use a linear sampler at the centres of texels.
-    const bool blends =
-        isLinear && (chunk.active & lanesWhere(across.fraction + down.fraction > 0.0F)) != 0;
-
-    if constexpr (HoldsFourUnormBytes<Codec>) {
-        if (blends) {
-            return blendBytes<Codec>(view, sampler, across, down, chunk.active);
-        }
-    }
-
-    const Words start = splat(level.offsetBytes);
-    const Words left = wrap(sampler.addressModes[0], across.first, level.width);
-    const Words top = wrap(sampler.addressModes[1], down.first, level.height);
-    const Texels topLeft = Codec::load(view, level, {left, top, start}, chunk.active);
-    if (!blends) {
-        return topLeft;
-    }
-
-    const Words right = wrap(sampler.addressModes[0], across.first + 1, level.width);
-    const Words bottom = wrap(sampler.addressModes[1], down.first + 1, level.height);
-    const Texels upper = blend(topLeft, Codec::load(view, level, {right, top, start}, chunk.active),
-                               across.fraction);
-    const Texels lower =
-        blend(Codec::load(view, level, {left, bottom, start}, chunk.active),
-              Codec::load(view, level, {right, bottom, start}, chunk.active), across.fraction);
-    return blend(upper, lower, down.fraction);
-}
-
 [[gnu::noinline]] inline void sampleInGeneral(const ImageDescriptor& view, LaneWords* words,
                                               LaneMask active, const SamplerDescriptor& sampler,
                                               uint32_t flags, Loader load) {
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
+        Chunk chunk = chunkAt(words, first, active);
         chunk.storeResult(Sampling(view, sampler, flags, chunk, load).run());
     }
 }
@@ -180,8 +129,8 @@ void sample(const ImageDescriptor* view, const SamplerDescriptor* sampler, LaneW
     }
 
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        const Chunk chunk = chunkAt(words, first, active);
-        chunk.storeResult(samplePlanar<Codec>(*view, *sampler, chunk));
+        Chunk chunk = chunkAt(words, first, active);
+        samplePlanar<Codec>(*view, *sampler, chunk);
         if (view->isSwizzled) {
             swizzleInPlace(*view, chunk);
         }

@@ -78,11 +78,11 @@ BATON_SIMD_INLINE bool loadGroups(const ImageDescriptor& view, Words offsets, Te
 #pragma GCC unroll 4
     for (uint32_t first = 0; first < kLanes; first += kGroupLanes) {
         const LaneMask group = ((1U << kGroupLanes) - 1) << first;
-        const Window window(offsets, offsets[first]);
+        Window window(offsets, offsets[first]);
         if (!window.isReadable(view) || (window.servedLanes() & group) != group) {
             return false;
         }
-        const Texels loaded = window.load<kBytes>(view);
+        Texels loaded = window.load<kBytes>(view);
         texels = first == 0 ? loaded : selectTexels(group, loaded, texels);
     }
     return true;
@@ -101,7 +101,7 @@ BATON_SIMD_INLINE LaneMask loadWindows(const ImageDescriptor& view, Words offset
     }
 
     while (lanes != 0) {
-        const Window window(offsets, valueOfFirst(offsets, lanes));
+        Window window(offsets, valueOfFirst(offsets, lanes));
         const LaneMask served = lanes & window.servedLanes();
         if (!window.isReadable(view) || (served & (served - 1)) == 0) {
             break;

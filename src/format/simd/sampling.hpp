@@ -31,7 +31,7 @@ public:
             return gather();
         }
 
-        const Texels texels = sampleLevels();
+        Texels texels = sampleLevels();
         return view_.isSwizzled ? applySwizzle(view_, texels) : texels;
     }
 
@@ -187,7 +187,7 @@ private:
                       Texels* taps) const {
         for (uint32_t axis = 0; axis < axisCount(); ++axis) {
             const uint32_t scale = sampler_.isUnnormalized ? 1 : extentOf(level, axis);
-            spans[axis] = spanAt(coordinates_[axis], static_cast<float>(scale), isLinear);
+            spans[axis] = spanAt(toTexels(coordinates_[axis], static_cast<float>(scale), isLinear));
             if ((flags_ & kSampleHasOffset) != 0) {
                 constexpr int32_t kLargestOffset = 1 << 16;
                 spans[axis].first +=
@@ -258,8 +258,8 @@ private:
                 lanes & ~lanesBelow(as<Words>(tapIndices(spans, tap, 0)), level.width) &
                 ~lanesBelow(as<Words>(tapIndices(spans, tap, 1)), level.width);
             if (corners != 0) {
-                const Texels sides = blend(taps[tap ^ 1], taps[tap ^ 2], splat(0.5F));
-                const Texels average = blend(sides, taps[tap ^ 3], splat(1.0F / 3));
+                Texels sides = blend(taps[tap ^ 1], taps[tap ^ 2], splat(0.5F));
+                Texels average = blend(sides, taps[tap ^ 3], splat(1.0F / 3));
                 taps[tap] = selectTexels(corners, average, taps[tap]);
             }
         }

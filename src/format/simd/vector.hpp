@@ -3,6 +3,8 @@
 // Every header of this folder is compiled once for each instruction set, into the namespace
 // BATON_SIMD_NAMESPACE. They must not use floating-point inline functions from outside it: the
 // linker could keep the copy that needs AVX-512 for the whole driver.
+//
+// Local structs of vectors are not const here, because GCC 12 would keep them on the stack.
 #pragma once
 
 #include <bit>
@@ -78,6 +80,29 @@ BATON_SIMD_INLINE Vector greater(Vector first, Vector second) {
     return first > second ? first : second;
 }
 
+// GCC does not see that these are single instructions.
+#if BATON_SIMD_LANES == 16
+
+BATON_SIMD_INLINE Floats lesser(Floats first, Floats second) {
+    return _mm512_min_ps(first, second);
+}
+
+BATON_SIMD_INLINE Floats greater(Floats first, Floats second) {
+    return _mm512_max_ps(first, second);
+}
+
+#elif BATON_SIMD_LANES == 8
+
+BATON_SIMD_INLINE Floats lesser(Floats first, Floats second) {
+    return _mm256_min_ps(first, second);
+}
+
+BATON_SIMD_INLINE Floats greater(Floats first, Floats second) {
+    return _mm256_max_ps(first, second);
+}
+
+#endif
+
 // A NaN becomes `low`.
 template <class Vector, class Scalar>
 BATON_SIMD_INLINE Vector clamp(Vector values, Scalar low, Scalar high) {
@@ -92,6 +117,19 @@ BATON_SIMD_INLINE Floats magnitude(Floats values) {
 BATON_SIMD_INLINE Ints roundToInts(Floats values) {
     constexpr float kNoFraction = 12582912.0F;
     return as<Ints>(values + kNoFraction) - as<int32_t>(kNoFraction);
+}
+
+// Multiplies the low halves and the high halves, as signed numbers, and adds the products.
+BATON_SIMD_INLINE Ints dotHalves(Words first, Words second) {
+#if BATON_SIMD_LANES == 16
+    return as<Ints>(_mm512_madd_epi16(as<__m512i>(first), as<__m512i>(second)));
+#elif BATON_SIMD_LANES == 8
+    return as<Ints>(_mm256_madd_epi16(as<__m256i>(first), as<__m256i>(second)));
+#else
+    const auto low = [](Words halves) { return as<Ints>(halves << 16) >> 16; };
+    const auto high = [](Words halves) { return as<Ints>(halves) >> 16; };
+    return low(first) * low(second) + high(first) * high(second);
+#endif
 }
 
 BATON_SIMD_INLINE uint32_t firstLane(LaneMask lanes) {

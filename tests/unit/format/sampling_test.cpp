@@ -28,6 +28,40 @@ protected:
         }
     }
 
+    // Also checks that the lanes keep their bits when one of them moves off the image.
+    void checkBilinear(const test::ModelImage& model,
+                       std::array<test::SampleOperands, kMaxLanes> operands) {
+        const LaidOutImage image(model, GetParam());
+        test::ModelSampler sampler{};
+        sampler.info.minFilter = sampler.info.magFilter = VK_FILTER_LINEAR;
+        const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
+
+        const auto sampleAll = [&] {
+            for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+                passOperands(lane, operands[lane], 0);
+            }
+            image.view.routines.sample(&image.view, &descriptor, words.data(), kEveryLane);
+
+            std::array<test::Value, kMaxLanes> results{};
+            for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+                results[lane] = test::fromBits(*model.format, resultOf(lane));
+            }
+            return results;
+        };
+
+        const auto inside = sampleAll();
+        operands[0].coordinate = {-0.301F, -0.301F, 0};
+        const auto withOneOutside = sampleAll();
+
+        for (uint32_t lane = 1; lane < kMaxLanes; ++lane) {
+            const test::Value expected = test::sampleModel(model, sampler, operands[lane]);
+            EXPECT_TRUE(test::isClose(inside[lane], expected, 1e-4)) << "lane " << lane;
+            EXPECT_EQ(inside[lane], withOneOutside[lane]) << "lane " << lane;
+        }
+        EXPECT_TRUE(
+            test::isClose(withOneOutside[0], test::sampleModel(model, sampler, operands[0]), 1e-4));
+    }
+
     test::SampleOperands operandsFor(const test::ModelImage& model, uint32_t flags) {
         test::SampleOperands operands = test::randomSampleOperands(random, model);
         if ((flags & kSampleHasOffset) == 0) {
@@ -120,41 +154,42 @@ TEST_P(Sampling, PlanarSamplesFollowItToo) {
     }
 }
 
-// Whole vectors away from the edges, first along one row and then scattered.
+// Whole vectors away from the edges: along a row, down a column, scattered, and at texel centres.
 TEST_P(Sampling, InnerBilinearSamplesFollowItToo) {
+    const auto texelsFor = [&](uint32_t round, uint32_t lane) -> std::array<float, 2> {
+        const auto step = static_cast<float>(lane);
+        const auto shift = static_cast<float>(round % 12);
+
+        switch (round / 12) {
+            case 0:
+                return {0.6F + 1.4F * (step + shift), 0.8F + shift};
+            case 1:
+                return {0.6F + 3.1F * shift, 0.6F + step + 1.3F * shift};
+            case 2:
+                return {0.6F + 1.4F * (step + shift), 0.8F + static_cast<float>(random() % 31)};
+            default:
+                return {0.5F + step + shift, 0.5F + shift};
+        }
+    };
+
     for (const FormatInfo* format : singlePlaneFormats()) {
         if (format->blockBytes != 4 || format->numeric != Numeric::Unorm) {
             continue;
         }
 
         test::ModelImage model{.format = format, .type = VK_IMAGE_VIEW_TYPE_2D};
-        model.extent = {40, 12, 1};
+        model.extent = {64, 32, 1};
         model.levels.push_back(test::randomTexels(random, *format, model.blockCount(0)));
-        const LaidOutImage image(model, GetParam());
 
-        test::ModelSampler sampler{};
-        sampler.info.minFilter = sampler.info.magFilter = VK_FILTER_LINEAR;
-        const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
-
-        for (uint32_t round = 0; round < 24; ++round) {
-            std::array<test::Value, kMaxLanes> expected{};
-
+        for (uint32_t round = 0; round < 48 && !HasFailure(); ++round) {
+            std::array<test::SampleOperands, kMaxLanes> operands{};
             for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
-                const uint32_t row = (round < 12 ? round : random()) % 11;
-                test::SampleOperands operands{};
-                operands.coordinate = {(0.6F + 1.4F * static_cast<float>(lane + round % 12)) / 40,
-                                       (0.8F + static_cast<float>(row)) / 12, 0};
-                passOperands(lane, operands, 0);
-                expected[lane] = test::sampleModel(model, sampler, operands);
+                const auto [x, y] = texelsFor(round, lane);
+                operands[lane].coordinate = {x / 64, y / 32, 0};
             }
 
-            image.view.routines.sample(&image.view, &descriptor, words.data(),
-                                       (1U << kMaxLanes) - 1);
-            for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
-                ASSERT_TRUE(
-                    test::isClose(test::fromBits(*format, resultOf(lane)), expected[lane], 1e-4))
-                    << format->name << " round " << round << " lane " << lane;
-            }
+            SCOPED_TRACE(std::string(format->name) + " round " + std::to_string(round));
+            checkBilinear(model, operands);
         }
     }
 }
