@@ -70,7 +70,7 @@ inline constexpr uint64_t kSmallestSharedDispatchCost = 32'000;
 inline constexpr uint64_t kLongestLoneDispatchNs = 10 * kNsPerUs;
 
 // Moving to another CPU takes tens of microseconds, and may not help on a busy machine.
-inline constexpr uint64_t kHelperMoveIntervalNs = kNsPerMs;
+inline constexpr uint64_t kMoveIntervalNs = kNsPerMs;
 
 // A dispatch is divided into a range of workgroups for each thread, up to this many.
 inline constexpr size_t kMostGroupRanges = 64;

@@ -86,7 +86,7 @@ void WorkerPool::keepClearOfPoster(uint64_t& lastMoveNs) const {
     const int cpu = currentCpu();
 
     if (cpu == posterCpu_.load(std::memory_order_relaxed) && threadCount() <= usableCpus_ &&
-        monotonicNs() - lastMoveNs >= tuning::kHelperMoveIntervalNs) {
+        monotonicNs() - lastMoveNs >= tuning::kMoveIntervalNs) {
         leaveCpu(cpu);
         lastMoveNs = monotonicNs();
     }

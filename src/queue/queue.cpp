@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/os/placement.hpp"
 #include "queue/engine.hpp"
 
 namespace baton::queue {
@@ -27,6 +28,9 @@ void Queue::commit() {
 
     if (Scheduler* scheduler = engine_.scheduler()) {
         scheduler->book(worker_, batchCount);
+    }
+    if (engine_.externalPayloads().hasShared()) {
+        worker_.noteSubmitterCpu(currentCpu());
     }
     worker_.submitted().signal(batchCount);
 }

@@ -1,5 +1,6 @@
 #include "queue/worker.hpp"
 
+#include "base/os/placement.hpp"
 #include "base/text/log.hpp"
 #include "queue/engine.hpp"
 
@@ -103,6 +104,9 @@ void Worker::serve() {
     while (awaitBatch(engine_.stopPoint()) && !engine_.isStopping()) {
         Batch& batch = cursor_.batch();
 
+        if (batch.hasPins) {
+            keepBesideSubmitter();
+        }
         if (!awaitSemaphores(batch) || !awaitPermission(batch)) {
             return;
         }
@@ -127,6 +131,18 @@ void Worker::abandonEverything() {
             }
         }
         retire(batch);
+    }
+}
+
+// When the threads of processes that signal each other outnumber the CPUs, they have to take turns.
+// A switch within a process costs a fraction of one between two, so each should keep to one CPU.
+void Worker::keepBesideSubmitter() {
+    const int cpu = submitterCpu_.load(std::memory_order_relaxed);
+
+    if ((idleSpin_.takesTurns() || externalSpin_.takesTurns()) && cpu != currentCpu() &&
+        monotonicNs() - lastMoveNs_ >= tuning::kMoveIntervalNs) {
+        joinCpu(cpu);
+        lastMoveNs_ = monotonicNs();
     }
 }
 

@@ -52,6 +52,8 @@ public:
     sync::Counter& submitted() { return submitted_; }
     sync::Counter& completed() { return completed_; }
 
+    void noteSubmitterCpu(int cpu) { submitterCpu_.store(cpu, std::memory_order_relaxed); }
+
     // Returns once the worker has left every batch of which any signal has been seen.
     void waitUntilSignalsEnd();
 
@@ -74,6 +76,7 @@ private:
     void serve();
     void abandonEverything();
 
+    void keepBesideSubmitter();
     bool awaitBatch(sync::Point interrupt);
     bool awaitSemaphores(Batch& batch);
     sync::WaitResult awaitSemaphore(const SyncOperation& wait);
@@ -91,6 +94,7 @@ private:
     // Each group has cache lines of its own: written by the submitter, by the worker for waiters,
     // seldom, and by the worker for itself.
     alignas(kCacheLineBytes) sync::Counter submitted_;
+    std::atomic<int> submitterCpu_ = -1;
     alignas(kCacheLineBytes) sync::Counter completed_;
 
     alignas(kCacheLineBytes) Engine& engine_;
@@ -109,6 +113,7 @@ private:
     Atomic<uint64_t> signalling_{0};
     BatchCursor cursor_;
     uint64_t knownSubmitted_ = 0;
+    uint64_t lastMoveNs_ = 0;
     bool isJoining_ = false;
     sync::SpinPolicy idleSpin_;
     sync::SpinPolicy semaphoreSpin_;

@@ -41,6 +41,9 @@ public:
         return false;
     }
 
+    // Whether the latest yields have found another thread that wants this CPU.
+    bool takesTurns() const { return turnsTaken_.load(std::memory_order_relaxed) != 0; }
+
 private:
     struct Spin {
         uint64_t limitNs;
@@ -58,8 +61,7 @@ private:
 
     // Polling is pointless while it keeps the signaller off the CPU.
     uint32_t pollsPerRound() const {
-        const bool takesTurns = turnsTaken_.load(std::memory_order_relaxed) != 0;
-        return takesTurns && signaller_ == Signaller::Near ? 1 : tuning::kPollsPerRound;
+        return takesTurns() && signaller_ == Signaller::Near ? 1 : tuning::kPollsPerRound;
     }
 
     void reward() {

@@ -9,4 +9,7 @@ int currentCpu();
 // nothing if there is no other, or if the system refuses.
 void leaveCpu(int cpu);
 
+// The same, but to that CPU, if it is one of this thread's.
+void joinCpu(int cpu);
+
 }  // namespace baton

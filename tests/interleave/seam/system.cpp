@@ -84,6 +84,8 @@ int currentCpu() {
 
 void leaveCpu(int /*cpu*/) {}
 
+void joinCpu(int /*cpu*/) {}
+
 bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
     handle_ = interleave::startThread(body_, owner_);
     started_ = true;
