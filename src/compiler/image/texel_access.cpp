@@ -67,6 +67,16 @@ ir::Address addressIn(const ViewAccess& view, ir::Value offsetBytes) {
             view.field(offsetof(format::ImageDescriptor, readableBytes)), offsetBytes};
 }
 
+// Offsets are signed, and a vector may start a little past its last active lane. The largest view
+// ends at 2^31, so these count from its middle.
+ir::Address uncheckedAddressOf(const ViewAccess& view, const TexelLocation& location) {
+    constexpr uint32_t kMiddleBytes = 1U << 30;
+
+    ir::Address address = addressIn(view, location.offsetBytes - kMiddleBytes);
+    address.base = ir::Expr(view.builder(), address.base) + kMiddleBytes;
+    return address;
+}
+
 ir::Address checkedAddressOf(const ViewAccess& view, const TexelLocation& location) {
     // No view is as large as this, and the end of an access there does not wrap.
     constexpr uint32_t kOutsideBytes = 1U << 31;
@@ -134,7 +144,7 @@ void writeDeclared(const ViewAccess& view, const format::FormatInfo& declared,
         encodeTexel(builder, declared, std::span(words).subspan(format::kTexelValue));
 
     builder.ifThen(location.isInside,
-                   [&] { builder.store(addressIn(view, location.offsetBytes), stored); });
+                   [&] { builder.store(uncheckedAddressOf(view, location), stored); });
 }
 
 }  // namespace

@@ -8,6 +8,8 @@ namespace {
 
 class Limits : public testing::Test {
 protected:
+    static constexpr VkDeviceSize kGibibyte = 1 << 30;
+
     Limits() { vkGetPhysicalDeviceProperties2(device.physicalDevice(), &properties); }
 
     // Only the pages that a test touches become real. False if the system will not promise them.
@@ -75,6 +77,89 @@ TEST_F(Limits, TheLargestRangeWorksAtTheLargestDynamicOffset) {
         {offset});
 
     EXPECT_EQ(Words(words.end() - 5, words.end()), (Words{0, 4, 3, 2, 6}));
+}
+
+TEST_F(Limits, TheLargestTexelBufferHasALastTexel) {
+    SKIP_IF(!reserve(VkDeviceSize{16} * limits.maxTexelBufferElements), "too little memory");
+    const auto buffer = bufferOverMemory(VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT);
+    const auto view = device.create(vkCreateBufferView, vkDestroyBufferView,
+                                    {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, nullptr, 0, buffer,
+                                     VK_FORMAT_R32G32B32A32_UINT, 0, VK_WHOLE_SIZE});
+    words.back() = 5;
+
+    run(R"(
+        #extension GL_EXT_shader_image_load_formatted : require
+        layout(local_size_x = 4) in;
+        layout(binding = 1, rgba32ui) uniform uimageBuffer declared;
+        layout(binding = 1) uniform uimageBuffer undeclared;
+        void main() {
+            const int x = imageSize(declared) - 1 + int(gl_LocalInvocationIndex);
+            imageStore(declared, x, imageLoad(undeclared, x) + 1);
+            memoryBarrierImage();
+            imageStore(undeclared, x, imageLoad(declared, x) * 2);
+        })",
+        {.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+         .dstBinding = 1,
+         .descriptorCount = 1,
+         .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER,
+         .pTexelBufferView = view.pointer()});
+
+    EXPECT_EQ(Words(words.end() - 5, words.end()), (Words{0, 2, 2, 2, 12}));
+}
+
+TEST_F(Limits, TheLargestImageHasALastTexel) {
+    SKIP_IF(!reserve(2 * kGibibyte), "too little memory");
+    const uint32_t side = limits.maxImageDimension2D;
+    const VkImageSubresourceRange range{VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
+    const auto image = device.create(vkCreateImage, vkDestroyImage,
+                                     {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                                      .imageType = VK_IMAGE_TYPE_2D,
+                                      .format = VK_FORMAT_R32G32_UINT,
+                                      .extent = {side, side, 1},
+                                      .mipLevels = 1,
+                                      .arrayLayers = 1,
+                                      .samples = VK_SAMPLE_COUNT_1_BIT,
+                                      .tiling = VK_IMAGE_TILING_LINEAR,
+                                      .usage = VK_IMAGE_USAGE_STORAGE_BIT,
+                                      .initialLayout = VK_IMAGE_LAYOUT_PREINITIALIZED});
+    require(vkBindImageMemory(device, image, memory, 0));
+    const auto view = device.create(vkCreateImageView, vkDestroyImageView,
+                                    {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+                                     .image = image,
+                                     .viewType = VK_IMAGE_VIEW_TYPE_2D,
+                                     .format = VK_FORMAT_R32G32_UINT,
+                                     .subresourceRange = range});
+    words.back() = 5;
+
+    const VkImageMemoryBarrier transition{
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
+        .oldLayout = VK_IMAGE_LAYOUT_PREINITIALIZED,
+        .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+        .image = image,
+        .subresourceRange = range};
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_HOST_BIT, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
+                         0, 0, nullptr, 0, nullptr, 1, &transition);
+
+    const VkDescriptorImageInfo described{{}, view, VK_IMAGE_LAYOUT_GENERAL};
+    run(R"(
+        #extension GL_EXT_shader_image_load_formatted : require
+        layout(local_size_x = 2) in;
+        layout(binding = 1, rg32ui) uniform uimage2D declared;
+        layout(binding = 1) uniform uimage2D undeclared;
+        void main() {
+            const ivec2 at = imageSize(declared) - ivec2(gl_LocalInvocationID.x, 1);
+            imageStore(declared, at, imageLoad(undeclared, at) + 1);
+            memoryBarrierImage();
+            imageStore(undeclared, at, imageLoad(declared, at) * 2);
+        })",
+        {.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+         .dstBinding = 1,
+         .descriptorCount = 1,
+         .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_IMAGE,
+         .pImageInfo = &described});
+
+    EXPECT_EQ(Words(words.end() - 3, words.end()), (Words{0, 2, 12}));
 }
 
 TEST_F(Limits, TheLastSetPushedDescriptorAndConstantAreReached) {
