@@ -4,6 +4,8 @@
 
 #include "api/device/physical_device.hpp"
 #include "api/structures.hpp"
+#include "base/text/log.hpp"
+#include "base/text/short_text.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -57,6 +59,7 @@ ExtensionSet selectExtensions(const ExtensionSet& available, std::span<const cha
         const auto found = std::ranges::find(extensionTable(), name, &ExtensionInfo::name);
 
         if (found == extensionTable().end() || !available.has(found->id)) {
+            logLine("the extension " + quoted(name) + " is not offered");
             throw Error{VK_ERROR_EXTENSION_NOT_PRESENT};
         }
         selected.add({found->id});

@@ -1,6 +1,9 @@
 #include "api/device/features.hpp"
 
+#include <string>
+
 #include "api/device/physical_device.hpp"
+#include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -19,6 +22,8 @@ void addRequested(const FeatureSet& available, std::span<const Feature> members,
             continue;
         }
         if (!available.has(members[i])) {
+            logLine(std::string("vkCreateDevice asks for the feature ") + nameOf(members[i]) +
+                    ", which the device does not offer");
             throw Error{VK_ERROR_FEATURE_NOT_PRESENT};
         }
         selected.add({members[i]});

@@ -97,11 +97,23 @@ TEST_F(LoaderContract, SkipsUnknownStructures) {
 }
 
 TEST_F(LoaderContract, RefusesUnknownExtensions) {
+    const CapturedStderr log;
     EXPECT_EQ(createInstance(VK_API_VERSION_1_3, {"VK_KHR_unknown"}),
               VK_ERROR_EXTENSION_NOT_PRESENT);
 
     ASSERT_EQ(createInstance(VK_API_VERSION_1_3), VK_SUCCESS);
     EXPECT_EQ(createDevice({"VK_KHR_unknown"}), VK_ERROR_EXTENSION_NOT_PRESENT);
+    EXPECT_EQ(occurrences(log.text(), "\"VK_KHR_unknown\""), 2U) << log.text();
+}
+
+TEST_F(LoaderContract, NamesTheFeatureThatItLacks) {
+    const CapturedStderr log;
+    const VkPhysicalDeviceFeatures2 wanted{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,
+                                           .features = {.sparseBinding = VK_TRUE}};
+    ASSERT_EQ(createInstance(VK_API_VERSION_1_3), VK_SUCCESS);
+
+    EXPECT_EQ(createDevice({}, &wanted), VK_ERROR_FEATURE_NOT_PRESENT);
+    EXPECT_TRUE(contains(log.text(), "sparseBinding")) << log.text();
 }
 
 TEST_F(LoaderContract, ABadSettingFailsInitialisation) {
@@ -112,6 +124,7 @@ TEST_F(LoaderContract, ABadSettingFailsInitialisation) {
 }
 
 TEST_F(LoaderContract, RefusesEachUnsupportedFeature) {
+    const CapturedStderr log;
     ASSERT_EQ(createInstance(VK_API_VERSION_1_3), VK_SUCCESS);
 
     const auto checkEach = [&](auto features, size_t firstOffset, size_t lastOffset) {
