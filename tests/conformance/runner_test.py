@@ -69,6 +69,14 @@ class RunnerTest(unittest.TestCase):
         self.run_runner("--cases", cases, status=1)
         self.assertEqual(self.statuses(), {"mixed.gone": "Missing", "mixed.a.pass": "Pass"})
 
+    def test_reads_lists_as_other_editors_save_them(self):
+        cases = self.folder / "cases.txt"
+        for encoding in ["utf-8-sig", "utf-16"]:
+            with self.subTest(encoding):
+                cases.write_text("mixed.a.pass\r\nmixed.a.fail\r\n", encoding=encoding)
+                self.assertEqual(self.run_runner("--cases", cases, "--list", status=0),
+                                 "dEQP-VK.mixed.a.pass dEQP-VK.mixed.a.fail")
+
     def test_samples_evenly_and_across_parameters(self):
         cases = self.run_runner("wide", "--sample=4", "--list", status=0).split()
 

@@ -1,5 +1,6 @@
 """Turns groups, patterns and case lists into the cases to run."""
 
+import codecs
 import fnmatch
 import math
 import os
@@ -33,7 +34,11 @@ def compile_patterns(patterns: list[str]) -> re.Pattern[str]:
 
 def read_lines(path: Path) -> list[str]:
     """The lines of a list, without blank ones and comments."""
-    lines = (line.strip() for line in path.read_text(errors="replace").splitlines())
+    content = path.read_bytes()
+    is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+
+    lines = (line.strip() for line in text.splitlines())
     return [line for line in lines if line and not line.startswith("#")]
 
 
