@@ -9,6 +9,7 @@
 #include "compiler/size_limits.hpp"
 #include "compiler/spirv/aliasing.hpp"
 #include "compiler/spirv/module.hpp"
+#include "compiler/spirv/unreachable.hpp"
 
 namespace baton::compiler::spirv {
 namespace {
@@ -120,7 +121,7 @@ std::vector<uint32_t> strip(std::span<const uint32_t> words) {
 
 // The universal rules are the ones that the reader relies on. Vulkan's own have been relaxed over
 // the years, and buffer layouts are taken as they are decorated.
-void validate(const std::vector<uint32_t>& words) {
+std::optional<std::string> findFault(const std::vector<uint32_t>& words) {
     const std::unique_ptr<spv_context_t, decltype(&spvContextDestroy)> context(
         spvContextCreate(SPV_ENV_UNIVERSAL_1_6), spvContextDestroy);
     const std::unique_ptr<spv_validator_options_t, decltype(&spvValidatorOptionsDestroy)> options(
@@ -137,11 +138,12 @@ void validate(const std::vector<uint32_t>& words) {
     const std::unique_ptr<spv_diagnostic_t, decltype(&spvDiagnosticDestroy)> diagnostic(
         found, spvDiagnosticDestroy);
 
-    if (result != SPV_SUCCESS) {
-        std::string message = found != nullptr ? found->error : "the validator refused the module";
-        std::ranges::replace(message, '\n', ' ');
-        failInvalid(message.substr(0, message.find_last_not_of(' ') + 1));
+    if (result == SPV_SUCCESS) {
+        return std::nullopt;
     }
+    std::string message = found != nullptr ? found->error : "the validator refused the module";
+    std::ranges::replace(message, '\n', ' ');
+    return message.substr(0, message.find_last_not_of(' ') + 1);
 }
 
 }  // namespace
@@ -150,8 +152,17 @@ std::vector<uint32_t> stripAndValidate(std::span<const uint32_t> words) {
     checkHeader(words);
     std::vector<uint32_t> kept = strip(words);
     addDefaultAliasing(kept);
-    validate(kept);
-    return kept;
+    const std::optional<std::string> fault = findFault(kept);
+    if (!fault) {
+        return kept;
+    }
+
+    // Older validators refuse some valid branches in code that cannot run.
+    std::optional<std::vector<uint32_t>> pruned = withoutUnreachableCode(kept);
+    if (!pruned || *pruned == kept || findFault(*pruned)) {
+        failInvalid(*fault);
+    }
+    return std::move(*pruned);
 }
 
 }  // namespace baton::compiler::spirv

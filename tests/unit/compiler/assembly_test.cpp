@@ -158,6 +158,64 @@ TEST(Assembly, ASwitchIsABlockThatLoopsLeaveWithUndefinedValues) {
     expectOutputs(shader.assemble(), {3, 9, 0, 1}, {4, 0, 1, 2});
 }
 
+TEST(Assembly, ABlockThatNothingReachesMayBranchToAContinueTarget) {
+    const AssemblyShader shader{.debug = "OpDecorate %lost RelaxedPrecision\n", .body = R"(
+        OpBranch %loop
+        %loop = OpLabel
+        %i = OpPhi %uint %u1 %entry %next %again
+        %isSmall = OpULessThan %bool %i %in
+        OpLoopMerge %done %again None
+        OpBranchConditional %isSmall %again %done
+        %stray = OpLabel
+        %lost = OpIAdd %uint %i %u1
+        OpBranch %again
+        %again = OpLabel
+        %step = OpPhi %uint %u3 %loop %lost %stray
+        %next = OpIMul %uint %i %step
+        OpBranch %loop
+        %done = OpLabel
+        %out = OpCopyObject %uint %i
+    )"};
+    expectOutputs(shader.assemble(), {0, 2, 9, 10}, {1, 3, 9, 27});
+}
+
+TEST(Assembly, ASwitchAfterALoopThatOnlyReturnsMayContinueTheOuterLoop) {
+    const AssemblyShader shader{.body = R"(
+        OpBranch %outer
+        %outer = OpLabel
+        %isSmall = OpULessThan %bool %in %u2
+        OpLoopMerge %done %outerAgain None
+        OpBranch %test
+        %test = OpLabel
+        OpSelectionMerge %large None
+        OpBranchConditional %isSmall %inner %large
+        %inner = OpLabel
+        %x = OpPhi %uint %u4 %test %y %innerAgain
+        OpLoopMerge %never %innerAgain None
+        OpBranch %leave
+        %leave = OpLabel
+        OpStore %target %x
+        OpReturn
+        %innerAgain = OpLabel
+        %y = OpIAdd %uint %x %u1
+        OpBranch %inner
+        %never = OpLabel
+        OpSelectionMerge %switched None
+        OpSwitch %in %case
+        %case = OpLabel
+        OpBranch %outerAgain
+        %switched = OpLabel
+        OpBranch %large
+        %large = OpLabel
+        OpBranch %outerAgain
+        %outerAgain = OpLabel
+        OpBranchConditional %isSmall %outer %done
+        %done = OpLabel
+        %out = OpCopyObject %uint %in
+    )"};
+    expectOutputs(shader.assemble(), {0, 7, 1, 9}, {4, 7, 4, 9});
+}
+
 TEST(Assembly, AVariablePointerChoosesItsBufferInEachLane) {
     const AssemblyShader shader{.header = "OpCapability VariablePointers\n", .body = R"(
         %start = OpAccessChain %word_pointer %inputs %u0 %u1
