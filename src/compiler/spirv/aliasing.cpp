@@ -1,7 +1,8 @@
 #include "compiler/spirv/aliasing.hpp"
 
-#include <set>
-#include <unordered_map>
+#include <array>
+#include <map>
+#include <utility>
 
 #include "compiler/spirv/module.hpp"
 
@@ -9,100 +10,88 @@ namespace baton::compiler::spirv {
 namespace {
 
 using spv::Decoration;
+using Needs = std::map<Id, Decoration>;
 
-class AliasingFinder {
-public:
-    // The result type and the result count as operands.
-    void visit(const Instruction& raw) {
+// The result type and the result count as operands.
+std::vector<Instruction> splitRaw(std::span<const uint32_t> words) {
+    std::vector<Instruction> all;
+    for (size_t at = kHeaderWords; at < words.size(); at += all.back().size() + 1) {
+        all.push_back({.op = static_cast<spv::Op>(words[at] & spv::OpCodeMask),
+                       .operands = words.subspan(at + 1, (words[at] >> spv::WordCountShift) - 1)});
+    }
+    return all;
+}
+
+// The variables and parameters that are addresses, or point to them.
+Needs findNeeds(std::span<const Instruction> all) {
+    Needs ofTypes;
+    Needs ofObjects;
+    for (const Instruction& raw : all) {
         if (raw.size() < 2) {
-            return;
+            continue;
         }
 
-        switch (raw.op) {
-            case spv::Op::OpDecorate:
-                return noteDecoration(raw[0], static_cast<Decoration>(raw[1]));
-            case spv::Op::OpGroupDecorate:
-                return noteGroup(raw[0], raw.operands.subspan(1));
-            case spv::Op::OpTypeForwardPointer:
-            case spv::Op::OpTypePointer:
-                return notePointer(raw);
-            case spv::Op::OpTypeArray:
-                return inherit(raw[0], raw[1]);
-            case spv::Op::OpVariable:
-            case spv::Op::OpFunctionParameter:
-                return noteDeclaration(raw[0], raw[1]);
-            default:
-                return;
+        const bool isPointer =
+            raw.op == spv::Op::OpTypePointer || raw.op == spv::Op::OpTypeForwardPointer;
+        const bool isObject =
+            raw.op == spv::Op::OpVariable || raw.op == spv::Op::OpFunctionParameter;
+        if (isPointer &&
+            raw[1] == static_cast<uint32_t>(spv::StorageClass::PhysicalStorageBuffer)) {
+            ofTypes[raw[0]] = Decoration::Aliased;
+        } else if (isPointer && raw.size() > 2 && ofTypes.contains(raw[2])) {
+            ofTypes[raw[0]] = Decoration::AliasedPointer;
+        } else if (raw.op == spv::Op::OpTypeArray && ofTypes.contains(raw[1])) {
+            ofTypes[raw[0]] = ofTypes[raw[1]];
+        } else if (isObject && ofTypes.contains(raw[0])) {
+            ofObjects[raw[1]] = ofTypes[raw[0]];
         }
     }
+    return ofObjects;
+}
 
-    const std::vector<uint32_t>& missingDecorations() const { return missing_; }
+bool isReplaced(const Instruction& raw, const Needs& needs) {
+    if (raw.op != spv::Op::OpDecorate || raw.size() < 2) {
+        return false;
+    }
+    const auto kind = static_cast<Decoration>(raw[1]);
+    const bool aliases = kind == Decoration::Aliased || kind == Decoration::AliasedPointer;
+    return kind == Decoration::Restrict || kind == Decoration::RestrictPointer ||
+           (aliases && needs.contains(raw[0]));
+}
 
-private:
-    void noteDecoration(Id id, Decoration kind) {
-        if (kind == Decoration::Aliased || kind == Decoration::Restrict) {
-            settled_.emplace(id, Decoration::Aliased);
-        } else if (kind == Decoration::AliasedPointer || kind == Decoration::RestrictPointer) {
-            settled_.emplace(id, Decoration::AliasedPointer);
+// Those validators also refuse the decoration on an array of addresses, unless it is a group's.
+void appendGroup(std::vector<uint32_t>& words, Decoration kind, const Needs& needs) {
+    const Id group = words[kIdBoundWord]++;
+    appendInstruction(words, spv::Op::OpDecorate, std::array{group, static_cast<uint32_t>(kind)});
+    appendInstruction(words, spv::Op::OpDecorationGroup, std::array{group});
+    for (const auto& [id, needed] : needs) {
+        if (needed == kind) {
+            appendInstruction(words, spv::Op::OpGroupDecorate, std::array{group, id});
         }
     }
-
-    void noteGroup(Id group, std::span<const Id> targets) {
-        for (const Decoration kind : {Decoration::Aliased, Decoration::AliasedPointer}) {
-            for (const Id target : targets) {
-                if (settled_.contains({group, kind})) {
-                    settled_.emplace(target, kind);
-                }
-            }
-        }
-    }
-
-    void notePointer(const Instruction& raw) {
-        if (static_cast<spv::StorageClass>(raw[1]) == spv::StorageClass::PhysicalStorageBuffer) {
-            neededByType_[raw[0]] = Decoration::Aliased;
-        } else if (raw.size() > 2 && neededByType_.contains(raw[2])) {
-            neededByType_[raw[0]] = Decoration::AliasedPointer;
-        }
-    }
-
-    void inherit(Id array, Id element) {
-        const auto found = neededByType_.find(element);
-        if (found != neededByType_.end()) {
-            neededByType_.emplace(array, found->second);
-        }
-    }
-
-    void noteDeclaration(Id type, Id id) {
-        constexpr uint32_t kDecorate =
-            3U << spv::WordCountShift | static_cast<uint32_t>(spv::Op::OpDecorate);
-
-        const auto needed = neededByType_.find(type);
-        if (needed != neededByType_.end() && !settled_.contains({id, needed->second})) {
-            missing_.insert(missing_.end(), {kDecorate, id, static_cast<uint32_t>(needed->second)});
-        }
-    }
-
-    std::unordered_map<Id, Decoration> neededByType_;
-    std::set<std::pair<Id, Decoration>> settled_;
-    std::vector<uint32_t> missing_;
-};
+}
 
 }  // namespace
 
-void addDefaultAliasing(std::vector<uint32_t>& words) {
-    AliasingFinder finder;
-    auto firstType = words.end();
-    for (auto at = words.begin() + kHeaderWords; at != words.end();
-         at += *at >> spv::WordCountShift) {
-        const auto op = static_cast<spv::Op>(*at & spv::OpCodeMask);
-        finder.visit({.op = op, .operands = {at + 1, at + (*at >> spv::WordCountShift)}});
-        if (firstType == words.end() && declaresType(op)) {
-            firstType = at;
-        }
+std::vector<uint32_t> withAliasedAddresses(std::span<const uint32_t> words) {
+    const std::vector<Instruction> all = splitRaw(words);
+    const Needs needs = findNeeds(all);
+    if (needs.empty()) {
+        return {words.begin(), words.end()};
     }
 
-    const std::vector<uint32_t>& missing = finder.missingDecorations();
-    words.insert(firstType, missing.begin(), missing.end());
+    std::vector<uint32_t> result(words.begin(), words.begin() + kHeaderWords);
+    bool hasGroups = false;
+    for (const Instruction& raw : all) {
+        if (declaresType(raw.op) && !std::exchange(hasGroups, true)) {
+            appendGroup(result, Decoration::Aliased, needs);
+            appendGroup(result, Decoration::AliasedPointer, needs);
+        }
+        if (!isReplaced(raw, needs)) {
+            appendInstruction(result, raw.op, raw.operands);
+        }
+    }
+    return result;
 }
 
 }  // namespace baton::compiler::spirv

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 namespace baton::compiler::spirv {
 
-// SPIR-V once demanded that whatever holds a device address says whether it aliases, and older
-// validators still do. This decorates as aliased whatever does not say, which is how the compiler
-// treats all addresses. The instructions' lengths must have been checked.
-void addDefaultAliasing(std::vector<uint32_t>& words);
+// Older validators demand that whatever holds a device address says whether it aliases. This
+// decorates all of those as aliased, which is how the compiler treats them. The instructions'
+// lengths must have been checked.
+std::vector<uint32_t> withAliasedAddresses(std::span<const uint32_t> words);
 
 }  // namespace baton::compiler::spirv

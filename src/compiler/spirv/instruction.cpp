@@ -18,4 +18,11 @@ std::string Instruction::describe() const {
     return result != 0 ? name + " %" + std::to_string(result) : name;
 }
 
+void appendInstruction(std::vector<uint32_t>& words, spv::Op op,
+                       std::span<const uint32_t> operands) {
+    const auto length = static_cast<uint32_t>(operands.size() + 1);
+    words.push_back(length << spv::WordCountShift | static_cast<uint32_t>(op));
+    words.insert(words.end(), operands.begin(), operands.end());
+}
+
 }  // namespace baton::compiler::spirv

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "compiler/error.hpp"
 
@@ -38,5 +39,9 @@ struct Instruction {
     // Such as "OpIAdd %12".
     std::string describe() const;
 };
+
+// Here the operands include the result type and the result.
+void appendInstruction(std::vector<uint32_t>& words, spv::Op op,
+                       std::span<const uint32_t> operands);
 
 }  // namespace baton::compiler::spirv

@@ -25,7 +25,7 @@ Instruction decode(std::span<const uint32_t> words) {
 }  // namespace
 
 Module::Module(std::span<const uint32_t> words)
-    : version_(words[1]), indexOfId_(words[3], kUndefined) {
+    : version_(words[1]), indexOfId_(words[kIdBoundWord], kUndefined) {
     bool isInCode = false;
     for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
         const Instruction instruction = decode(words.subspan(at, words[at] >> spv::WordCountShift));

@@ -10,6 +10,7 @@
 namespace baton::compiler::spirv {
 
 inline constexpr size_t kHeaderWords = 5;
+inline constexpr size_t kIdBoundWord = 3;
 inline constexpr uint32_t kWholeObject = ~uint32_t{0};
 
 class Module {

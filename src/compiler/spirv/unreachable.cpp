@@ -82,12 +82,6 @@ private:
         }
     }
 
-    void write(spv::Op op, std::span<const uint32_t> operands) {
-        const auto length = static_cast<uint32_t>(operands.size() + 1);
-        output_.push_back(length << spv::WordCountShift | static_cast<uint32_t>(op));
-        output_.insert(output_.end(), operands.begin(), operands.end());
-    }
-
     void copy(const Line& line, std::span<const uint32_t> operands) {
         const bool decorates = line.op == spv::Op::OpDecorate || line.op == spv::Op::OpDecorateId;
         if (!reachable_.contains(decorates ? blockOfId_[operands[0]] : line.block)) {
@@ -97,17 +91,17 @@ private:
         } else if (line.op == spv::Op::OpPhi) {
             copyPhi(line, operands);
         } else {
-            write(line.op, operands);
+            appendInstruction(output_, line.op, operands);
         }
     }
 
     void writeEmptyBlock(Id label) {
         const Id header = headers_[label];
-        write(spv::Op::OpLabel, {&label, 1});
+        appendInstruction(output_, spv::Op::OpLabel, {&label, 1});
         if (blocks_[header].continueTarget == label) {
-            write(spv::Op::OpBranch, {&header, 1});
+            appendInstruction(output_, spv::Op::OpBranch, {&header, 1});
         } else {
-            write(spv::Op::OpUnreachable, {});
+            appendInstruction(output_, spv::Op::OpUnreachable, {});
         }
     }
 
@@ -123,7 +117,7 @@ private:
         if (!reachable_.contains(continueTarget)) {
             kept.insert(kept.end(), {line.result, continueTarget});
         }
-        write(spv::Op::OpPhi, kept);
+        appendInstruction(output_, spv::Op::OpPhi, kept);
     }
 
     Id label_ = 0;

@@ -91,7 +91,7 @@ void checkHeader(std::span<const uint32_t> words) {
     if (words[1] > 0x00010600) {
         failUnsupported("a SPIR-V version after 1.6");
     }
-    if (words[3] > kMaxIdBound) {
+    if (words[kIdBoundWord] > kMaxIdBound) {
         failTooLarge("the module's id bound", kMaxIdBound);
     }
 }
@@ -150,8 +150,7 @@ std::optional<std::string> findFault(const std::vector<uint32_t>& words) {
 
 std::vector<uint32_t> stripAndValidate(std::span<const uint32_t> words) {
     checkHeader(words);
-    std::vector<uint32_t> kept = strip(words);
-    addDefaultAliasing(kept);
+    std::vector<uint32_t> kept = withAliasedAddresses(strip(words));
     const std::optional<std::string> fault = findFault(kept);
     if (!fault) {
         return kept;

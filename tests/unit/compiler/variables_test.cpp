@@ -1,9 +1,10 @@
-// Declarations of variables that glslang does not write.
+// Unusual declarations of variables and parameters.
 #include <gtest/gtest.h>
 
 #include <algorithm>
 
 #include "assembly_shader.hpp"
+#include "glsl/glsl.hpp"
 
 namespace baton::test {
 namespace {
@@ -149,6 +150,22 @@ TEST(Variables, DeviceAddressesNeedNoDecorationForAliasing) {
         OpFunctionEnd
     )"};
     expectOutputs(shader.assemble(), {10, 20, 30, 40}, {10, 19, 28, 37});
+}
+
+TEST(Variables, AnArrayOfDeviceAddressesIsPassedByValue) {
+    const Words spirv = compileGlsl(R"(#version 450
+        #extension GL_EXT_buffer_reference : require
+        #extension GL_EXT_buffer_reference_uvec2 : require
+        layout(local_size_x = 4) in;
+        layout(buffer_reference) buffer Word { uint value; };
+        layout(binding = 0) buffer In { Word first, second; };
+        layout(binding = 1) buffer Out { uint outputs[]; };
+        uint lowHalf(const Word pair[2], uint which) { return uvec2(pair[which]).x; }
+        void main() {
+            uint lid = gl_LocalInvocationIndex;
+            outputs[lid] = lowHalf(Word[2](first, second), lid / 2);
+        })");
+    expectOutputs(spirv, {16, 0, 32, 0}, {16, 16, 32, 32});
 }
 
 // The matrix is rows of {0, 1} and {4, 5}. Its decorations come from a group.
