@@ -257,7 +257,7 @@ void Reader::readIntegerDot(const Instruction& instruction) {
         Exprs components = vectorOf(id);
         const bool isPacked = components.size() == 1;
         if (isPacked) {
-            components = maths::unpackFields(components[0], 8, isSigned);
+            components = maths::unpackFields(components[0].as(ir::Type::I32), 8, isSigned);
         }
         for (Expr& component : components) {
             component = component.resize(type, isSigned);

@@ -26,8 +26,7 @@ bool Reader::readComposite(const Instruction& instruction) {
         case spv::Op::OpConstantNull:
             defineZero(instruction);
             return true;
-        case spv::Op::OpCopyObject:
-        case spv::Op::OpExpectKHR: {
+        case spv::Op::OpCopyObject: {
             Object copy = objectOf(instruction[0]);
             scalarCount_ += copy.scalars.size();
             objects_[instruction.result] = std::move(copy);
@@ -35,6 +34,7 @@ bool Reader::readComposite(const Instruction& instruction) {
         }
         case spv::Op::OpAssumeTrueKHR:
             return true;
+        case spv::Op::OpExpectKHR:
         case spv::Op::OpCopyLogical:
             result = scalarsOf(instruction[0]);
             break;

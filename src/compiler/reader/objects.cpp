@@ -79,10 +79,21 @@ uint8_t Reader::flagsOf(const Instruction& instruction) const {
                                                                                   : 0;
 }
 
+// The validator does not check the types of every instruction.
+bool Reader::hasType(const ir::Values& scalars, const TypeInfo& type) const {
+    if (scalars.size() != type.scalarCount) {
+        return false;
+    }
+    if (type.scalar != ir::Type::Void) {
+        return std::ranges::all_of(scalars,
+                                   [&](ir::Value each) { return each->type == type.scalar; });
+    }
+    return std::ranges::equal(scalars, types_.scalarTypesOf(type), {}, &ir::Node::type);
+}
+
 void Reader::define(const Instruction& instruction, ir::Values scalars) {
     const TypeInfo& type = types_[instruction.type];
-    if (scalars.size() != type.scalarCount ||
-        (type.scalar != ir::Type::Void && !scalars.empty() && scalars[0]->type != type.scalar)) {
+    if (!hasType(scalars, type)) {
         failInvalid("the result has the wrong type");
     }
 

@@ -40,6 +40,11 @@ Reader::Reader(const spirv::Module& module, const shader::CompileRequest& reques
 
 shader::KernelInfo Reader::read() {
     const Instruction& entryPoint = findEntryPoint();
+    const auto blame = [&](shader::CompileStatus status, const std::string& what) {
+        const Instruction& culprit = current_ != nullptr ? *current_ : entryPoint;
+        return CompileError(status, culprit.describe() + ": " + what);
+    };
+
     try {
         findConstantTables();
         for (const Instruction& instruction : module_.globals()) {
@@ -59,8 +64,9 @@ shader::KernelInfo Reader::read() {
         inlineCall(entryPoint[1], {});
         builder_.finish();
     } catch (const CompileError& error) {
-        const Instruction& culprit = current_ != nullptr ? *current_ : entryPoint;
-        throw CompileError(error.status(), culprit.describe() + ": " + error.what());
+        throw blame(error.status(), error.what());
+    } catch (const std::out_of_range&) {
+        throw blame(shader::CompileStatus::InvalidShader, "an operand has too few components");
     }
 
     info_.laneCount = signature_.laneCount;

@@ -85,6 +85,7 @@ private:
     uint64_t constantOf(Id id);
     Expr u32(uint64_t value) { return {builder_, builder_.constant(ir::Type::I32, value)}; }
     uint8_t flagsOf(const Instruction& instruction) const;
+    bool hasType(const ir::Values& scalars, const TypeInfo& type) const;
     void define(const Instruction& instruction, ir::Values scalars);
     void define(const Instruction& instruction, const Exprs& scalars);
     void define(const Instruction& instruction, Expr scalar);

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "compiler/ir/fold.hpp"
 #include "compiler/maths/integers.hpp"
 #include "compiler/reader/reader.hpp"
 
@@ -31,6 +32,10 @@ size_t firstValueOf(const Instruction& instruction) {
 }  // namespace
 
 Expr Reader::ballot(ir::Value condition) {
+    if (condition->type != ir::Type::Bool) {
+        failInvalid("the predicate is not a Boolean");
+    }
+
     ir::Node* node = builder_.append(Op::Ballot, ir::Type::I32, {&condition, 1});
     node->upperBound = (1U << signature_.laneCount) - 1;
     return {builder_, node};
@@ -202,6 +207,7 @@ void Reader::readReduction(const Instruction& instruction, Op op) {
             value = component.convert(Op::FloatConvert, ir::Type::F32);
         }
 
+        ir::checkOperandTypes(op, value->type, {&value, 1});
         component =
             component.like(builder_.append(kind, value->type, {&value, 1}, combination.pack()));
         if (type == ir::Type::Bool) {

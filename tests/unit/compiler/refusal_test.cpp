@@ -36,6 +36,41 @@ TEST(Refusal, AnInvalidInstructionIsNamed) {
                   CompileStatus::InvalidShader, "OpFAdd");
 }
 
+TEST(Refusal, WrongTypesThatTheValidatorMissesAreNamed) {
+    const auto expectNamed = [](const std::string& global, const std::string& local,
+                                const std::string& name) {
+        const AssemblyShader shader{.header = R"(
+            OpCapability GroupNonUniformArithmetic
+            OpCapability GroupNonUniformVote
+            OpCapability GroupNonUniformShuffle
+            OpCapability VariablePointers
+            OpCapability DotProduct
+            OpCapability DotProductInput4x8BitPacked
+            OpExtension "SPV_KHR_integer_dot_product"
+        )",
+                                    .declarations = R"(
+            %float = OpTypeFloat 32
+            %pair = OpTypeVector %uint 2
+            %triple = OpTypeVector %uint 3
+            %half = OpConstant %float 0.5
+            %yes = OpConstantTrue %bool
+            %two = OpConstantComposite %pair %u1 %u2
+            %three = OpConstantComposite %triple %u1 %u2 %u3
+        )" + global,
+                                    .body = local + "\n%out = OpCopyObject %uint %in\n"};
+        expectRefusal(shader.assemble(), CompileStatus::InvalidShader, name);
+    };
+
+    expectNamed("", "%x = OpGroupNonUniformBitwiseOr %float %u3 Reduce %half", "BitwiseOr");
+    expectNamed("", "%x = OpGroupNonUniformFAdd %uint %u3 InclusiveScan %in", "FAdd");
+    expectNamed("", "%x = OpGroupNonUniformAny %bool %u3 %in", "Any");
+    expectNamed("", "%x = OpGroupNonUniformShuffle %word_pointer %u3 %three %in", "Shuffle");
+    expectNamed("", "%x = OpSDot %uint %yes %yes PackedVectorFormat4x8Bit", "SDot");
+    expectNamed("", "%x = OpSDot %uint %three %two", "SDot");
+    expectNamed("%x = OpSpecConstantOp %triple IAdd %two %two", "", "OpSpecConstantOp");
+    expectNamed("%x = OpSpecConstantOp %pair CompositeInsert %half %two 1", "", "OpSpecConstantOp");
+}
+
 TEST(Refusal, AnUnsupportedInstructionIsNamed) {
     const AssemblyShader shader{.header = R"(OpCapability ShaderClockKHR
                                              OpExtension "SPV_KHR_shader_clock")",
