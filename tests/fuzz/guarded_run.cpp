@@ -1,0 +1,69 @@
+#include "guarded_run.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <future>
+
+#include "guarded_memory.hpp"
+#include "shader/code_blob.hpp"
+#include "shader/float_mode.hpp"
+#include "shader/limits.hpp"
+
+namespace baton::test {
+namespace {
+
+constexpr uint32_t kBufferBytes = 4096;
+constexpr uint64_t kMaxScratchToRun = 16 << 20;
+constexpr std::chrono::milliseconds kTimeToRun{2};
+
+// Small numbers, so that loops end and indices are often in range, with a few huge ones.
+void fillWords(const GuardedMemory& memory, size_t bytes) {
+    auto* words = reinterpret_cast<uint32_t*>(memory.data());
+    for (uint32_t i = 0; i < bytes / sizeof(uint32_t); ++i) {
+        words[i] = i % 7 == 6 ? i * 0x9e3779b1 : i % 5;
+    }
+}
+
+void runUntilStopped(const shader::LoadedKernel& kernel, shader::DispatchArguments arguments) {
+    const uint64_t bytes = kernel.info().scratchBytes + shader::kScratchAlignment - 1;
+    const GuardedMemory scratch(bytes - bytes % shader::kScratchAlignment);
+    std::atomic<uint32_t> stop = 0;
+    arguments.stop = &stop;
+
+    const std::future<void> done = std::async(std::launch::async, [&] {
+        const shader::DefaultFloatMode floatMode;
+        kernel.function()(&arguments, scratch.data(), 0, 2);
+    });
+    done.wait_for(kTimeToRun);
+    stop = 1;
+}
+
+}  // namespace
+
+void runGuarded(std::span<const std::byte> blob) {
+    shader::LoadedKernel kernel;
+    if (kernel.load(blob) != shader::LoadedKernel::Status::Success) {
+        std::abort();
+    }
+    if (kernel.info().scratchBytes > kMaxScratchToRun) {
+        return;
+    }
+
+    static const GuardedMemory buffer(kBufferBytes);
+    static const GuardedMemory pushConstants(shader::kMaxPushConstantBytes);
+    fillWords(buffer, kBufferBytes);
+    fillWords(pushConstants, shader::kMaxPushConstantBytes);
+
+    std::array<shader::BufferDescriptor, kGuardedDescriptors> set;
+    set.fill({buffer.data(), kBufferBytes});
+    const std::array<uint32_t, kGuardedDescriptors> dynamicOffsets = {};
+
+    shader::DispatchArguments arguments{.pushConstants = pushConstants.data(),
+                                        .groupCount = {2, 1, 1}};
+    std::ranges::fill(arguments.sets, reinterpret_cast<const std::byte*>(set.data()));
+    std::ranges::fill(arguments.dynamicOffsets, dynamicOffsets.data());
+    runUntilStopped(kernel, arguments);
+}
+
+}  // namespace baton::test
