@@ -22,4 +22,9 @@ if(BATON_SANITIZE)
     add_compile_options(-fsanitize=${BATON_SANITIZE} -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=${BATON_SANITIZE})
+
+    # This check reads the bytes before a called function, and a kernel may start its mapping.
+    if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+        add_compile_options(-fno-sanitize=function)
+    endif()
 endif()

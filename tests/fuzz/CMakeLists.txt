@@ -18,7 +18,4 @@ if(TARGET baton_compiler_core)
     target_sources(baton_spirv_fuzzer PRIVATE guarded_run.cpp spirv_mutator.cpp
                    ../unit/compiler/guarded_memory.cpp)
     target_include_directories(baton_spirv_fuzzer PRIVATE ../unit/compiler)
-
-    # That check reads a signature from before a function, and a kernel has none.
-    target_compile_options(baton_spirv_fuzzer PRIVATE -fno-sanitize=function)
 endif()
