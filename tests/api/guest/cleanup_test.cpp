@@ -28,6 +28,16 @@ bool driverThreadsEnd() {
     return eventually([] { return driverThreadIds().empty(); });
 }
 
+// The C library counts the blocks in a thread's cache as in use, so the cache is filled first.
+size_t heapBytesInUse() {
+    constexpr size_t kLargestCachedBytes = 1032;
+
+    for (size_t bytes = 24; bytes <= kLargestCachedBytes; bytes += 16) {
+        const std::vector<std::vector<char>> blocks(64, std::vector<char>(bytes));
+    }
+    return mallinfo2().uordblks;
+}
+
 TEST(Cleanup, DestroyLeavesNoThreadDescriptorHandlerOrOutput) {
     const CapturedStderr log;
     const std::vector<int> descriptors = openDescriptors();
@@ -68,7 +78,7 @@ TEST(Cleanup, AThousandLoadsAndUnloadsLeaveNothing) {
     }
     const size_t mappings = mappingCount();
     const std::vector<int> descriptors = openDescriptors();
-    const size_t heapBytes = mallinfo2().uordblks;
+    const size_t heapBytes = heapBytesInUse();
 
     for (int round = 0; round < (kSanitized ? 30 : 1000); ++round) {
         loadAndUse();
@@ -78,8 +88,8 @@ TEST(Cleanup, AThousandLoadsAndUnloadsLeaveNothing) {
     EXPECT_TRUE(driverThreadsEnd());
     EXPECT_EQ(openDescriptors(), descriptors);
     if (!kSanitized) {
-        // The allocator's caches vary, but by less than the smallest block a round could leak.
-        EXPECT_LT(mallinfo2().uordblks, heapBytes + 16 * 1000);
+        // Less than the smallest block that each round could leak.
+        EXPECT_LT(heapBytesInUse(), heapBytes + 16 * 1000);
         EXPECT_LE(mappingCount(), mappings + 8);
     }
 }
