@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <mutex>
 
 #include "base/text/log.hpp"
 
@@ -35,13 +36,11 @@ uint64_t elapsedNs(uint64_t sinceNs, uint64_t nowNs) {
 
 Watchdog::Blocked::Blocked(Watchdog& watchdog, const HostWait& blockedWait, uint64_t startNs)
     : BlockedThread{{}, blockedWait, pthread_self(), startNs}, watchdog_(watchdog) {
-    const std::lock_guard lock(watchdog_.mutex_);
-    watchdog_.blocked_.append(*this);
+    watchdog_.lock_.join([this] { watchdog_.blocked_.append(*this); });
 }
 
 Watchdog::Blocked::~Blocked() {
-    const std::lock_guard lock(watchdog_.mutex_);
-    watchdog_.blocked_.remove(*this);
+    watchdog_.lock_.leave([this] { watchdog_.blocked_.remove(*this); });
 }
 
 Watchdog::Watchdog(queue::Engine& engine, const WatchdogOptions& options)
@@ -97,7 +96,7 @@ void Watchdog::checkPoll(const HostWait& wait, sync::Point point, uint64_t nowNs
 }
 
 void Watchdog::check(BlockedThread& thread) try {
-    std::unique_lock lock(mutex_);
+    std::unique_lock lock(lock_);
     const uint64_t nowNs = monotonicNs();
 
     if (!isHung(thread, nowNs)) {
@@ -202,7 +201,7 @@ void Watchdog::act(const HangReport& report) {
 }
 
 std::string Watchdog::reportText() {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(lock_);
 
     if (!latestReport_.empty()) {
         return latestReport_;

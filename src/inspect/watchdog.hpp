@@ -1,9 +1,9 @@
 #pragma once
 
-#include <mutex>
 #include <string>
 
 #include "inspect/hang_report.hpp"
+#include "inspect/roll_lock.hpp"
 #include "queue/engine.hpp"
 
 namespace baton::inspect {
@@ -72,7 +72,7 @@ private:
     const uint64_t checkIntervalNs_;
 
     // Taken before the inspection lock. It also guards the counters' notes of reports.
-    std::mutex mutex_;
+    RollLock lock_;
     IntrusiveList<BlockedThread> blocked_;
     uint64_t progress_ = 0;
     uint64_t progressSeenNs_ = 0;

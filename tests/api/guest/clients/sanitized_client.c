@@ -223,8 +223,20 @@ static void runCorrectly(void) {
 /* A relaxed flag orders nothing, but it makes the race happen the same way every time. */
 static int hasWritten;
 
+/* Outlasts any spin, so that the thread takes the driver's way to sleep. */
+static void waitInVain(VkSemaphore semaphore) {
+    const uint64_t never = UINT64_MAX;
+    const VkSemaphoreWaitInfo info = {.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                      .semaphoreCount = 1,
+                                      .pSemaphores = &semaphore,
+                                      .pValues = &never};
+
+    expect(vkWaitSemaphores(device, &info, 1000000) == VK_TIMEOUT);
+}
+
 static void* writeAndUseOwnObjects(void* unused) {
     plainData = 1;
+    waitInVain(answer);
     submit(queues[1], NULL, answer, 2, NULL);
     waitOnHost(answer, 2);
     __atomic_store_n(&hasWritten, 1, __ATOMIC_RELAXED);
@@ -244,6 +256,7 @@ static void race(void) {
 
     submit(queues[0], NULL, timeline, 2, NULL);
     waitOnHost(timeline, 2);
+    waitInVain(timeline);
     plainData = 2;
     pthread_join(writer, NULL);
 }
