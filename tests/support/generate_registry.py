@@ -10,6 +10,7 @@ LEVELS = {
     "VkDevice": "kDevice",
     "VkQueue": "kDevice",
     "VkCommandBuffer": "kDevice",
+    "VkExternalComputeQueueNV": "kDevice",
 }
 
 
