@@ -15,12 +15,16 @@ namespace baton::tuning {
 inline constexpr uint64_t kSpinNs = 40 * kNsPerUs;
 
 // Longer while other threads have most of the CPU's time, since each hop of the answer then waits
-// for its turn.
-inline constexpr uint64_t kTurnTakingSpinNs = 160 * kNsPerUs;
+// for its turn, and while sleeps are shorter than this, since a busy host wakes threads late.
+inline constexpr uint64_t kLongSpinNs = 160 * kNsPerUs;
 
 // Each fruitless spin doubles the number of waits that go straight to sleep, up to this many.
 // Spinning that never pays then costs a fraction of a microsecond per wait.
 inline constexpr uint32_t kMostSkippedSpins = 255;
+
+// A brief sleep lengthens the spin only once this many waits skip it. A lone one says too little,
+// and the next wait may be a long one.
+inline constexpr uint32_t kSkipsBeforeLongSpins = 15;
 
 // A spin polls this often between offers of its CPU: for about a microsecond, which is enough for
 // an answer from another core.

@@ -88,7 +88,8 @@ void HostWaiter::tellScheduler(const HostWait& wait, uint64_t timeoutNs) {
 
 // False if it timed out. The time counts from after the spin, which can only make it longer.
 bool HostWaiter::sleep(const HostWait& wait, uint64_t timeoutNs) {
-    uint64_t nowNs = monotonicNs();
+    const uint64_t startNs = monotonicNs();
+    uint64_t nowNs = startNs;
     const uint64_t deadlineNs = deadlineAfter(nowNs, timeoutNs);
     Watchdog::Blocked blocked(watchdog_, wait, nowNs);
     size_t reachedCount = 0;
@@ -98,11 +99,13 @@ bool HostWaiter::sleep(const HostWait& wait, uint64_t timeoutNs) {
 
         if (sleepOnce(wait, reachedCount, std::min(deadlineNs, checkNs)) !=
             sync::WaitResult::TimedOut) {
+            spin_.noteSleep(monotonicNs() - startNs);
             return true;
         }
 
         nowNs = monotonicNs();
         if (nowNs >= deadlineNs) {
+            spin_.noteSleep(kNever);
             return false;
         }
         watchdog_.check(blocked);

@@ -10,7 +10,8 @@ namespace baton::sync {
 bool SpinPolicy::endRound(Spin& spin) {
     const uint64_t nowNs = monotonicNs();
     const uint32_t turns = turnsTaken_.load(std::memory_order_relaxed);
-    const uint64_t longestNs = turns != 0 ? tuning::kTurnTakingSpinNs : tuning::kSpinNs;
+    const bool isLong = turns != 0 || sleptBriefly_.load(std::memory_order_relaxed);
+    const uint64_t longestNs = isLong ? tuning::kLongSpinNs : tuning::kSpinNs;
 
     if (spin.startNs == 0) {
         spin.startNs = nowNs;

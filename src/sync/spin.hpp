@@ -31,7 +31,7 @@ public:
         do {
             for (uint32_t polls = pollsPerRound(); polls > 0; --polls) {
                 if (isDone()) {
-                    reward();
+                    reward(spin);
                     return true;
                 }
                 cpuRelax();
@@ -39,6 +39,12 @@ public:
         } while (endRound(spin));
 
         return false;
+    }
+
+    void noteSleep(uint64_t sleptNs) {
+        const bool keepsFailing =
+            penalty_.load(std::memory_order_relaxed) >= tuning::kSkipsBeforeLongSpins;
+        setSleptBriefly(keepsFailing && sleptNs < tuning::kLongSpinNs);
     }
 
     // Whether the latest yields have found another thread that wants this CPU.
@@ -64,11 +70,22 @@ private:
         return takesTurns() && signaller_ == Signaller::Near ? 1 : tuning::kPollsPerRound;
     }
 
-    void reward() {
+    void setSleptBriefly(bool isBrief) {
+        if (sleptBriefly_.load(std::memory_order_relaxed) != isBrief) {
+            sleptBriefly_.store(isBrief, std::memory_order_relaxed);
+        }
+    }
+
+    void reward(const Spin& spin) {
         const uint32_t penalty = penalty_.load(std::memory_order_relaxed);
 
         if (penalty != 0) {
             penalty_.store(penalty / 2, std::memory_order_relaxed);
+        }
+
+        // An answer within the first round comes from a thread that is spinning again.
+        if (spin.startNs == 0) {
+            setSleptBriefly(false);
         }
     }
 
@@ -82,6 +99,7 @@ private:
     Atomic<uint32_t> turnsTaken_{0};
     Atomic<uint32_t> skipsLeft_{0};
     Atomic<uint32_t> penalty_{0};
+    std::atomic<bool> sleptBriefly_ = false;
 };
 
 }  // namespace baton::sync
