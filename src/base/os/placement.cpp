@@ -3,10 +3,18 @@
 #include <sched.h>
 
 namespace baton {
-
 namespace {
 
-void visit(const cpu_set_t& chosen, const cpu_set_t& allowed) {
+// Confines this thread for a moment to what `narrow` leaves of its CPUs. The system refuses an
+// empty set.
+void moveWithinAffinity(const auto& narrow) {
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof(allowed), &allowed) != 0) {
+        return;
+    }
+
+    cpu_set_t chosen = allowed;
+    narrow(chosen);
     if (sched_setaffinity(0, sizeof(chosen), &chosen) == 0) {
         sched_setaffinity(0, sizeof(allowed), &allowed);
     }
@@ -19,27 +27,20 @@ int currentCpu() {
 }
 
 void leaveCpu(int cpu) {
-    cpu_set_t allowed;
-    if (cpu < 0 || sched_getaffinity(0, sizeof(allowed), &allowed) != 0) {
-        return;
+    if (cpu >= 0) {
+        moveWithinAffinity([cpu](cpu_set_t& cpus) { CPU_CLR(cpu, &cpus); });
     }
-
-    cpu_set_t others = allowed;
-    CPU_CLR(cpu, &others);
-    visit(others, allowed);
 }
 
 void joinCpu(int cpu) {
-    cpu_set_t allowed;
-    if (cpu < 0 || sched_getaffinity(0, sizeof(allowed), &allowed) != 0 ||
-        !CPU_ISSET(cpu, &allowed)) {
+    if (cpu < 0) {
         return;
     }
 
     cpu_set_t only;
     CPU_ZERO(&only);
     CPU_SET(cpu, &only);
-    visit(only, allowed);
+    moveWithinAffinity([&only](cpu_set_t& cpus) { CPU_AND(&cpus, &cpus, &only); });
 }
 
 }  // namespace baton
