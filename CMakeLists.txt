@@ -10,13 +10,10 @@ set(BATON_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=
 include(cmake/toolchain.cmake)
 include(cmake/layers.cmake)
 include(cmake/install_layout.cmake)
+include(cmake/vulkan_headers.cmake)
 
 find_package(Threads REQUIRED)
-find_package(Vulkan 1.3.239 REQUIRED)
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
-find_file(BATON_VULKAN_REGISTRY vk.xml REQUIRED NO_CMAKE_FIND_ROOT_PATH
-          HINTS "${Vulkan_INCLUDE_DIR}/../share/vulkan/registry" "${Vulkan_INCLUDE_DIR}/../registry"
-          DOC "The vk.xml that matches the Vulkan headers")
 
 add_library(baton_header INTERFACE)
 target_include_directories(baton_header INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")

@@ -1,0 +1,15 @@
+# Finds the Vulkan headers and their registry. Every test of their version is here or in
+# src/api/extensions/, whose "newer" mark leaves an extension out of a build with older headers.
+
+set(BATON_VULKAN_HEADERS "" CACHE PATH
+    "A prefix with newer Vulkan headers than the system's. It is ignored if it holds none.")
+
+if(EXISTS "${BATON_VULKAN_HEADERS}/include/vulkan/vulkan_core.h")
+    set(Vulkan_INCLUDE_DIR "${BATON_VULKAN_HEADERS}/include" CACHE PATH "" FORCE)
+    unset(BATON_VULKAN_REGISTRY CACHE)
+endif()
+
+find_package(Vulkan 1.3.239 REQUIRED)
+find_file(BATON_VULKAN_REGISTRY vk.xml REQUIRED NO_CMAKE_FIND_ROOT_PATH
+          HINTS "${Vulkan_INCLUDE_DIR}/../share/vulkan/registry" "${Vulkan_INCLUDE_DIR}/../registry"
+          DOC "The vk.xml that matches the Vulkan headers")
