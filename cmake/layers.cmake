@@ -56,7 +56,8 @@ add_custom_target(baton_generated)
 function(baton_generate_tables target)
     set(source "${PROJECT_SOURCE_DIR}/src")
     file(GLOB modules "${source}/icd/generator/*.py")
+    file(GLOB extensions CONFIGURE_DEPENDS "${source}/api/extensions/*.txt")
     baton_generate(${target} SCRIPT "${source}/icd/generator/generate.py"
                    OUTPUTS ${ARGN} ARGS ${ARGN}
-                   DEPENDS ${modules} "${source}/api/extensions.txt" "${source}/api/refused_commands.txt")
+                   DEPENDS ${modules} ${extensions} "${source}/api/refused_commands.txt")
 endfunction()

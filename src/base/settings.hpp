@@ -14,7 +14,7 @@ namespace baton {
 inline constexpr uint32_t kMaxQueueFamilies = 8;
 inline constexpr uint32_t kMaxQueuesPerFamily = 64;
 
-enum class QueueKind { Compute, Transfer };
+enum class QueueKind { Graphics, Compute, Transfer };
 enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
 

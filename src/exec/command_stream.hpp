@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "base/arena.hpp"
+#include "exec/stages.hpp"
 
 namespace baton {
 class Named;
@@ -13,20 +14,6 @@ class Named;
 namespace baton::exec {
 
 class Context;
-
-// The pipeline stages in which commands do their work, as bits.
-using Stages = uint8_t;
-
-namespace stage {
-inline constexpr Stages kCopy = 1 << 0;
-inline constexpr Stages kClear = 1 << 1;
-inline constexpr Stages kCompute = 1 << 2;
-inline constexpr Stages kIndirect = 1 << 3;
-// Stages that hold no command here, though dependencies can still chain through them.
-inline constexpr Stages kOther = 1 << 4;
-inline constexpr unsigned kCount = 5;
-inline constexpr Stages kAll = (1 << kCount) - 1;
-}  // namespace stage
 
 // How a command may move when the random schedule shuffles a stream.
 enum class Ordering : uint8_t {

@@ -1,4 +1,4 @@
-baton_add_layer(format)
+baton_add_layer(format base)
 baton_generate(baton_format SCRIPT generate_table.py OUTPUTS format_table.hpp)
 
 # Without contraction every instruction set gives the same bits. The routines load whole cache

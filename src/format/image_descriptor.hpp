@@ -14,6 +14,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "base/lanes.hpp"
+
 namespace baton::format {
 
 struct FormatInfo;
@@ -21,15 +23,6 @@ struct ImageDescriptor;
 struct SamplerDescriptor;
 
 inline constexpr uint32_t kMaxLevels = 15;
-inline constexpr uint32_t kMaxLanes = 16;
-
-// One 32-bit value for each invocation of a subgroup. Floats travel as their bits.
-struct alignas(64) LaneWords {
-    uint32_t lane[kMaxLanes];
-};
-
-// Bit i is set if lane i is active. The other lanes may hold anything, and get anything.
-using LaneMask = uint32_t;
 
 // Where an access by integer coordinates has its operands. A routine looks only at those that the
 // view has: y unless it is 1D or a buffer, z if it is 3D, a cube or an array, and so on.
@@ -49,6 +42,12 @@ enum SampleFlag : uint32_t {
     kSampleHasReference = 1U << 2,
     kSampleGathers = 1U << 3,
     kSampleGatherComponentShift = 4,
+    // Each four lanes are a quad of fragments, across which the coordinates give the gradients.
+    // A quad with an active lane has coordinates in all four. kSampleLod holds a bias.
+    kSampleHasQuadGradients = 1U << 6,
+    kSampleHasMinLod = 1U << 7,
+    // The result is the two numbers of OpImageQueryLod.
+    kSampleQueriesLod = 1U << 8,
 };
 
 // Where a sample or a gather has its operands. The flags, which are the same in every lane, say
@@ -62,7 +61,8 @@ enum SampleOperand : uint32_t {
     kSampleOffset = 7,
     kSampleGradientX = 10,
     kSampleGradientY = 13,
-    kSampleOperandCount = 16,
+    kSampleMinLod = 16,
+    kSampleOperandCount = 17,
 };
 
 // Takes its operands from `words`, and leaves the four components of its result in the first four.

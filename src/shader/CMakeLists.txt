@@ -1,1 +1,1 @@
-baton_add_layer(shader)
+baton_add_layer(shader base)

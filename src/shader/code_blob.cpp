@@ -98,7 +98,8 @@ LoadedKernel::Status LoadedKernel::load(std::span<const std::byte> blob) {
     __builtin___clear_cache(static_cast<char*>(mapping),
                             static_cast<char*>(mapping) + image.size());
 
-    function_ = reinterpret_cast<KernelFunction>(code + header.entryOffset);
+    entry_ = code + header.entryOffset;
+    interface_ = header.interface;
     info_ = header.info;
     return Status::Success;
 }

@@ -11,7 +11,7 @@
 #include <span>
 #include <string_view>
 
-#include "shader/kernel.hpp"
+#include "shader/graphics_stage.hpp"
 
 namespace baton::shader {
 
@@ -23,6 +23,8 @@ struct BlobHeader {
     uint32_t entryOffset = 0;
     uint32_t importCount = 0;
     KernelInfo info;
+    // Of a graphics stage.
+    StageInterface interface;
 };
 
 // Imports are the few library functions that LLVM calls where a CPU lacks an instruction.
@@ -43,15 +45,18 @@ public:
     // must guard its contents with a checksum. Call it once.
     Status load(std::span<const std::byte> blob);
 
-    KernelFunction function() const { return function_; }
+    KernelFunction function() const { return reinterpret_cast<KernelFunction>(entry_); }
     const KernelInfo& info() const { return info_; }
+    StageFunction stageFunction() const { return reinterpret_cast<StageFunction>(entry_); }
+    const StageInterface& interface() const { return interface_; }
     size_t mappedBytes() const { return mappedBytes_; }
 
 private:
     void* mapping_ = nullptr;
     size_t mappedBytes_ = 0;
-    KernelFunction function_ = nullptr;
+    void* entry_ = nullptr;
     KernelInfo info_;
+    StageInterface interface_;
 };
 
 }  // namespace baton::shader

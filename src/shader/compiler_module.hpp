@@ -22,8 +22,12 @@ struct Specialization {
     uint64_t bits = 0;
 };
 
+enum class Stage : uint32_t { Compute, Vertex, Fragment };
+
 // It has no padding, so its bytes can be hashed.
 struct CompileOptions {
+    Stage stage = Stage::Compute;
+
     // 4, 8 or 16: the device's subgroup size, and the widest instruction set to use. On x86-64,
     // 8 holds the code to AVX2 and 4 to SSE. Any width works on any CPU.
     uint32_t vectorWidth = 4;

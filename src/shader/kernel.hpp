@@ -5,14 +5,15 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "base/lanes.hpp"
 #include "shader/descriptors.hpp"
 
 namespace baton::shader {
 
 inline constexpr size_t kScratchAlignment = 64;
 
-// What all the workgroups of a dispatch share. The kernel only reads it.
-struct DispatchArguments {
+// What is bound for a dispatch or a draw.
+struct Resources {
     const std::byte* sets[kMaxDescriptorSets] = {};
     const uint32_t* dynamicOffsets[kMaxDescriptorSets] = {};
 
@@ -22,7 +23,11 @@ struct DispatchArguments {
     // Never null. Polled by every loop and before every workgroup: once it is nonzero, the kernel
     // returns with its work unfinished.
     const std::atomic<uint32_t>* stop = nullptr;
+};
 
+// What all the workgroups of a dispatch share. The kernel only reads it.
+struct DispatchArguments {
+    Resources resources;
     uint32_t baseGroup[3] = {};
     uint32_t groupCount[3] = {};
 };
@@ -47,13 +52,6 @@ struct KernelInfo {
     uint32_t workgroupCost = 0;
     uint32_t hasLoops = 0;
     uint32_t unused = 0;
-};
-
-inline constexpr uint32_t kMaxHelperLanes = 16;
-
-// One 32-bit value for each lane of a subgroup.
-struct alignas(64) LaneWords {
-    uint32_t lanes[kMaxHelperLanes];
 };
 
 // A function of the driver that a kernel calls through a pointer in a descriptor. It finds its

@@ -29,7 +29,7 @@ void runUntilStopped(const shader::LoadedKernel& kernel, shader::DispatchArgumen
     const uint64_t bytes = kernel.info().scratchBytes + shader::kScratchAlignment - 1;
     const GuardedMemory scratch(bytes - bytes % shader::kScratchAlignment);
     std::atomic<uint32_t> stop = 0;
-    arguments.stop = &stop;
+    arguments.resources.stop = &stop;
 
     const std::future<void> done = std::async(std::launch::async, [&] {
         const shader::DefaultFloatMode floatMode;
@@ -61,8 +61,8 @@ void runGuarded(std::span<const std::byte> blob) {
 
     shader::DispatchArguments arguments{.pushConstants = pushConstants.data(),
                                         .groupCount = {2, 1, 1}};
-    std::ranges::fill(arguments.sets, reinterpret_cast<const std::byte*>(set.data()));
-    std::ranges::fill(arguments.dynamicOffsets, dynamicOffsets.data());
+    std::ranges::fill(arguments.resources.sets, reinterpret_cast<const std::byte*>(set.data()));
+    std::ranges::fill(arguments.resources.dynamicOffsets, dynamicOffsets.data());
     runUntilStopped(kernel, arguments);
 }
 

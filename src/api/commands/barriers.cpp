@@ -8,45 +8,6 @@
 namespace baton::api {
 namespace {
 
-namespace stage = exec::stage;
-
-exec::Stages namedStages(VkPipelineStageFlags2 mask) {
-    constexpr std::pair<VkPipelineStageFlags2, exec::Stages> kMeanings[] = {
-        {VK_PIPELINE_STAGE_2_COPY_BIT, stage::kCopy},
-        {VK_PIPELINE_STAGE_2_CLEAR_BIT, stage::kClear},
-        {VK_PIPELINE_STAGE_2_ALL_TRANSFER_BIT, stage::kCopy | stage::kClear | stage::kOther},
-        {VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT, stage::kCompute},
-        {VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT, stage::kIndirect},
-        {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, stage::kAll},
-    };
-    exec::Stages stages = 0;
-
-    for (const auto& [bit, meaning] : kMeanings) {
-        stages |= (mask & bit) != 0 ? meaning : 0;
-        mask &= ~bit;
-    }
-    return stages | (mask != 0 ? stage::kOther : 0);
-}
-
-// A source mask takes in the logically earlier stages, and a destination mask the later ones.
-exec::Stages stagesBefore(VkPipelineStageFlags2 mask) {
-    if ((mask & VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT) != 0) {
-        return stage::kAll;
-    }
-
-    const exec::Stages stages = namedStages(mask);
-    return stages | ((stages & stage::kCompute) != 0 ? stage::kIndirect : 0);
-}
-
-exec::Stages stagesAfter(VkPipelineStageFlags2 mask) {
-    if ((mask & VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT) != 0) {
-        return stage::kAll;
-    }
-
-    const exec::Stages stages = namedStages(mask);
-    return stages | ((stages & stage::kIndirect) != 0 ? stage::kCompute : 0);
-}
-
 void recordBarrier(VkCommandBuffer handle, VkPipelineStageFlags2 source,
                    VkPipelineStageFlags2 destination) {
     CommandBuffer& commandBuffer = CommandBuffer::from(handle);
@@ -54,7 +15,7 @@ void recordBarrier(VkCommandBuffer handle, VkPipelineStageFlags2 source,
 
     if (scheduler != nullptr && scheduler->shuffles()) {
         commandBuffer.stream().append(
-            exec::Barrier{stagesBefore(source), stagesAfter(destination)});
+            exec::Barrier{exec::stagesBefore(source), exec::stagesAfter(destination)});
     }
 }
 

@@ -76,15 +76,15 @@ Command prepareDispatch(CommandBuffer& commandBuffer) {
     Command command{&boundKernel(commandBuffer, Command::kName)};
     shader::DispatchArguments& arguments = command.arguments;
 
-    std::ranges::copy(state.sets, arguments.sets);
-    std::ranges::copy(state.dynamicOffsets, arguments.dynamicOffsets);
-    arguments.stop = &commandBuffer.device().engine().stopFlag();
+    std::ranges::copy(state.sets, arguments.resources.sets);
+    std::ranges::copy(state.dynamicOffsets, arguments.resources.dynamicOffsets);
+    arguments.resources.stop = &commandBuffer.device().engine().stopFlag();
 
     const std::span<std::byte> constants = commandBuffer.stream().allocate<std::byte>(
         command.kernel->info.pushConstantBytes, alignof(std::max_align_t));
     std::copy_n(state.pushConstants.begin(), std::min(constants.size(), state.pushConstants.size()),
                 constants.begin());
-    arguments.pushConstants = constants.data();
+    arguments.resources.pushConstants = constants.data();
     return command;
 }
 

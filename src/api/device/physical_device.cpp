@@ -31,7 +31,7 @@ uint32_t PhysicalDevice::vectorWidth() const {
 
 VkQueueFamilyProperties PhysicalDevice::describeFamily(uint32_t index) const {
     const QueueFamilySetting& family = settings_.queueFamilies[index];
-    const bool shouldCompute = family.kind == QueueKind::Compute;
+    const bool shouldCompute = family.kind != QueueKind::Transfer;
     const bool computes = shouldCompute && canRunShaders();
 
     // A program that finds no compute family gives up without a further call.
@@ -39,8 +39,16 @@ VkQueueFamilyProperties PhysicalDevice::describeFamily(uint32_t index) const {
         logLine(compiler_.whyAbsent());
     }
 
+    VkQueueFlags flags = VK_QUEUE_TRANSFER_BIT;
+    if (computes) {
+        flags |= VK_QUEUE_COMPUTE_BIT;
+    }
+    if (computes && family.kind == QueueKind::Graphics) {
+        flags |= VK_QUEUE_GRAPHICS_BIT;
+    }
+
     return {
-        .queueFlags = VK_QUEUE_TRANSFER_BIT | (computes ? VkQueueFlags{VK_QUEUE_COMPUTE_BIT} : 0),
+        .queueFlags = flags,
         .queueCount = family.queueCount,
         .timestampValidBits = 64,
         .minImageTransferGranularity = {1, 1, 1},

@@ -50,7 +50,7 @@ Image::Image(Device& /*device*/, const Allocator& /*allocator*/, const VkImageCr
 
 format::InstructionSet instructionSetOf(Device& device) {
     return format::widestInstructionSet(
-        device.physicalDevice().settings().vectorWidth.value_or(format::kMaxLanes));
+        device.physicalDevice().settings().vectorWidth.value_or(kMaxLanes));
 }
 
 const format::FormatInfo& requireFormat(VkFormat format, std::string_view command) {

@@ -2,7 +2,7 @@
 
 #include "api/commands/command_buffer.hpp"
 #include "api/memory/buffer.hpp"
-#include "exec/compute/query_commands.hpp"
+#include "exec/query/query_commands.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {

@@ -1,5 +1,5 @@
 #include "api/commands/command_buffer.hpp"
-#include "exec/compute/event_commands.hpp"
+#include "exec/sync/event_commands.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {

@@ -139,11 +139,11 @@ void Emitter::emitEffect(const Node* node) {
 
 Vals Emitter::callHelper(const Node* node, const Vals& pointers, Val laneBits) {
     if (helperWords_ == nullptr) {
-        helperWords_ = code_.local(
-            LLVMArrayType2(code_.integer(8), ir::kMaxHelperWords * sizeof(shader::LaneWords)));
+        helperWords_ =
+            code_.local(LLVMArrayType2(code_.integer(8), ir::kMaxHelperWords * sizeof(LaneWords)));
     }
     const auto word = [&](size_t index) {
-        return code_.offsetBy(helperWords_, code_.i64(index * sizeof(shader::LaneWords)));
+        return code_.offsetBy(helperWords_, code_.i64(index * sizeof(LaneWords)));
     };
 
     const auto encoding = std::bit_cast<ir::HelperEncoding>(node->immediate);

@@ -44,7 +44,7 @@ Emitter::Emitter(const ir::Function& function, const analysis::Divergence& facts
 uint64_t Emitter::emit() {
     layOutScratch();
     segments_.setArena(code_.offsetBy(code_.parameter(1), code_.i64(arenaStart_)));
-    stopFlag_ = argumentAt(offsetof(DispatchArguments, stop), code_.pointer());
+    stopFlag_ = argumentAt(offsetof(shader::Resources, stop), code_.pointer());
     exit_ = code_.newLabel();
 
     emitBody(function_.dispatch);

@@ -5,8 +5,6 @@
 namespace baton::compiler::image {
 
 // A format::ImageRoutine is called as a shader::HelperFunction.
-static_assert(sizeof(format::LaneWords) == sizeof(shader::LaneWords));
-static_assert(alignof(format::LaneWords) == alignof(shader::LaneWords));
 static_assert(format::kSampleOperandCount <= ir::kMaxHelperWords);
 
 ViewAccess::ViewAccess(ir::Builder& builder, Operands& operands, spirv::Id image)

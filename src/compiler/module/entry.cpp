@@ -14,8 +14,7 @@ namespace {
 using shader::CompileStatus;
 
 bool isLaneCount(uint32_t count) {
-    return std::has_single_bit(count) && count >= shader::kMinSubgroupSize &&
-           count <= shader::kMaxHelperLanes;
+    return std::has_single_bit(count) && count >= shader::kMinSubgroupSize && count <= kMaxLanes;
 }
 
 void checkRequest(const shader::CompileRequest& request) {

@@ -235,7 +235,7 @@ Pointer Reader::pointerToGlobal(const Instruction& variable) {
                                      shader::kMaxPushConstantBytes));
             pointer.address = {
                 ir::Space::Buffer, ir::kChecked | ir::kInvariant | ir::kSpeculatable,
-                loadArgument(offsetof(DispatchArguments, pushConstants), ir::Type::I64),
+                loadArgument(offsetof(shader::Resources, pushConstants), ir::Type::I64),
                 u32(info_.pushConstantBytes), u32(0)};
             return pointer;
         case spv::StorageClass::Uniform:
@@ -335,7 +335,7 @@ void Reader::chooseBuffer(Pointer& pointer, ir::Value index) {
 
     if (binding.kind == shader::DescriptorKind::DynamicBuffer) {
         const Expr offsets =
-            loadArgument(offsetof(DispatchArguments, dynamicOffsets) + binding.set * sizeof(void*),
+            loadArgument(offsetof(shader::Resources, dynamicOffsets) + binding.set * sizeof(void*),
                          ir::Type::I64);
         base = base + loadElement(offsets, (element + binding.firstDynamicIndex) * 4, ir::Type::I32)
                           .resize(ir::Type::I64);
@@ -345,7 +345,7 @@ void Reader::chooseBuffer(Pointer& pointer, ir::Value index) {
 
 Expr Reader::setAddress(const shader::BindingLayout& binding) {
     info_.usedSetMask |= 1U << binding.set;
-    return loadArgument(offsetof(DispatchArguments, sets) + binding.set * sizeof(void*),
+    return loadArgument(offsetof(shader::Resources, sets) + binding.set * sizeof(void*),
                         ir::Type::I64);
 }
 

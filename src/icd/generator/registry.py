@@ -48,9 +48,10 @@ class Extension:
     version_macro: str
 
 
-def read_list(name: str) -> list[list[str]]:
-    """The words on each line of one of the API layer's lists."""
-    lines = (API_FOLDER / name).read_text().splitlines()
+def read_list(pattern: str) -> list[list[str]]:
+    """The words on each line of the API layer's lists that match."""
+    paths = sorted(API_FOLDER.glob(pattern))
+    lines = [line for path in paths for line in path.read_text().splitlines()]
     return [words for line in lines if (words := line.split("#")[0].split())]
 
 
@@ -95,7 +96,14 @@ class Registry:
     def __init__(self, path: Path) -> None:
         self.root = ElementTree.parse(path).getroot()
         self.types = {name_of(node): node for node in children(self.root, "types/type")}
-        self.extensions = [self._read_extension(words) for words in read_list("extensions.txt")]
+        listed = read_list("extensions/*.txt")
+        known = {node.get("name") for node in self.root.findall("extensions/extension")
+                 if node.get("supported") != "disabled"}
+        # The extensions that are newer than these headers.
+        self.left_out = [words[0] for words in listed
+                         if "newer" in words and words[0] not in known]
+        self.extensions = [self._read_extension(words) for words in listed
+                           if words[0] not in self.left_out]
         self.commands = self._read_commands()
 
     def is_handle(self, type_name: str) -> bool:
@@ -122,7 +130,7 @@ class Registry:
     def _extension_node(self, name: str) -> Element:
         node = self.root.find(f"extensions/extension[@name='{name}']")
         if node is None:
-            raise SystemExit(f"extensions.txt names {name}, which this vk.xml does not have")
+            raise SystemExit(f"{name} is listed, but this vk.xml does not have it")
         return node
 
     def _read_extension(self, words: list[str]) -> Extension:
@@ -167,7 +175,8 @@ class Registry:
 
 
 def read_command(name: str, node: Element, is_listed_as_refused: bool) -> Command:
-    needs_graphics = node.get("queues") in ("graphics", "VK_QUEUE_GRAPHICS_BIT")
+    needs_graphics = (node.get("queues") in ("graphics", "VK_QUEUE_GRAPHICS_BIT")
+                      and "Image" not in name)
 
     return Command(name, node.findtext("proto/type", ""),
                    [read_parameter(parameter) for parameter in children(node, "param")],

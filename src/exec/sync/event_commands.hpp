@@ -3,8 +3,8 @@
 // Each is a full barrier, which is the most that any stage mask asks for.
 
 #include "exec/command_stream.hpp"
-#include "exec/compute/latch.hpp"
 #include "exec/context.hpp"
+#include "exec/sync/latch.hpp"
 
 namespace baton::exec {
 

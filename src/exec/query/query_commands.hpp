@@ -3,7 +3,7 @@
 // Query commands run in submission order, and measure the commands between them, so none moves.
 
 #include "exec/command_stream.hpp"
-#include "exec/compute/latch.hpp"
+#include "exec/sync/latch.hpp"
 
 namespace baton::exec {
 

@@ -1,4 +1,4 @@
-#include "exec/compute/query_commands.hpp"
+#include "exec/query/query_commands.hpp"
 
 #include <cstring>
 

@@ -1,0 +1,128 @@
+// How the compiled stages of a graphics pipeline are called.
+//
+// Each stage is compiled alone, and knows nothing of the others or of fixed-function state. It
+// works on records: a header, then one row of 16 lanes for each 32-bit value that it reads or
+// writes. The rasteriser fetches or interpolates the inputs, and does what follows the outputs.
+#pragma once
+
+#include <array>
+
+#include "shader/kernel.hpp"
+
+namespace baton::shader {
+
+inline constexpr uint32_t kMaxLocations = 32;
+inline constexpr uint32_t kMaxColorAttachments = 8;
+inline constexpr uint32_t kMaxClipAndCullDistances = 8;
+
+// Names one 32-bit value of a stage's interface.
+//
+// A slot below kLocationSlots is 4 * location + component. A 16-bit value is widened to fill one,
+// and a 64-bit value takes two, low word first. A fragment output with Index 1 counts as being
+// kMaxColorAttachments locations further on. Booleans are 0 or 1.
+enum Slot : uint32_t {
+    kLocationSlots = 4 * kMaxLocations,
+
+    // Four slots. As a fragment input it is FragCoord.
+    kSlotPosition = kLocationSlots,
+    kSlotClipDistance = kSlotPosition + 4,
+    kSlotCullDistance = kSlotClipDistance + kMaxClipAndCullDistances,
+    kSlotPointSize = kSlotCullDistance + kMaxClipAndCullDistances,
+    kSlotLayer,
+    kSlotViewportIndex,
+    kSlotPrimitiveId,
+
+    kSlotVertexIndex,
+    kSlotInstanceIndex,
+
+    kSlotFrontFacing,
+    kSlotPointCoord,
+    kSlotSampleId = kSlotPointCoord + 2,
+    kSlotSamplePosition,
+    kSlotSampleMask = kSlotSamplePosition + 2,
+    kSlotFragDepth,
+    kSlotStencilReference,
+
+    kSlotCount,
+};
+
+// The index of a row in a record. Row 0 is the header, so zero means that there is none.
+using Row = uint16_t;
+
+enum InterpolationFlag : uint8_t {
+    kInterpolateFlat = 1 << 0,
+    kInterpolateLinearly = 1 << 1,
+    kInterpolateAtCentroid = 1 << 2,
+    kInterpolateAtSample = 1 << 3,
+};
+
+enum StageFlag : uint32_t {
+    // It stores to a buffer or an image, or has atomics.
+    kStageHasSideEffects = 1U << 0,
+    // It may discard, terminate or demote.
+    kStageMayDiscard = 1U << 1,
+    kStageHasEarlyFragmentTests = 1U << 2,
+    // It reads SampleId or SamplePosition, or has an input decorated Sample.
+    kStageRunsPerSample = 1U << 3,
+    // It calls `interpolate`.
+    kStageInterpolates = 1U << 4,
+    // It has an operation whose result can depend on which other quads share its subgroup.
+    kStageSeesSubgroup = 1U << 5,
+};
+
+// What a compiled stage reads and writes. It is part of the code blob, and has no padding.
+//
+// An input has a row if the code may read it, or interpolate it. An output has a row if the code
+// may write it, and the row is then written in every call, with zero for want of a value. No two
+// slots share a row.
+struct StageInterface {
+    uint32_t flags = 0;
+    // The rows of one record, with its header.
+    uint32_t rowCount = 1;
+    std::array<Row, kSlotCount> inputRows{};
+    std::array<Row, kSlotCount> outputRows{};
+    // For each location slot of a fragment stage's inputs.
+    std::array<uint8_t, kLocationSlots> interpolation{};
+};
+
+// The first row of a record.
+//
+// In the fragment stage, lane 4 * q + 2 * y + x is pixel (x, y) of quad q. The quads of a record
+// may belong to different primitives of one draw.
+struct alignas(LaneWords) RecordHeader {
+    // The lanes that run: those from lane 0 to some count, and whole quads in the fragment stage.
+    LaneMask active;
+    // Those that are no helper invocations. A fragment stage clears the lanes that it discards.
+    LaneMask live;
+    // For `interpolate`.
+    const void* primitives;
+};
+
+enum class InterpolationSite : uint32_t { Centroid, Sample, Offset };
+
+// Interpolates the input `slot` for the 16 lanes of a record, into words[0]. On entry words[0]
+// holds each lane's sample index or x offset, and words[1] its y offset.
+using InterpolateFunction = void (*)(const RecordHeader* record, uint32_t slot,
+                                     InterpolationSite site, LaneWords* words);
+
+// What all the invocations of a stage in one draw share. The code only reads it.
+struct StageArguments {
+    Resources resources;
+    int32_t baseVertex = 0;
+    uint32_t baseInstance = 0;
+    uint32_t drawIndex = 0;
+    uint32_t viewIndex = 0;
+    InterpolateFunction interpolate = nullptr;
+};
+
+// Runs `recordCount` records, which lie end to end. Code with fewer than 16 lanes takes a record in
+// several subgroups, and skips those with no active lane. It leaves input rows as they are. The
+// rules for `scratch`, the stop flag and the floating-point mode are those of a KernelFunction.
+//
+// An input attachment is read through its descriptor at the inputs kSlotPosition and kSlotLayer,
+// which the code then has rows for. With multiview, the rasteriser puts the view's index in that
+// layer.
+using StageFunction = void (*)(const StageArguments* arguments, std::byte* scratch,
+                               LaneWords* records, uint32_t recordCount);
+
+}  // namespace baton::shader
