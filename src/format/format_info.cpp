@@ -13,11 +13,30 @@ constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
     VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
 
 bool isPlainColor(const FormatInfo& info) {
-    return info.isColor() && info.encoding == Encoding::Plain && info.numeric != Numeric::Srgb;
+    return info.isColor() && info.encoding == Encoding::Plain;
+}
+
+bool isOnlyForVertices(const FormatInfo& info) {
+    return info.numeric == Numeric::Uscaled || info.numeric == Numeric::Sscaled;
+}
+
+bool suitsTexelBuffers(const FormatInfo& info) {
+    return isPlainColor(info) && info.numeric != Numeric::Srgb && !isOnlyForVertices(info);
 }
 
 bool isStorable(const FormatInfo& info) {
-    return isPlainColor(info) && std::has_single_bit(info.blockBytes);
+    return suitsTexelBuffers(info) && std::has_single_bit(info.blockBytes);
+}
+
+VkFormatFeatureFlags2 attachmentFeatures(const FormatInfo& info) {
+    if (!info.isColor()) {
+        return VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+    }
+    if (!isPlainColor(info) || !std::has_single_bit(info.blockBytes)) {
+        return 0;
+    }
+    return VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT |
+           (info.isInteger() ? 0 : VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT);
 }
 
 bool hasAtomics(const FormatInfo& info) {
@@ -46,14 +65,16 @@ const FormatInfo& aspectFormat(const FormatInfo& info, VkImageAspectFlags aspect
 }
 
 VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling) {
-    const bool isOptimal = tiling == VK_IMAGE_TILING_OPTIMAL;
-    if (!isOptimal && (tiling != VK_IMAGE_TILING_LINEAR || !info.isColor())) {
+    const bool hasTiling =
+        tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.isColor());
+    if (!hasTiling || isOnlyForVertices(info)) {
         return 0;
     }
 
     VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
                                      VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
-                                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
+                                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT |
+                                     VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | attachmentFeatures(info);
     if (!info.isInteger()) {
         features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
@@ -67,15 +88,15 @@ VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling
     if (hasAtomics(info)) {
         features |= VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT;
     }
-    if (isOptimal) {
-        features |= info.graphicsFeatures & ~VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
+    if (isPlainColor(info) || !info.isColor()) {
+        features |= VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
     }
     return features;
 }
 
 VkFormatFeatureFlags2 bufferFeatures(const FormatInfo& info) {
-    VkFormatFeatureFlags2 features = info.graphicsFeatures & VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT;
-    if (isPlainColor(info)) {
+    VkFormatFeatureFlags2 features = isPlainColor(info) ? VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT : 0;
+    if (suitsTexelBuffers(info)) {
         features |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
     }
     if (isStorable(info)) {

@@ -22,7 +22,7 @@ enum class Encoding : uint8_t {
     Bc7,
 };
 
-enum class Numeric : uint8_t { Unorm, Snorm, Uint, Sint, Ufloat, Sfloat, Srgb };
+enum class Numeric : uint8_t { Unorm, Snorm, Uint, Sint, Ufloat, Sfloat, Srgb, Uscaled, Sscaled };
 
 // A bit field of a little-endian texel. It never straddles two 32-bit words.
 struct Component {
@@ -35,7 +35,6 @@ struct FormatInfo {
     const char* name;
     uint32_t blockBytes;
     uint32_t blockExtent;  // Texels along each side of a block.
-    VkFormatFeatureFlags graphicsFeatures;
     Encoding encoding;
     Numeric numeric;
     VkImageAspectFlags aspects;

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
-NUMERIC = "UNORM|SNORM|UINT|SINT|UFLOAT|SFLOAT|SRGB"
+NUMERIC = "UNORM|SNORM|USCALED|SSCALED|UINT|SINT|UFLOAT|SFLOAT|SRGB"
 PLAIN = re.compile(rf"(?P<fields>([RGBADSEX]\d+_?)+)_(?P<numeric>{NUMERIC})(?P<packed>_PACK\d+)?")
 DEPTH_STENCIL = re.compile(r"D\d+_(UNORM|SFLOAT)_S8_UINT")
 COMPRESSED = re.compile(rf"BC(?P<family>\d)H?(?P<fields>_RGBA?)?_(?P<numeric>{NUMERIC})_BLOCK")
@@ -19,23 +19,6 @@ UNSUPPORTED = re.compile(r"R64.*|R1[02]X.*|R14X.*|A8_UNORM|A1B5G5R5.*")
 
 BC_COMPONENT_COUNTS = {"1": 4, "2": 4, "3": 4, "4": 1, "5": 2, "6": 3, "7": 4}
 DEPTH_PLANES = {"D16": "D16_UNORM", "D24": "X8_D24_UNORM_PACK32", "D32": "D32_SFLOAT"}
-
-# The features that only a graphics queue could use, for the formats that must report them.
-BYTES = "(R8|R8G8|R8G8B8A8|A8B8G8R8)"
-SHORTS = "(R16|R16G16|R16G16B16A16)"
-WORDS = "(R32|R32G32|R32G32B32A32)"
-BLENDED = (rf"(R5G6B5|A1R5G5B5|{BYTES}|B8G8R8A8|A2B10G10R10)_UNORM|{SHORTS}_SFLOAT"
-           r"|(R8G8B8A8|B8G8R8A8|A8B8G8R8)_SRGB")
-RENDERED = rf"{BLENDED}|({BYTES}|{SHORTS}|{WORDS})_[US]INT|A2B10G10R10_UINT|{WORDS}_SFLOAT"
-GRAPHICS_FEATURES = {
-    "COLOR_ATTACHMENT_BLEND": BLENDED,
-    "COLOR_ATTACHMENT": RENDERED,
-    "BLIT_DST": RENDERED,
-    "BLIT_SRC": rf"{RENDERED}|{BYTES}_SNORM|(B4G4R4A4|A4R4G4B4|A4B4G4R4)_|\w+_UFLOAT|BC"
-                r"|D16_UNORM$|D32_SFLOAT$",
-    "DEPTH_STENCIL_ATTACHMENT": r"D\d|X8_D24|S8",
-    "VERTEX_BUFFER": rf"({BYTES}|{SHORTS})_(?!SRGB)|R32|(B8G8R8A8|A2B10G10R10)_UNORM",
-}
 
 
 def plain_members(match: re.Match[str]) -> dict[str, str]:
@@ -95,14 +78,11 @@ def table_rows(registry: Path) -> list[str]:
         if not members:
             continue
 
-        graphics = [f"VK_FORMAT_FEATURE_{feature}_BIT"
-                    for feature, pattern in GRAPHICS_FEATURES.items() if re.match(pattern, name)]
         members = {
             "format": f"VK_FORMAT_{name}",
             "name": f'"{name}"',
             "blockBytes": element.attrib["blockSize"],
             "blockExtent": element.get("blockExtent", "1").split(",")[0],
-            "graphicsFeatures": " | ".join(graphics) or "0",
             **members,
         }
         rows.append("{" + ", ".join(f".{key} = {value}" for key, value in members.items()) + "},")

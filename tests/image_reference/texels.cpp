@@ -42,8 +42,10 @@ double decodeField(Numeric numeric, uint32_t field, int bits) {
         case Numeric::Snorm:
             return std::max(signedValue / (range / 2 - 1), -1.0);
         case Numeric::Uint:
+        case Numeric::Uscaled:
             return field;
         case Numeric::Sint:
+        case Numeric::Sscaled:
             return signedValue;
         case Numeric::Ufloat:
             return smallFloat(field, bits - 5);

@@ -72,7 +72,7 @@ bool supportsImage(const FormatInfo& format, const VkPhysicalDeviceImageFormatIn
 
 // The specification's "Supported Sample Counts".
 bool allowsMultisampling(const FormatInfo& format, const VkPhysicalDeviceImageFormatInfo2& info) {
-    return info.type == VK_IMAGE_TYPE_2D &&
+    return info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL &&
            (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0 &&
            (format::imageFeatures(format, info.tiling) & kAttachmentFeatures) != 0;
 }

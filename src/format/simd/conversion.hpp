@@ -31,12 +31,25 @@ BATON_SIMD_INLINE Floats decodeUnorm(Words field, uint32_t bits) {
     return bits == 8 ? scaleUnormByte(values) : values / static_cast<float>(lowBits(bits));
 }
 
-inline Floats decodeSrgb(Words field) {
-    Floats values{};
-    for (uint32_t lane = 0; lane < kLanes; ++lane) {
-        values[lane] = kSrgbToLinear[field[lane]];
-    }
-    return values;
+// From 8-bit codes, exactly.
+BATON_SIMD_INLINE Floats decodeSrgb(Words field) {
+    return as<Floats>(lookUp<256>(kSrgbToLinear, field));
+}
+
+// From the non-linear value to the linear one. Both are in [0, 1], and the error is below 10^-5.
+BATON_SIMD_INLINE Floats decodeSrgb(Floats encoded) {
+    const Floats bounded = clamp(encoded, 0.0F, 1.0F);
+    const Floats curve = polynomial(1.0F - bounded, 1.0F, -2.2745447F, 1.5034445F, -0.15632269F,
+                                    -0.11528373F, 0.09712324F, -0.05350474F);
+    return bounded <= 0.04045F ? bounded * (1 / 12.92F) : curve;
+}
+
+// The inverse, as accurate. The curve is nearly a polynomial in the fourth root.
+BATON_SIMD_INLINE Floats encodeSrgb(Floats linear) {
+    const Floats bounded = clamp(linear, 0.0F, 1.0F);
+    const Floats curve = polynomial(1.0F - squareRoot(squareRoot(bounded)), 1.0F, -1.7579586F,
+                                    0.5799642F, 0.09703223F, -0.04630399F, 0.06584318F);
+    return bounded <= 0.0031308F ? bounded * 12.92F : curve;
 }
 
 BATON_SIMD_INLINE Words decodeComponent(Numeric numeric, Component component, Words word) {
@@ -62,6 +75,10 @@ BATON_SIMD_INLINE Words decodeComponent(Numeric numeric, Component component, Wo
             return as<Words>(widenHalves(field));
         case Numeric::Srgb:
             return as<Words>(decodeSrgb(field));
+        case Numeric::Uscaled:
+            return as<Words>(toFloats(as<Ints>(field)));
+        case Numeric::Sscaled:
+            return as<Words>(toFloats(signedField));
         default:
             return field;
     }
@@ -97,6 +114,17 @@ BATON_SIMD_INLINE Texels decode(const FormatInfo& format, const Texels& stored) 
     return texels;
 }
 
+BATON_SIMD_INLINE Words encodeUnorm(Floats values, uint32_t bits) {
+    const Floats scaled = clamp(values, 0.0F, 1.0F) * static_cast<float>(lowBits(bits));
+    if (bits <= 22) {
+        return as<Words>(roundToInts(scaled));
+    }
+
+    // From here on a float has no fraction, and adding this rounds those that do.
+    constexpr float kNoFraction = 0x1p23F;
+    return as<Words>(toInts(scaled < kNoFraction ? scaled + kNoFraction - kNoFraction : scaled));
+}
+
 // Negative values become zero, and finite ones stay finite.
 BATON_SIMD_INLINE Words encodeUfloat(Floats values, uint32_t bits) {
     const uint32_t mantissaBits = bits - 5;
@@ -113,8 +141,7 @@ BATON_SIMD_INLINE Words encodeComponent(Numeric numeric, uint32_t bits, Words va
     switch (numeric) {
         case Numeric::Unorm:
         case Numeric::Srgb:
-            return as<Words>(
-                roundToInts(clamp(number, 0.0F, 1.0F) * static_cast<float>(lowBits(bits))));
+            return encodeUnorm(number, bits);
         case Numeric::Snorm: {
             const Floats ordered = as<Words>(magnitude(number)) > 0x7F800000U ? Floats{} : number;
             return as<Words>(

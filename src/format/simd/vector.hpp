@@ -240,6 +240,60 @@ BATON_SIMD_INLINE Floats roundDown(Floats values) {
 
 #endif
 
+BATON_SIMD_INLINE Floats squareRoot(Floats values) {
+#if BATON_SIMD_LANES == 16
+    return _mm512_sqrt_ps(values);
+#elif BATON_SIMD_LANES == 8
+    return _mm256_sqrt_ps(values);
+#else
+    return Floats{__builtin_sqrtf(values[0]), __builtin_sqrtf(values[1]),
+                  __builtin_sqrtf(values[2]), __builtin_sqrtf(values[3])};
+#endif
+}
+
+// The coefficients start with the constant.
+BATON_SIMD_INLINE Floats polynomial(Floats x, float first, auto... rest) {
+    if constexpr (sizeof...(rest) == 0) {
+        return splat(first);
+    } else {
+        return first + x * polynomial(x, rest...);
+    }
+}
+
+// Entries of a table of `kCount` words, which is a power of two. The indices must be in range.
+// Permutes beat a gather while the table is a few vectors long.
+template <uint32_t kCount>
+BATON_SIMD_INLINE Words lookUp(const void* table, Words indices) {
+    const auto* entries = static_cast<const std::byte*>(table);
+#if BATON_SIMD_LANES > 4
+    if constexpr (kCount == 2 * kLanes) {
+        Words low;
+        Words high;
+        std::memcpy(&low, entries, sizeof(low));
+        std::memcpy(&high, entries + sizeof(low), sizeof(high));
+        return pick(low, high, indices);
+    } else if constexpr (kCount > kLanes && kCount <= kLanes * kLanes) {
+        const Words low = lookUp<kCount / 2>(entries, indices);
+        const Words high = lookUp<kCount / 2>(entries + 2 * kCount, indices);
+        return (indices & kCount / 2) == 0 ? low : high;
+    }
+#endif
+#if BATON_SIMD_LANES == 16
+    if constexpr (kCount == kLanes) {
+        return as<Words>(_mm512_permutexvar_epi32(as<__m512i>(indices), _mm512_loadu_si512(table)));
+    }
+#endif
+
+    Words values{};
+#pragma GCC unroll 16
+    for (uint32_t lane = 0; lane < kLanes; ++lane) {
+        uint32_t value = 0;
+        std::memcpy(&value, entries + size_t{4} * indices[lane], sizeof(value));
+        values[lane] = value;
+    }
+    return values;
+}
+
 // Rounds magnitudes to floats with five exponent bits, ties to even.
 BATON_SIMD_INLINE Words narrowMagnitudes(Floats magnitudes, uint32_t mantissaBits) {
     const uint32_t dropped = 23 - mantissaBits;

@@ -37,7 +37,11 @@ protected:
 TEST_F(ImageObjects, OnlyFormatsOfTheTableAreReported) {
     for (int number = 0; number <= VK_FORMAT_ASTC_12x12_SRGB_BLOCK; ++number) {
         const auto format = static_cast<VkFormat>(number);
-        const bool isKnown = format::findFormat(format) != nullptr;
+        const format::FormatInfo* info = format::findFormat(format);
+        const bool isScaled = info != nullptr && contains(info->name, "SCALED");
+        const bool isKnown = info != nullptr && !isScaled;
+        EXPECT_TRUE(!isScaled ||
+                    propertiesOf(format).bufferFeatures == VK_FORMAT_FEATURE_VERTEX_BUFFER_BIT);
         EXPECT_EQ(propertiesOf(format).optimalTilingFeatures != 0, isKnown) << format;
 
         VkImageFormatProperties limits{.maxMipLevels = 99};
