@@ -61,7 +61,7 @@ VKAPI_ATTR VkResult VKAPI_CALL armFault(VkDevice device, const char* text) try {
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL getHangReport(VkDevice device, size_t* size, char* text) try {
-    const std::string report = api::Device::from(device).waiter().watchdog().reportText();
+    const std::string report = api::Device::from(device).watchdog().reportText();
     const size_t neededBytes = report.size() + 1;
 
     *size = text != nullptr ? std::min(*size, neededBytes) : neededBytes;

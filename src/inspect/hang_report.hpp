@@ -1,22 +1,17 @@
 #pragma once
 
-#include <pthread.h>
-
 #include <optional>
 #include <string>
 
 #include "base/intrusive_list.hpp"
-#include "inspect/host_wait.hpp"
 #include "queue/engine.hpp"
+#include "queue/host_wait.hpp"
 
 namespace baton::inspect {
 
-struct BlockedThread : ListLink<BlockedThread> {
-    const HostWait& wait;
-    pthread_t thread;
-    uint64_t sinceNs;
-    std::atomic<bool> isPolling = false;
-};
+using queue::BlockedThread;
+using queue::HostWait;
+using queue::WaitMode;
 
 struct HangReport {
     // Several lines. The first is the diagnosis.

@@ -1,6 +1,7 @@
 #include "inspect/watchdog.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <mutex>
 
@@ -16,6 +17,25 @@ constexpr uint8_t kMostDoublings = 10;
 // Polls further apart than a hang period are separate questions, not one long wait. The margin
 // covers the coarse clock's tick.
 constexpr uint64_t kPollGapMarginNs = 10 * kNsPerMs;
+
+struct WatchdogNotes {
+    // Guarded by the watchdog's lock: the wanted value of the last report, and how often a thread
+    // was reported parked on the counter.
+    uint64_t reportedValue;
+    uint8_t parkedReports;
+
+    // A record of polls that keep finding the same value. Any thread may poll, so each access is
+    // atomic.
+    uint32_t pollStride;
+    uint64_t pollSeenNs;
+    uint64_t polledValue;
+    uint64_t polledSinceNs;
+    uint64_t pollCheckedNs;
+};
+
+WatchdogNotes& watchdogNotes(sync::Point point) {
+    return point.counter->notes.watchdog.as<WatchdogNotes>();
+}
 
 std::optional<sync::Point> firstUnreachedPoint(const HostWait& wait) {
     for (size_t i = 0; i < wait.points.size; ++i) {
@@ -34,22 +54,21 @@ uint64_t elapsedNs(uint64_t sinceNs, uint64_t nowNs) {
 
 }  // namespace
 
-Watchdog::Blocked::Blocked(Watchdog& watchdog, const HostWait& blockedWait, uint64_t startNs)
-    : BlockedThread{{}, blockedWait, pthread_self(), startNs}, watchdog_(watchdog) {
-    watchdog_.lock_.join([this] { watchdog_.blocked_.append(*this); });
-}
-
-Watchdog::Blocked::~Blocked() {
-    watchdog_.lock_.leave([this] { watchdog_.blocked_.remove(*this); });
-}
-
 Watchdog::Watchdog(queue::Engine& engine, const WatchdogOptions& options)
     : engine_(engine),
       options_(options),
       checkIntervalNs_(options.action == HangAction::Off ? kNever
                                                          : options.hangNs / kChecksPerHangPeriod) {}
 
-void Watchdog::notePoll(const HostWait& wait) {
+void Watchdog::onSleep(BlockedThread& thread) {
+    lock_.join([&] { blocked_.append(thread); });
+}
+
+void Watchdog::onWake(BlockedThread& thread) {
+    lock_.leave([&] { blocked_.remove(thread); });
+}
+
+void Watchdog::onTimeout(const HostWait& wait) {
     const std::optional<sync::Point> point = firstUnreachedPoint(wait);
     if (!point) {
         return;
@@ -57,45 +76,48 @@ void Watchdog::notePoll(const HostWait& wait) {
 
     const uint64_t nowNs = coarseMonotonicNs();
     constexpr auto kRelaxed = std::memory_order_relaxed;
-    sync::CounterNotes& notes = point->counter->notes;
+    WatchdogNotes& notes = watchdogNotes(*point);
 
     // Polls skip more and more looks at the clock for as long as it has not ticked between two. The
     // scheduler and the trace must see every poll.
-    const bool isTight = notes.pollSeenNs.load(kRelaxed) == nowNs;
+    const bool isTight = std::atomic_ref(notes.pollSeenNs).load(kRelaxed) == nowNs;
     const bool isPlain = engine_.scheduler() == nullptr && engine_.tracer() == nullptr;
-    const uint32_t doubled =
-        std::min(2 * notes.pollStride.load(kRelaxed) + 1, tuning::kMostPollsPerClockRead);
+    const uint32_t doubled = std::min(2 * std::atomic_ref(notes.pollStride).load(kRelaxed) + 1,
+                                      tuning::kMostPollsPerClockRead);
     const uint32_t stride = isTight && isPlain ? doubled : 0;
 
-    notes.pollSeenNs.store(nowNs, kRelaxed);
-    notes.pollStride.store(stride, kRelaxed);
-    notes.pollsToSkip.store(stride, kRelaxed);
+    std::atomic_ref(notes.pollSeenNs).store(nowNs, kRelaxed);
+    std::atomic_ref(notes.pollStride).store(stride, kRelaxed);
+    point->counter->notes.unobservedPolls.store(stride, kRelaxed);
 
-    if (elapsedNs(notes.pollCheckedNs.load(kRelaxed), nowNs) >= checkIntervalNs_) {
+    if (elapsedNs(std::atomic_ref(notes.pollCheckedNs).load(kRelaxed), nowNs) >= checkIntervalNs_) {
         checkPoll(wait, *point, nowNs);
     }
 }
 
 void Watchdog::checkPoll(const HostWait& wait, sync::Point point, uint64_t nowNs) {
     constexpr auto kRelaxed = std::memory_order_relaxed;
-    sync::CounterNotes& notes = point.counter->notes;
+    WatchdogNotes& notes = watchdogNotes(point);
 
     const uint64_t value = point.counter->peek();
-    const uint64_t checkedNs = notes.pollCheckedNs.exchange(nowNs, kRelaxed);
-    const bool hasMoved = notes.polledValue.exchange(value, kRelaxed) != value;
+    const uint64_t checkedNs = std::atomic_ref(notes.pollCheckedNs).exchange(nowNs, kRelaxed);
+    const bool hasMoved = std::atomic_ref(notes.polledValue).exchange(value, kRelaxed) != value;
     const uint64_t longestGapNs = options_.hangNs + checkIntervalNs_ + kPollGapMarginNs;
 
     if (hasMoved || checkedNs == 0 || elapsedNs(checkedNs, nowNs) > longestGapNs) {
-        notes.polledSinceNs.store(monotonicNs(), kRelaxed);
+        std::atomic_ref(notes.polledSinceNs).store(monotonicNs(), kRelaxed);
         return;
     }
 
-    Blocked polling(*this, wait, notes.polledSinceNs.load(kRelaxed));
-    polling.isPolling = true;
-    check(polling);
+    const uint64_t sinceNs = std::atomic_ref(notes.polledSinceNs).load(kRelaxed);
+    BlockedThread polling{{}, wait, pthread_self(), sinceNs, true};
+
+    onSleep(polling);
+    onStillAsleep(polling);
+    onWake(polling);
 }
 
-void Watchdog::check(BlockedThread& thread) try {
+void Watchdog::onStillAsleep(BlockedThread& thread) try {
     std::unique_lock lock(lock_);
     const uint64_t nowNs = monotonicNs();
 
@@ -136,12 +158,12 @@ bool Watchdog::isHung(BlockedThread& thread, uint64_t nowNs) {
     }
 
     const std::optional<sync::Point> point = firstUnreachedPoint(thread.wait);
-    if (!point || point->counter->notes.reportedValue == point->value) {
+    if (!point || watchdogNotes(*point).reportedValue == point->value) {
         return false;
     }
 
     // A thread that is parked on an idle device time after time is reported ever more seldom.
-    const uint64_t periodNs = options_.hangNs << point->counter->notes.parkedReports;
+    const uint64_t periodNs = options_.hangNs << watchdogNotes(*point).parkedReports;
     return elapsedNs(std::max(thread.sinceNs, progressSeenNs_), nowNs) >= periodNs;
 }
 
@@ -172,7 +194,7 @@ uint64_t Watchdog::sampleProgress() {
 
 void Watchdog::markReported(const HostWait& wait, bool isParked) {
     if (const std::optional<sync::Point> point = firstUnreachedPoint(wait)) {
-        sync::CounterNotes& notes = point->counter->notes;
+        WatchdogNotes& notes = watchdogNotes(*point);
         notes.reportedValue = point->value;
 
         if (isParked && notes.parkedReports < kMostDoublings) {

@@ -25,37 +25,18 @@ struct WatchdogOptions {
 
 // Notices waits that see no progress. It has no thread: a blocked wait wakes a few times per hang
 // period and checks for itself, and a poll checks when that much time has passed. Thread-safe.
-class Watchdog : Immovable {
+class alignas(kCacheLineBytes) Watchdog final : public queue::WaitObserver, Immovable {
 public:
-    // Lists a sleeping thread for as long as it lives.
-    class Blocked : public BlockedThread, Immovable {
-    public:
-        Blocked(Watchdog& watchdog, const HostWait& blockedWait, uint64_t startNs);
-        ~Blocked();
-
-    private:
-        Watchdog& watchdog_;
-    };
-
     Watchdog(queue::Engine& engine, const WatchdogOptions& options);
 
-    // kNever when hangs are not watched for.
-    uint64_t checkIntervalNs() const { return checkIntervalNs_; }
+    uint64_t checkIntervalNs() const override { return checkIntervalNs_; }
 
-    void check(BlockedThread& thread);
+    void onSleep(BlockedThread& thread) override;
+    void onStillAsleep(BlockedThread& thread) override;
+    void onWake(BlockedThread& thread) override;
 
-    // Whether a fruitless poll can go without notePoll(), which reads the clock.
-    static bool skipsPoll(sync::Counter& counter) {
-        const uint32_t skips = counter.notes.pollsToSkip.load(std::memory_order_relaxed);
-
-        if (skips != 0) {
-            counter.notes.pollsToSkip.store(skips - 1, std::memory_order_relaxed);
-        }
-        return skips != 0;
-    }
-
-    // After a wait has timed out. Nearly always it takes no lock.
-    void notePoll(const HostWait& wait);
+    // Nearly always it takes no lock.
+    void onTimeout(const HostWait& wait) override;
 
     // The latest report, or else who waits for what now.
     std::string reportText();

@@ -14,22 +14,39 @@ constexpr uint64_t kBatchesPerDelay = 16;
 constexpr uint64_t kBatchesPerSeparation = 4;
 constexpr uint64_t kLongestDelayUs = 200;
 
+// Guarded by the inspection lock.
+struct SchedulerNotes {
+    // The highest value that someone waits for, that needed batches will signal, and that planned
+    // batches will signal.
+    uint64_t neededValue;
+    uint64_t assuredValue;
+    uint64_t plannedValue;
+    // Every submitted signal below this value is known to be needed.
+    uint64_t sweptValue;
+};
+
+SchedulerNotes& schedulerNotes(sync::Counter& counter) {
+    return counter.notes.scheduler.as<SchedulerNotes>();
+}
+
 void raiseTo(uint64_t& value, uint64_t atLeast) {
     value = std::max(value, atLeast);
 }
 
 // Peeks, so that the program's sanitizer is told of no ordering that the program did not ask for.
 bool isPlanned(sync::Point point) {
-    return std::max(point.counter->notes.plannedValue, point.counter->peek()) >= point.value;
+    return std::max(schedulerNotes(*point.counter).plannedValue, point.counter->peek()) >=
+           point.value;
 }
 
 // Another process's waits cannot be seen from here, so a shared signal always counts as awaited.
 // So does one that has to come before a needed signal.
 bool isAwaited(const SyncOperation& signal) {
-    const sync::Counter& counter = *signal.point.counter;
+    sync::Counter& counter = *signal.point.counter;
+    const SchedulerNotes& notes = schedulerNotes(counter);
 
-    return counter.isShared() || signal.point.value < counter.notes.assuredValue ||
-           counter.notes.neededValue > std::max(counter.notes.assuredValue, counter.peek());
+    return counter.isShared() || signal.point.value < notes.assuredValue ||
+           notes.neededValue > std::max(notes.assuredValue, counter.peek());
 }
 
 bool isReady(Worker& worker) {
@@ -164,7 +181,7 @@ void Scheduler::markAwaited(sync::Point point, Need need) {
 }
 
 void Scheduler::markNeeded(sync::Point point, Need need) {
-    sync::CounterNotes& notes = point.counter->notes;
+    SchedulerNotes& notes = schedulerNotes(*point.counter);
 
     if (std::max(notes.assuredValue, point.counter->peek()) >= point.value) {
         return;
@@ -194,7 +211,7 @@ void Scheduler::markNeeded(sync::Point point, Need need) {
 // wait. The timeline's lower signals all come before it, so they are needed too. The search is
 // long, so it is made only for a point that holds something up. True if it was made.
 bool Scheduler::markEarlierSignals(sync::Point point) {
-    sync::CounterNotes& notes = point.counter->notes;
+    SchedulerNotes& notes = schedulerNotes(*point.counter);
     const uint64_t limit = notes.assuredValue;
 
     if (limit <= point.value || isPlanned(point) ||
@@ -246,7 +263,7 @@ void Scheduler::passNeedsOn() {
                     markNeeded(wait.point, Need::Lasting);
                 }
                 for (const SyncOperation& signal : batch.signals()) {
-                    raiseTo(signal.point.counter->notes.assuredValue, signal.point.value);
+                    raiseTo(schedulerNotes(*signal.point.counter).assuredValue, signal.point.value);
                 }
             }
         }
@@ -297,8 +314,8 @@ void Scheduler::planNext(Worker& worker) {
         lane.unplanned.advance();
 
         for (const SyncOperation& signal : batch.signals()) {
-            raiseTo(signal.point.counter->notes.plannedValue, signal.point.value);
-            raiseTo(signal.point.counter->notes.assuredValue, signal.point.value);
+            raiseTo(schedulerNotes(*signal.point.counter).plannedValue, signal.point.value);
+            raiseTo(schedulerNotes(*signal.point.counter).assuredValue, signal.point.value);
         }
 
         // Submission order is no dependency, so only a semaphore or a fence parts two batches.
@@ -318,7 +335,7 @@ void Scheduler::planNext(Worker& worker) {
     if (lane.unexamined.passed < lane.unplanned.passed) {
         lane.unexamined = lane.unplanned;
     }
-    worker.completed().notes.plannedValue = lane.unplanned.passed;
+    schedulerNotes(worker.completed()).plannedValue = lane.unplanned.passed;
     lane.planned.signal(lane.unplanned.passed);
 }
 

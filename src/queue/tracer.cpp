@@ -6,6 +6,18 @@
 #include "base/text/named.hpp"
 
 namespace baton::queue {
+namespace {
+
+ShortText describeHostWait(const HostWait& wait) {
+    ShortText text = describePoint(wait.points.at(0));
+
+    if (wait.points.size > 1) {
+        text << (wait.mode == WaitMode::Any ? " or " : " and ") << wait.points.size - 1 << " more";
+    }
+    return text;
+}
+
+}  // namespace
 
 ShortText describePoint(sync::Point point) {
     const sync::CounterNotes& notes = point.counter->notes;
@@ -56,6 +68,20 @@ void Tracer::forget(const sync::Counter& counter) {
     for (Signal& signal : recent_) {
         if (signal.point.counter == &counter) {
             signal = {};
+        }
+    }
+}
+
+TracedWait::TracedWait(Tracer& tracer, const HostWait& wait)
+    : tracer_(tracer),
+      wait_(wait),
+      track_(tracer.writer().trackOfThisThread()),
+      slice_(tracer.writer(), track_, "wait", wait.call, describeHostWait(wait).view()) {}
+
+void TracedWait::noteReleases() const {
+    for (size_t i = 0; i < wait_.points.size; ++i) {
+        if (const sync::Point point = wait_.points.at(i); point.isReached()) {
+            tracer_.noteRelease(point, track_);
         }
     }
 }

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "base/text/trace_writer.hpp"
+#include "queue/host_wait.hpp"
 #include "sync/counter.hpp"
 
 namespace baton::queue {
@@ -38,6 +39,21 @@ private:
     // A wait for a signal older than these gets no arrow.
     std::array<Signal, 1024> recent_{};
     size_t signalCount_ = 0;
+};
+
+// A slice on this thread's track, for as long as it lives. The wait has at least one point.
+class TracedWait : Immovable {
+public:
+    TracedWait(Tracer& tracer, const HostWait& wait);
+
+    // Draws an arrow from the signal of each point that is reached.
+    void noteReleases() const;
+
+private:
+    Tracer& tracer_;
+    const HostWait& wait_;
+    const uint32_t track_;
+    const TraceSlice slice_;
 };
 
 }  // namespace baton::queue

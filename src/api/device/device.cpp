@@ -84,8 +84,9 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator,
       features_(selectFeatures(physicalDevice.features(), info)),
       reportForwarder_(physicalDevice.instance().messengers()),
       engine_(allocator, engineOptions(physicalDevice, info)),
-      waiter_(engine_, {physicalDevice.settings().hangAction,
-                        physicalDevice.settings().hangMs * kNsPerMs, reportForwarder_}),
+      watchdog_(engine_, {physicalDevice.settings().hangAction,
+                          physicalDevice.settings().hangMs * kNsPerMs, reportForwarder_}),
+      waiter_(engine_, watchdog_),
       queues_(allocator),
       privateSlotSerials_(allocator) {
     for (const VkDeviceQueueCreateInfo& family : queueInfos(info)) {
@@ -137,7 +138,7 @@ VkResult DeviceWaitIdle(VkDevice handle) {
     const auto idlePoint = [&](size_t index) { return device.queues()[index]->core().idlePoint(); };
 
     return device.waiter().wait(
-        {"vkDeviceWaitIdle", {device.queues().size(), idlePoint}, inspect::WaitMode::All}, kNever);
+        {"vkDeviceWaitIdle", {device.queues().size(), idlePoint}, queue::WaitMode::All}, kNever);
 }
 
 VkResult GetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT* pFaultCounts,

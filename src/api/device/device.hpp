@@ -4,8 +4,9 @@
 
 #include "api/device/instance.hpp"
 #include "base/block_cache.hpp"
-#include "inspect/host_waiter.hpp"
+#include "inspect/watchdog.hpp"
 #include "queue/engine.hpp"
+#include "queue/host_waiter.hpp"
 
 namespace baton::api {
 
@@ -32,7 +33,8 @@ public:
     const FeatureSet& features() const { return features_; }
 
     queue::Engine& engine() { return engine_; }
-    inspect::HostWaiter& waiter() { return waiter_; }
+    queue::HostWaiter& waiter() { return waiter_; }
+    inspect::Watchdog& watchdog() { return watchdog_; }
     std::span<const Owned<Queue>> queues() const { return queues_; }
 
     // Fails the current call, and says why on standard error and to the program's messengers.
@@ -71,7 +73,8 @@ private:
     ReportForwarder reportForwarder_;
 
     queue::Engine engine_;
-    inspect::HostWaiter waiter_;
+    inspect::Watchdog watchdog_;
+    queue::HostWaiter waiter_;
     Vector<Owned<Queue>> queues_;
 
     alignas(kCacheLineBytes) BlockCache fenceCache_;

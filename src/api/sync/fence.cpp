@@ -14,7 +14,7 @@ namespace {
 constexpr size_t kMostFixedPoints = 256;
 
 [[gnu::noinline]] VkResult waitForFixedPoints(Device& device, std::span<const VkFence> fences,
-                                              inspect::WaitMode mode, uint64_t timeout) {
+                                              queue::WaitMode mode, uint64_t timeout) {
     std::array<sync::Point, kMostFixedPoints> points;
     const size_t fixedCount = std::min(fences.size(), points.size());
 
@@ -78,7 +78,7 @@ VkResult WaitForFences(VkDevice handle, uint32_t fenceCount, const VkFence* pFen
                        VkBool32 waitAll, uint64_t timeout) {
     Device& device = Device::from(handle);
     const auto pointAt = [pFences](size_t index) { return Fence::from(pFences[index]).point(); };
-    const auto mode = waitAll != VK_FALSE ? inspect::WaitMode::All : inspect::WaitMode::Any;
+    const auto mode = waitAll != VK_FALSE ? queue::WaitMode::All : queue::WaitMode::Any;
 
     if (fenceCount > 1 && device.engine().externalPayloads().hasShared()) {
         return waitForFixedPoints(device, {pFences, fenceCount}, mode, timeout);

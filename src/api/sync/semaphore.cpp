@@ -105,7 +105,7 @@ VkResult WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* pWaitInfo, u
             .timelinePoint(pWaitInfo->pValues[index]);
     };
     const bool isAny = (pWaitInfo->flags & VK_SEMAPHORE_WAIT_ANY_BIT) != 0;
-    const auto mode = isAny ? inspect::WaitMode::Any : inspect::WaitMode::All;
+    const auto mode = isAny ? queue::WaitMode::Any : queue::WaitMode::All;
 
     return Device::from(device).waiter().wait("vkWaitSemaphores", pWaitInfo->semaphoreCount,
                                               pointAt, mode, timeout);

@@ -1,8 +1,25 @@
-#include "inspect/host_waiter.hpp"
+#include "queue/host_waiter.hpp"
 
 #include <algorithm>
 
-namespace baton::inspect {
+namespace baton::queue {
+namespace {
+
+// Shows this thread to the observer as asleep, for as long as it lives.
+class ObservedSleep : public BlockedThread, Immovable {
+public:
+    ObservedSleep(WaitObserver& observer, const HostWait& hostWait, uint64_t startNs)
+        : BlockedThread{{}, hostWait, pthread_self(), startNs}, observer_(observer) {
+        observer_.onSleep(*this);
+    }
+
+    ~ObservedSleep() { observer_.onWake(*this); }
+
+private:
+    WaitObserver& observer_;
+};
+
+}  // namespace
 
 template <typename Predicate>
 VkResult HostWaiter::waitUntil(const HostWait& wait, uint64_t timeoutNs,
@@ -19,7 +36,7 @@ VkResult HostWaiter::waitUntil(const HostWait& wait, uint64_t timeoutNs,
         return resultOf(VK_SUCCESS);
     }
 
-    watchdog_.notePoll(wait);
+    observer_.onTimeout(wait);
     return resultOf(VK_TIMEOUT);
 }
 
@@ -56,27 +73,17 @@ VkResult HostWaiter::waitTraced(const HostWait& wait, uint64_t timeoutNs) {
         return waitUntraced(wait, timeoutNs);
     }
 
-    ShortText detail = queue::describePoint(wait.points.at(0));
-    if (wait.points.size > 1) {
-        detail << (wait.mode == WaitMode::Any ? " or " : " and ") << wait.points.size - 1
-               << " more";
-    }
-
-    queue::Tracer& tracer = *engine_.tracer();
-    const uint32_t track = tracer.writer().trackOfThisThread();
-    const TraceSlice slice(tracer.writer(), track, "wait", wait.call, detail.view());
+    const TracedWait traced(*engine_.tracer(), wait);
     const VkResult result = waitUntraced(wait, timeoutNs);
 
-    for (size_t i = 0; result == VK_SUCCESS && i < wait.points.size; ++i) {
-        if (wait.points.at(i).isReached()) {
-            tracer.noteRelease(wait.points.at(i), track);
-        }
+    if (result == VK_SUCCESS) {
+        traced.noteReleases();
     }
     return result;
 }
 
 void HostWaiter::tellScheduler(const HostWait& wait, uint64_t timeoutNs) {
-    using Need = queue::Scheduler::Need;
+    using Need = Scheduler::Need;
     const Need need = timeoutNs == 0 ? Need::Momentary : Need::Lasting;
 
     if (wait.mode == WaitMode::Any) {
@@ -91,11 +98,11 @@ bool HostWaiter::sleep(const HostWait& wait, uint64_t timeoutNs) {
     const uint64_t startNs = monotonicNs();
     uint64_t nowNs = startNs;
     const uint64_t deadlineNs = deadlineAfter(nowNs, timeoutNs);
-    Watchdog::Blocked blocked(watchdog_, wait, nowNs);
+    ObservedSleep observed(observer_, wait, nowNs);
     size_t reachedCount = 0;
 
     while (true) {
-        const uint64_t checkNs = deadlineAfter(nowNs, watchdog_.checkIntervalNs());
+        const uint64_t checkNs = deadlineAfter(nowNs, observer_.checkIntervalNs());
 
         if (sleepOnce(wait, reachedCount, std::min(deadlineNs, checkNs)) !=
             sync::WaitResult::TimedOut) {
@@ -108,7 +115,7 @@ bool HostWaiter::sleep(const HostWait& wait, uint64_t timeoutNs) {
             spin_.noteSleep(kNever);
             return false;
         }
-        watchdog_.check(blocked);
+        observer_.onStillAsleep(observed);
     }
 }
 
@@ -130,4 +137,4 @@ sync::WaitResult HostWaiter::sleepOnce(const HostWait& wait, size_t& reachedCoun
     return sync::WaitResult::Reached;
 }
 
-}  // namespace baton::inspect
+}  // namespace baton::queue

@@ -2,16 +2,17 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "inspect/watchdog.hpp"
+#include "queue/engine.hpp"
+#include "queue/host_wait.hpp"
 
-namespace baton::inspect {
+namespace baton::queue {
 
-// Carries out the program's waits on one device, telling the scheduler, the trace and the watchdog.
-// Thread-safe. It allocates only to write a hang report.
+// The body of vkWaitForFences, vkWaitSemaphores and the program's other waits and polls on one
+// device: read, spin, then sleep. Thread-safe, and it never allocates.
 class HostWaiter {
 public:
-    HostWaiter(queue::Engine& engine, const WatchdogOptions& options)
-        : engine_(engine), spin_(engine.usableCpus()), watchdog_(engine, options) {}
+    HostWaiter(Engine& engine, WaitObserver& observer)
+        : engine_(engine), observer_(observer), spin_(engine.usableCpus()) {}
 
     // VK_SUCCESS, VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
     VkResult wait(const HostWait& wait, uint64_t timeoutNs);
@@ -22,7 +23,7 @@ public:
             if (engine_.tracer() == nullptr) {
                 return resultOf(VK_SUCCESS);
             }
-        } else if (timeoutNs == 0 && Watchdog::skipsPoll(*point.counter)) {
+        } else if (timeoutNs == 0 && isUnobservedPoll(*point.counter)) {
             return resultOf(VK_TIMEOUT);
         }
         return waitForOne(call, point, timeoutNs);
@@ -35,9 +36,17 @@ public:
                           : wait({call, {count, pointAt}, mode}, timeoutNs);
     }
 
-    Watchdog& watchdog() { return watchdog_; }
-
 private:
+    // Threads that poll one counter may miscount, which only moves the next observed poll.
+    static bool isUnobservedPoll(sync::Counter& counter) {
+        const uint32_t left = counter.notes.unobservedPolls.load(std::memory_order_relaxed);
+
+        if (left != 0) {
+            counter.notes.unobservedPolls.store(left - 1, std::memory_order_relaxed);
+        }
+        return left != 0;
+    }
+
     // Checked last, since a loss signals shared payloads whose work never ran.
     VkResult resultOf(VkResult result) const {
         return engine_.isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : result;
@@ -53,9 +62,9 @@ private:
     bool sleep(const HostWait& wait, uint64_t timeoutNs);
     sync::WaitResult sleepOnce(const HostWait& wait, size_t& reachedCount, uint64_t deadlineNs);
 
-    queue::Engine& engine_;
+    Engine& engine_;
+    WaitObserver& observer_;
     alignas(kCacheLineBytes) sync::SpinPolicy spin_;
-    alignas(kCacheLineBytes) Watchdog watchdog_;
 };
 
-}  // namespace baton::inspect
+}  // namespace baton::queue
