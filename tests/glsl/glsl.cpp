@@ -9,6 +9,10 @@
 namespace baton::test {
 namespace {
 
+// In the order of GlslStage.
+constexpr EShLanguage kLanguages[] = {EShLangVertex,   EShLangTessControl, EShLangTessEvaluation,
+                                      EShLangGeometry, EShLangFragment,    EShLangCompute};
+
 // glslang keeps its tables of built-in functions while this lives.
 struct GlslangProcess {
     GlslangProcess() { glslang::InitializeProcess(); }
@@ -17,15 +21,16 @@ struct GlslangProcess {
 
 }  // namespace
 
-std::vector<uint32_t> compileGlsl(const std::string& source) {
+std::vector<uint32_t> compileGlsl(const std::string& source, GlslStage stage) {
     static const GlslangProcess process;
     constexpr int kDefaultVersion = 460;
     constexpr auto kRules = static_cast<EShMessages>(EShMsgSpvRules | EShMsgVulkanRules);
 
+    const EShLanguage language = kLanguages[static_cast<size_t>(stage)];
     const char* text = source.c_str();
-    glslang::TShader shader(EShLangCompute);
+    glslang::TShader shader(language);
     shader.setStrings(&text, 1);
-    shader.setEnvInput(glslang::EShSourceGlsl, EShLangCompute, glslang::EShClientVulkan, 100);
+    shader.setEnvInput(glslang::EShSourceGlsl, language, glslang::EShClientVulkan, 100);
     shader.setEnvClient(glslang::EShClientVulkan, glslang::EShTargetVulkan_1_2);
     shader.setEnvTarget(glslang::EShTargetSpv, glslang::EShTargetSpv_1_5);
     if (!shader.parse(GetDefaultResources(), kDefaultVersion, false, kRules)) {
@@ -39,7 +44,7 @@ std::vector<uint32_t> compileGlsl(const std::string& source) {
     }
 
     std::vector<uint32_t> words;
-    glslang::GlslangToSpv(*program.getIntermediate(EShLangCompute), words);
+    glslang::GlslangToSpv(*program.getIntermediate(language), words);
     return words;
 }
 
