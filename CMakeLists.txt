@@ -13,7 +13,6 @@ include(cmake/install_layout.cmake)
 include(cmake/vulkan_headers.cmake)
 
 find_package(Threads REQUIRED)
-find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
 
 add_library(baton_header INTERFACE)
 target_include_directories(baton_header INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")

@@ -13,3 +13,18 @@ find_package(Vulkan 1.3.239 REQUIRED)
 find_file(BATON_VULKAN_REGISTRY vk.xml REQUIRED NO_CMAKE_FIND_ROOT_PATH
           HINTS "${Vulkan_INCLUDE_DIR}/../share/vulkan/registry" "${Vulkan_INCLUDE_DIR}/../registry"
           DOC "The vk.xml that matches the Vulkan headers")
+
+# Says what these headers are too old for.
+function(baton_report_left_out)
+    execute_process(
+        COMMAND "${Python3_EXECUTABLE}" -B "${PROJECT_SOURCE_DIR}/src/icd/generator/left_out.py"
+                "${BATON_VULKAN_REGISTRY}"
+        OUTPUT_VARIABLE left_out OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+    if(left_out)
+        message(NOTICE "Vulkan headers ${Vulkan_VERSION} are too old for these extensions, so Baton "
+                       "leaves them out: ${left_out}. docs/install.md says how to use newer ones.")
+    endif()
+endfunction()
+
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+baton_report_left_out()

@@ -123,6 +123,25 @@ bool parseAllVarying(std::string_view value, Settings& settings) {
            parseChoice(text, {"0", "1"}, settings.allVarying);
 }
 
+bool parsePretence(std::string_view word, Settings& settings) {
+    if (word == "conformant") {
+        settings.pretendsConformance = true;
+        return true;
+    }
+
+    const DeviceType earlier = settings.reportedType;
+    return parseChoice(word, {"integrated", "discrete"}, settings.reportedType) &&
+           (earlier == DeviceType::Cpu || earlier == settings.reportedType);
+}
+
+bool parsePretences(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    return text.empty() || std::ranges::all_of(split(text, ','), [&](std::string_view word) {
+               return parsePretence(word, settings);
+           });
+}
+
 template <std::string Settings::*Member>
 bool keepText(std::string_view value, Settings& settings) {
     settings.*Member = value;
@@ -135,10 +154,14 @@ constexpr std::array kSettings = {
                 "with N from 1 to 64",
                 "The queue families, in order", &parseQueues},
     SettingInfo{"BATON_THREADS", "N", "auto", "auto or a number from 1 to 1024",
-                "How many threads share one large copy or dispatch", &parseThreads},
+                "How many threads share one large copy, dispatch or pass", &parseThreads},
     SettingInfo{"BATON_HEAP_SIZE", "SIZE", "auto",
                 "auto or a whole number of bytes up to 64T, with an optional K, M, G or T",
                 "The size of the device's memory heap", &parseHeapSize},
+    SettingInfo{"BATON_PRETEND", "LIST", "",
+                "conformant, one of integrated and discrete, or both separated by a comma",
+                "What the device pretends to be, for libraries that filter devices",
+                &parsePretences},
     SettingInfo{"BATON_FAULT", "FAULTS", "",
                 "COMMAND:N=ERROR or COMMAND:N+=ERROR, separated by commas",
                 "Makes the Nth call of a command fail", &keepText<&Settings::faults>},

@@ -17,6 +17,7 @@ inline constexpr uint32_t kMaxQueuesPerFamily = 64;
 enum class QueueKind { Graphics, Compute, Transfer };
 enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
+enum class DeviceType { Integrated, Discrete, Cpu };
 
 struct QueueFamilySetting {
     QueueKind kind;
@@ -38,6 +39,9 @@ struct Settings {
     std::string callCountsPath;
     std::optional<uint32_t> vectorWidth;
     bool allVarying = false;
+    // These change what the device reports, and nothing else.
+    bool pretendsConformance = false;
+    DeviceType reportedType = DeviceType::Cpu;
 };
 
 struct SettingInfo {

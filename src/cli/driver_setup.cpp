@@ -95,6 +95,9 @@ void selectBaton(const std::string& manifest, const SettingValues& settings) {
     setenv("VK_LOADER_DISABLE_SELECT", "1", 1);
     setenv("NODEVICE_SELECT", "1", 1);
 
+    // wgpu hides a device that claims no conformance, unless this or the user says otherwise.
+    setenv("WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER", "1", 0);
+
     for (const auto& [name, value] : settingsInEnvironment()) {
         unsetenv(name.c_str());
     }

@@ -23,7 +23,8 @@ void printDevice(const client::Instance& instance) {
     std::printf("Vulkan      %u.%u.%u\n", VK_API_VERSION_MAJOR(version),
                 VK_API_VERSION_MINOR(version), VK_API_VERSION_PATCH(version));
     if (instance.runsShaders()) {
-        std::printf("Shaders     compute, in subgroups of %u\n", subgroups.subgroupSize);
+        std::printf("Shaders     %scompute, in subgroups of %u\n",
+                    instance.draws() ? "graphics and " : "", subgroups.subgroupSize);
     } else {
         std::puts("Shaders     none: the device has no compute queue");
     }

@@ -90,6 +90,11 @@ class Run(CommandTest):
                          {f"VK_DRIVER_FILES={manifest}", f"VK_ICD_FILENAMES={manifest}",
                           "VK_LOADER_DISABLE_SELECT=1"})
 
+    def test_admits_baton_to_wgpu_unless_the_user_has_chosen(self):
+        name = "WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER"
+        self.assertEqual(self.baton("run", "printenv", name), "1\n")
+        self.assertEqual(self.baton("run", "printenv", name, **{name: "0"}), "0\n")
+
     def test_gives_a_shell_s_status_for_a_program_that_cannot_start(self):
         (self.folder / "data").touch()
         for command in ("run", "shake"):

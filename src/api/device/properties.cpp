@@ -34,6 +34,20 @@ void setIdentity(Properties& properties, const CompilerModule& compiler) {
     std::ranges::copy(compiler.codeIdentity(), properties.core.pipelineCacheUUID);
 }
 
+// BATON_PRETEND, for the libraries that hide an uncertified device or a CPU.
+void setPretences(Properties& properties, const Settings& settings) {
+    if (settings.pretendsConformance) {
+        properties.conformanceVersion = {VK_API_VERSION_MAJOR(kApiVersion),
+                                         VK_API_VERSION_MINOR(kApiVersion), 0, 0};
+    }
+    if (settings.reportedType == DeviceType::Integrated) {
+        properties.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
+    }
+    if (settings.reportedType == DeviceType::Discrete) {
+        properties.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
+    }
+}
+
 void setDescriptorProperties(Properties& properties) {
     properties.maxPerSetDescriptors = kMaxDescriptorsPerSet;
     properties.maxPushDescriptors = kMaxPushDescriptors;
@@ -117,6 +131,7 @@ Properties propertiesOf(PhysicalDevice& device) {
     properties.minImportedHostPointerAlignment = pageBytes();
 
     setIdentity(properties, device.compiler());
+    setPretences(properties, device.settings());
     setDescriptorProperties(properties);
     setShaderProperties(properties, device.vectorWidth());
     setGraphicsProperties(properties);

@@ -20,6 +20,10 @@ VkInstance createInstance() {
     return instance;
 }
 
+bool hasGraphics(const VkQueueFamilyProperties& family) {
+    return (family.queueFlags & VK_QUEUE_GRAPHICS_BIT) != 0;
+}
+
 bool hasCompute(const VkQueueFamilyProperties& family) {
     return (family.queueFlags & VK_QUEUE_COMPUTE_BIT) != 0;
 }
@@ -46,11 +50,18 @@ bool Instance::runsShaders() const {
     return std::ranges::any_of(families_, hasCompute);
 }
 
+bool Instance::draws() const {
+    return std::ranges::any_of(families_, hasGraphics);
+}
+
 void Instance::abandon() {
     handle_.get_deleter() = [](VkInstance) {};
 }
 
 const char* describeFamily(const VkQueueFamilyProperties& family) {
+    if (hasGraphics(family)) {
+        return "graphics";
+    }
     return hasCompute(family) ? "compute" : "transfer";
 }
 

@@ -16,6 +16,7 @@ public:
     VkPhysicalDevice physicalDevice() const { return physicalDevice_; }
     const std::vector<VkQueueFamilyProperties>& families() const { return families_; }
     bool runsShaders() const;
+    bool draws() const;
 
     // Leaves the instance to the end of the process, for a device that cannot be destroyed.
     void abandon();

@@ -10,7 +10,7 @@ namespace {
 using PhysicalDevice = DeviceTest;
 using PrivateData = DeviceTest;
 using DebugUtils = DeviceTest;
-using GraphicsCommands = DeviceTest;
+using RefusedCommands = DeviceTest;
 
 template <typename Structure>
 Structure propertiesOf(VkPhysicalDevice device, VkStructureType type) {
@@ -44,6 +44,35 @@ TEST_F(PhysicalDevice, ClaimsNoConformance) {
 
     EXPECT_EQ(version.major + version.minor + version.subminor + version.patch, 0);
     EXPECT_STRNE(driver.driverName, "");
+}
+
+TEST_F(PhysicalDevice, PretendsOnlyWhatIsAskedFor) {
+    struct Case {
+        const char* pretences;
+        uint8_t conformance;
+        VkPhysicalDeviceType type;
+    };
+    const Case cases[] = {
+        {"conformant", 1, VK_PHYSICAL_DEVICE_TYPE_CPU},
+        {"integrated", 0, VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU},
+        {" Discrete , conformant,discrete", 1, VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU},
+    };
+    VkPhysicalDeviceProperties truth;
+    vkGetPhysicalDeviceProperties(device.physicalDevice(), &truth);
+
+    for (const Case& each : cases) {
+        const Instance other({.settings = {{"BATON_PRETEND", each.pretences}}});
+        const auto driver = propertiesOf<VkPhysicalDeviceVulkan12Properties>(
+            other.physicalDevice(), VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES);
+        VkPhysicalDeviceProperties properties;
+        vkGetPhysicalDeviceProperties(other.physicalDevice(), &properties);
+
+        EXPECT_EQ(driver.conformanceVersion.major, each.conformance) << each.pretences;
+        EXPECT_EQ(properties.deviceType, each.type) << each.pretences;
+        EXPECT_STREQ(properties.deviceName, truth.deviceName);
+        EXPECT_EQ(properties.vendorID, truth.vendorID);
+        EXPECT_EQ(uuidText(properties.pipelineCacheUUID), uuidText(truth.pipelineCacheUUID));
+    }
 }
 
 TEST_F(PhysicalDevice, HasTheSameUuidsInEveryInstance) {
@@ -248,15 +277,12 @@ TEST_F(DebugUtils, LabelsMaySpanCommandBuffers) {
     EXPECT_TRUE(buffer.holds(3));
 }
 
-TEST_F(GraphicsCommands, SayTheirNameAndFail) {
-    SKIP_UNDER_VALIDATION("no queue can run these commands");
+TEST_F(RefusedCommands, SayTheirNameAndFail) {
+    SKIP_UNDER_VALIDATION("no queue can run this command");
     const CapturedStderr log;
-    const Commands commands(device);
 
-    vkCmdDraw(commands, 3, 1, 0, 0);
-
-    EXPECT_LT(vkEndCommandBuffer(commands), 0);
-    EXPECT_TRUE(contains(log.text(), "vkCmdDraw"));
+    EXPECT_EQ(vkQueueBindSparse(queue, 0, nullptr, VK_NULL_HANDLE), VK_ERROR_UNKNOWN);
+    EXPECT_TRUE(contains(log.text(), "vkQueueBindSparse"));
 }
 
 }  // namespace

@@ -4,17 +4,27 @@
 namespace baton::test {
 namespace {
 
+std::string kindOf(const VkQueueFamilyProperties& family) {
+    switch (family.queueFlags) {
+        case VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT:
+            return "graphics";
+        case VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT:
+            return "compute";
+        case VK_QUEUE_TRANSFER_BIT:
+            return "transfer";
+        default:
+            return "unknown";
+    }
+}
+
 // The families in the form of BATON_QUEUES.
 std::string familiesUnder(const std::string& setting) {
     const Instance instance({.settings = {{"BATON_QUEUES", setting}}});
 
     std::string text;
     for (const VkQueueFamilyProperties& family : instance.queueFamilies()) {
-        EXPECT_NE(family.queueFlags & VK_QUEUE_TRANSFER_BIT, 0U);
-        EXPECT_EQ(family.queueFlags & VK_QUEUE_GRAPHICS_BIT, 0U);
         text += text.empty() ? "" : ",";
-        text += (family.queueFlags & VK_QUEUE_COMPUTE_BIT) != 0 ? "compute:" : "transfer:";
-        text += std::to_string(family.queueCount);
+        text += kindOf(family) + ":" + std::to_string(family.queueCount);
     }
     return text;
 }
@@ -40,13 +50,13 @@ std::string refusalOf(const Variable& setting) {
 }
 
 TEST(Settings, EmptyMeansUnset) {
-    EXPECT_EQ(familiesUnder(""), "compute:4,transfer:2");
-    EXPECT_EQ(familiesUnder("  "), "compute:4,transfer:2");
+    EXPECT_EQ(familiesUnder(""), "graphics:4,transfer:2,compute:4");
+    EXPECT_EQ(familiesUnder("  "), "graphics:4,transfer:2,compute:4");
 
     const CapturedStderr log;
     for (const char* name :
          {"BATON_THREADS", "BATON_HEAP_SIZE", "BATON_FAULT", "BATON_HANG", "BATON_HANG_MS",
-          "BATON_SCHEDULE", "BATON_TRACE", "BATON_CALL_COUNTS"}) {
+          "BATON_SCHEDULE", "BATON_TRACE", "BATON_CALL_COUNTS", "BATON_PRETEND"}) {
         const Device device({.settings = {{name, ""}}});
     }
     EXPECT_EQ(log.text(), "");
@@ -55,7 +65,7 @@ TEST(Settings, EmptyMeansUnset) {
 TEST(Settings, AreReadAtEachInstanceCreation) {
     const Instance first({.settings = {{"BATON_QUEUES", "compute:1"}}});
 
-    EXPECT_EQ(familiesUnder("transfer:3,compute:2"), "transfer:3,compute:2");
+    EXPECT_EQ(familiesUnder("transfer:3,compute:2,graphics:1"), "transfer:3,compute:2,graphics:1");
     EXPECT_EQ(first.queueFamilies().size(), 1U);
 }
 
@@ -87,7 +97,8 @@ TEST(Settings, ABadValueIsNamedWithTheChoices) {
         std::vector<std::string> choices;
     };
     const Case cases[] = {
-        {{"BATON_QUEUES", "graphics:1"}, {"compute", "transfer"}},
+        {{"BATON_QUEUES", "video:1"}, {"graphics", "compute", "transfer"}},
+        {{"BATON_PRETEND", "fast"}, {"conformant", "integrated", "discrete"}},
         {{"BATON_QUEUES", "compute:65"}, {"64"}},
         {{"BATON_QUEUES", repeated("compute:1", 9)}, {"8"}},
         {{"BATON_HANG", "panic"}, {"report", "lose", "abort", "off"}},
@@ -111,6 +122,8 @@ TEST(Settings, MalformedValuesAreRefused) {
         {"BATON_QUEUES", "compute:4294967297"},
         {"BATON_QUEUES", "compute:1:2"},
         {"BATON_QUEUES", ","},
+        {"BATON_PRETEND", "integrated,discrete"},
+        {"BATON_PRETEND", "conformant,"},
         {"BATON_THREADS", "many"},
         {"BATON_THREADS", "-2"},
         {"BATON_HEAP_SIZE", "0"},
@@ -145,7 +158,7 @@ TEST(Settings, AnUnknownNameGetsAWarning) {
     EXPECT_TRUE(log.text().starts_with("baton: "));
     EXPECT_TRUE(contains(log.text(), "BATON_QUEUE"));
     EXPECT_EQ(occurrences(log.text(), "\n"), 1U);
-    EXPECT_EQ(instance.queueFamilies().size(), 2U);
+    EXPECT_EQ(instance.queueFamilies().size(), 3U);
 }
 
 }  // namespace

@@ -139,7 +139,7 @@ public:
     VkPhysicalDevice physicalDevice() const { return physicalDevice_; }
     const VkAllocationCallbacks* allocator() const { return allocator_; }
 
-    // Family by family. By default 0 to 3 are compute queues, and 4 and 5 are transfer queues.
+    // Family by family. By default 0 to 3 draw, 4 and 5 only transfer, and 6 to 9 compute.
     const std::vector<Queue>& queues() const { return queues_; }
     const Queue& queue(size_t index = 0) const { return queues_.at(index); }
 

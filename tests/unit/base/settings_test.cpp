@@ -47,7 +47,7 @@ TEST(Settings, SizesTakeUnits) {
 
 TEST(Settings, ABadValueIsNamedWithTheChoices) {
     const std::pair<const char*, const char*> cases[] = {
-        {"BATON_QUEUES", "graphics:1"}, {"BATON_QUEUES", "compute:0"},
+        {"BATON_QUEUES", "video:1"},    {"BATON_QUEUES", "compute:0"},
         {"BATON_QUEUES", "compute:65"}, {"BATON_QUEUES", "compute:1,,transfer:1"},
         {"BATON_THREADS", "-1"},        {"BATON_HEAP_SIZE", "1.5G"},
         {"BATON_HEAP_SIZE", "0"},       {"BATON_HEAP_SIZE", "18014398509481985K"},
