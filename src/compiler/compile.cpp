@@ -5,12 +5,14 @@
 #include <optional>
 
 #include "compiler/analysis/latency.hpp"
+#include "compiler/analysis/stage_interface.hpp"
 #include "compiler/backend/linker.hpp"
 #include "compiler/backend/machine_code.hpp"
 #include "compiler/codegen/emit_kernel.hpp"
 #include "compiler/passes/dead_code.hpp"
 #include "compiler/passes/merge_accesses.hpp"
 #include "compiler/passes/rewrite.hpp"
+#include "compiler/passes/stranded_helpers.hpp"
 #include "compiler/reader/read_shader.hpp"
 #include "compiler/spirv/validate.hpp"
 #include "shader/float_mode.hpp"
@@ -47,12 +49,17 @@ void estimateCost(const ir::Function& function, shader::KernelInfo& info) {
     uint32_t operations = 0;
     ir::forEachNode(function.invocation, [&](const ir::Node* node) {
         constexpr uint32_t kCallCost = 50;
-        const bool isSerial = node->op == ir::Op::CallHelper || node->op == ir::Op::Atomic;
+        const bool isSerial = node->op == ir::Op::CallHelper || node->op == ir::Op::Atomic ||
+                              node->op == ir::Op::Interpolate;
         operations += isSerial ? kCallCost : 1;
         info.hasLoops |= node->op == ir::Op::Loop ? 1 : 0;
     });
-    info.workgroupCost = static_cast<uint32_t>(
-        std::min<uint64_t>(uint64_t{operations} * function.signature.subgroupCount(), UINT32_MAX));
+
+    const ir::Signature& signature = function.signature;
+    const uint64_t subgroups =
+        signature.isGraphics() ? kMaxLanes / signature.laneCount : signature.subgroupCount();
+    info.workgroupCost =
+        static_cast<uint32_t>(std::min<uint64_t>(operations * subgroups, UINT32_MAX));
 }
 
 // A shader as IR that is ready to be emitted.
@@ -60,11 +67,19 @@ struct Kernel {
     // A lane count of zero leaves it to the reader.
     Kernel(const spirv::Module& module, const shader::CompileRequest& request,
            const backend::Target& target, uint32_t laneCount)
-        : signature{.laneCount = laneCount, .hasHalfConversion = target.hasHalfConversion},
+        : signature{.stage = request.options.stage,
+                    .laneCount = laneCount,
+                    .hasHalfConversion = target.hasHalfConversion},
           function(std::make_unique<ir::Function>(signature)),
           info(reader::readShader(module, request, *function)) {
         function = optimize(std::move(function));
         facts.emplace(*function, request.options.allVarying != 0);
+        if (signature.isFragment() && passes::releaseStrandedHelpers(*function, *facts)) {
+            facts.emplace(*function, request.options.allVarying != 0);
+        }
+        if (signature.isGraphics()) {
+            analysis::completeInterface(*function, signature.interface);
+        }
         estimateCost(*function, info);
     }
 
@@ -94,7 +109,7 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
     kernel->info.scratchBytes =
         codegen::emitKernel(*kernel->function, *kernel->facts, target, code);
     return backend::linkBlob(backend::generateObject(code.module(), target), codegen::kKernelName,
-                             kernel->info);
+                             kernel->info, kernel->signature.interface);
 }
 
 }  // namespace baton::compiler

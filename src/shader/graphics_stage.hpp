@@ -73,8 +73,9 @@ enum StageFlag : uint32_t {
 // What a compiled stage reads and writes. It is part of the code blob, and has no padding.
 //
 // An input has a row if the code may read it, or interpolate it. An output has a row if the code
-// may write it, and the row is then written in every call, with zero for want of a value. No two
-// slots share a row.
+// may write it, and the row is then written in every call, with zero for want of a value; but
+// the lanes that are not live at the end hold anything. No two slots share a row. The inputs' rows
+// come first, and each side's are in the order of its slots.
 struct StageInterface {
     uint32_t flags = 0;
     // The rows of one record, with its header.

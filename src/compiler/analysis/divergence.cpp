@@ -114,6 +114,9 @@ Shape Divergence::shapeOf(const Node* node) const {
     if (node->op <= Op::LaneIndex) {
         return node->op == Op::LaneIndex ? shapeOfLaneIndex(laneCount) : Shape{};
     }
+    if (node->op == Op::IsStranded) {
+        return {};
+    }
     if (allVarying_) {
         return Shape::varying();
     }

@@ -22,7 +22,8 @@ public:
         }
     }
 
-    std::vector<std::byte> link(std::string_view entryName, const shader::KernelInfo& info) {
+    std::vector<std::byte> link(std::string_view entryName, const shader::KernelInfo& info,
+                                const shader::StageInterface& interface) {
         placeSections();
         resolveSymbols(entryName);
         addImports();
@@ -35,7 +36,8 @@ public:
         const shader::BlobHeader header{.imageBytes = static_cast<uint32_t>(image_.size()),
                                         .entryOffset = static_cast<uint32_t>(entry_),
                                         .importCount = static_cast<uint32_t>(imports_.size()),
-                                        .info = info};
+                                        .info = info,
+                                        .interface = interface};
         std::vector<std::byte> blob(sizeof(header) + image_.size());
         std::memcpy(blob.data(), &header, sizeof(header));
         std::memcpy(&blob[sizeof(header)], image_.data(), image_.size());
@@ -180,8 +182,9 @@ private:
 }  // namespace
 
 std::vector<std::byte> linkBlob(std::span<const std::byte> object, std::string_view entryName,
-                                const shader::KernelInfo& info) {
-    return Linker(object).link(entryName, info);
+                                const shader::KernelInfo& info,
+                                const shader::StageInterface& interface) {
+    return Linker(object).link(entryName, info, interface);
 }
 
 }  // namespace baton::compiler::backend

@@ -91,6 +91,10 @@ Access Emitter::accessOfVariable(const Node* node) {
 }
 
 void Emitter::emitEffect(const Node* node) {
+    if (emitRecordEffect(node)) {
+        return;
+    }
+
     const bool isPlainLoad = node->op == Op::Load && !node->has(ir::kVolatile);
     if (!isPlainLoad && node->op != Op::LoadVariable && node->op != Op::StoreVariable) {
         lastOrderedSegment_ = segments_.number();
@@ -137,35 +141,31 @@ void Emitter::emitEffect(const Node* node) {
     }
 }
 
-Vals Emitter::callHelper(const Node* node, const Vals& pointers, Val laneBits) {
+Val Emitter::helperWord(size_t index) {
     if (helperWords_ == nullptr) {
         helperWords_ =
             code_.local(LLVMArrayType2(code_.integer(8), ir::kMaxHelperWords * sizeof(LaneWords)));
     }
-    const auto word = [&](size_t index) {
-        return code_.offsetBy(helperWords_, code_.i64(index * sizeof(LaneWords)));
-    };
+    return code_.offsetBy(helperWords_, code_.i64(index * sizeof(LaneWords)));
+}
 
+Vals Emitter::callHelper(const Node* node, const Vals& pointers, Val laneBits) {
     const auto encoding = std::bit_cast<ir::HelperEncoding>(node->immediate);
     uint32_t present = encoding.presentWords;
     for (const Node* input : std::span(node->operands).subspan(3)) {
-        code_.store(vectorOf(input), word(std::countr_zero(present)));
+        code_.store(vectorOf(input), helperWord(std::countr_zero(present)));
         present &= present - 1;
     }
 
     const auto pointer = [&](size_t i) {
         return code_.cast(LLVMIntToPtr, pointers[i], code_.pointer());
     };
-    Val arguments[] = {pointer(1), pointer(2), helperWords_, laneBits};
-    Ty types[] = {code_.pointer(), code_.pointer(), code_.pointer(), code_.integer(32)};
-    Ty nothing = LLVMVoidTypeInContext(LLVMGetModuleContext(code_.module()));
-    LLVMBuildCall2(code_.builder(), LLVMFunctionType(nothing, types, 4, 0), pointer(0), arguments,
-                   4, "");
+    code_.call(pointer(0), {pointer(1), pointer(2), helperWord(0), laneBits});
 
     Vals results;
     for (size_t i = 0; i < node->results.size(); ++i) {
         results.push_back(
-            code_.load(lanes_.vectorType(ir::Type::I32), word(encoding.firstResult + i)));
+            code_.load(lanes_.vectorType(ir::Type::I32), helperWord(encoding.firstResult + i)));
     }
     return results;
 }
@@ -175,9 +175,13 @@ void Emitter::emitHelperCall(const Node* node) {
     const auto pointers = std::span(node->operands).first(3);
     Vals results;
     if (std::ranges::all_of(pointers, [&](const Node* pointer) { return isUniform(pointer); })) {
-        results =
-            callHelper(node, {valueOf(pointers[0]), valueOf(pointers[1]), valueOf(pointers[2])},
-                       lanes_.bits(active_.mask));
+        // Reading is safe in any lane, and a derivative of the result wants the whole quad's.
+        Val laneBits = lanes_.bits(active_.mask);
+        if (function_.signature.isFragment() && !node->results.empty()) {
+            laneBits = wholeQuads(laneBits);
+        }
+        results = callHelper(
+            node, {valueOf(pointers[0]), valueOf(pointers[1]), valueOf(pointers[2])}, laneBits);
     } else {
         results = callHelperInRounds(node);
     }

@@ -211,7 +211,10 @@ void Emitter::emitNode(const Node* node, const Node* next) {
         case ir::Op::Barrier:
             return segments_.close();
         case ir::Op::Block:
-            return node == function_.workgroup ? emitWorkgroupLoop() : emitBlock(node);
+            if (node != function_.workgroup) {
+                return emitBlock(node);
+            }
+            return function_.signature.isGraphics() ? emitRecordLoop() : emitWorkgroupLoop();
         case ir::Op::Loop:
             return emitLoop(node);
         case ir::Op::If:

@@ -47,6 +47,14 @@ private:
         Cell* arrivals = nullptr;  // The lanes that come to the label, if some may not.
     };
 
+    // The subgroup that a graphics stage is running.
+    struct Record {
+        Val header = nullptr;
+        Val firstLane = nullptr;   // i64
+        Val helperCost = nullptr;  // A local: what is spent of ir::kHelperAllowance.
+        Label end = nullptr;
+    };
+
     // emitter.cpp
     void layOutScratch();
     void emitWorkgroupLoop();
@@ -56,6 +64,16 @@ private:
     void emitNode(const Node* node, const Node* next);
     void pollStop();
     Val argumentAt(size_t offsetBytes, Ty type);
+
+    // records.cpp
+    void emitRecordLoop();
+    bool emitRecordEffect(const Node* node);
+    Val headerBits(size_t offsetBytes);
+    Val ownLanes(Val rows, size_t row);
+    Val interpolate(const Node* node);
+    Val isStranded(uint64_t tripCost);
+    void discard(Val mask);
+    Val wholeQuads(Val laneBits);
 
     // values.cpp
     void emitValue(const Node* node);
@@ -76,6 +94,7 @@ private:
     void emitEffect(const Node* node);
     Access accessOf(const Node* node, uint32_t count);
     Access accessOfVariable(const Node* node);
+    Val helperWord(size_t index);
     void emitHelperCall(const Node* node);
     Vals callHelper(const Node* node, const Vals& pointers, Val laneBits);
     Vals callHelperInRounds(const Node* node);
@@ -111,6 +130,7 @@ private:
     uint64_t privateStride_ = 0;
     uint64_t arenaStart_ = 0;
     Val workgroupId_[3] = {};
+    Record record_;
     Val stopFlag_ = nullptr;
     Val constantData_ = nullptr;
     Val helperWords_ = nullptr;

@@ -53,7 +53,7 @@ void Segments::open(Cell* lanes, bool skipsEmpty, Val count) {
 
 Val Segments::launchedLanes() {
     if (signature_.invocationCount % lanes_.count() == 0) {
-        return nullptr;
+        return launched_;
     }
     Val first = code_.binary(LLVMMul, code_.resize(subgroup_, 32), lanes_.count());
     Val left = code_.binary(LLVMSub, code_.i32(signature_.invocationCount), first);

@@ -28,6 +28,9 @@ public:
 
     void setArena(Val arena) { arena_ = arena; }
 
+    // The lanes of a graphics stage's subgroup that run at all.
+    void launch(Val mask) { launched_ = mask; }
+
     // Makes sure that a segment is open whose lanes are those in `lanes`, or all if that is null.
     // With `skipsEmpty`, subgroups that have none of them do not run it.
     void enter(Cell* lanes, bool skipsEmpty);
@@ -74,6 +77,7 @@ private:
     Code& code_;
     const ir::Signature& signature_;
     Val arena_ = nullptr;
+    Val launched_ = nullptr;
     std::deque<Cell> cells_;
     std::vector<OpenLoop> loops_;
     Vals subgroupOfSegment_ = {nullptr};

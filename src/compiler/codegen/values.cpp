@@ -77,7 +77,8 @@ Val Emitter::computePure(const Node* node) {
         operands.push_back(isScalarCondition ? valueOf(operand) : valueAs(operand, node));
     }
     return emitPure(lanes_,
-                    {node->op, node->type, node->operands.back()->type, node->has(ir::kPrecise)},
+                    {node->op, node->type, node->operands.back()->type, node->has(ir::kPrecise),
+                     function_.signature.isGraphics()},
                     operands);
 }
 

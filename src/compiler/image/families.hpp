@@ -10,6 +10,8 @@ ir::Values lowerSample(const ViewAccess& view, const spirv::Instruction& instruc
                        Operands& operands);
 ir::Values lowerGather(const ViewAccess& view, const spirv::Instruction& instruction,
                        Operands& operands);
+ir::Values lowerLodQuery(const ViewAccess& view, const spirv::Instruction& instruction,
+                         Operands& operands);
 
 // OpImageRead and OpImageFetch.
 ir::Values lowerRead(const ViewAccess& view, const spirv::Instruction& instruction,

@@ -25,6 +25,10 @@ ir::Values lowerSizeQuery(const ViewAccess& view, ir::Value level) {
 ir::Values lowerToWords(const ViewAccess& view, const spirv::Instruction& instruction,
                         Operands& operands) {
     switch (instruction.op) {
+        case spv::Op::OpImageSampleImplicitLod:
+        case spv::Op::OpImageSampleDrefImplicitLod:
+        case spv::Op::OpImageSampleProjImplicitLod:
+        case spv::Op::OpImageSampleProjDrefImplicitLod:
         case spv::Op::OpImageSampleExplicitLod:
         case spv::Op::OpImageSampleDrefExplicitLod:
         case spv::Op::OpImageSampleProjExplicitLod:
@@ -41,12 +45,14 @@ ir::Values lowerToWords(const ViewAccess& view, const spirv::Instruction& instru
         case spv::Op::OpImageQuerySizeLod:
             return lowerSizeQuery(view,
                                   wordAt(view.builder(), operands.scalarsOf(instruction[1]), 0));
+        case spv::Op::OpImageQueryLod:
+            return lowerLodQuery(view, instruction, operands);
         case spv::Op::OpImageQueryLevels:
             return {view.field(offsetof(format::ImageDescriptor, levelCount))};
         case spv::Op::OpImageQuerySamples:
             return {view.field(offsetof(format::ImageDescriptor, samples))};
         default:
-            failUnsupported("an image instruction that needs derivatives or is not Vulkan's");
+            failUnsupported("an image instruction that is not Vulkan's");
     }
 }
 

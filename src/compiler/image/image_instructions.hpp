@@ -35,6 +35,12 @@ public:
     // one may.
     virtual bool areImagesAlwaysBound() = 0;
 
+    // Refuses the instruction in any other stage.
+    virtual void requireFragmentStage() = 0;
+
+    // The fragment's x, y and layer, as integers.
+    virtual ir::Values fragmentPosition() = 0;
+
 protected:
     ~Operands() = default;
 };

@@ -15,6 +15,12 @@ ImageOperands readImageOperands(const spirv::Instruction& instruction, size_t ma
     uint32_t mask = maskIndex < instruction.size() ? instruction[maskIndex] : 0;
     for (; mask != 0; mask &= mask - 1) {
         switch (static_cast<Shift>(std::countr_zero(mask))) {
+            case Shift::Bias:
+                result.bias = take();
+                break;
+            case Shift::MinLod:
+                result.minLod = take();
+                break;
             case Shift::Lod:
                 result.lod = take();
                 break;
@@ -47,7 +53,7 @@ ImageOperands readImageOperands(const spirv::Instruction& instruction, size_t ma
                 break;
 
             default:
-                failUnsupported("a Bias, MinLod or unknown image operand");
+                failUnsupported("an unknown image operand");
         }
     }
     return result;

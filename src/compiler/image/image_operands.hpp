@@ -6,7 +6,9 @@ namespace baton::compiler::image {
 
 // The optional operands at the end of an image instruction. Those that it lacks are empty.
 struct ImageOperands {
+    ir::Values bias;
     ir::Values lod;
+    ir::Values minLod;
     ir::Values gradientX;
     ir::Values gradientY;
     ir::Values offset;

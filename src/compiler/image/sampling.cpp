@@ -15,15 +15,27 @@ public:
         }
     }
 
-    void setLevel(const ImageOperands& extra) {
-        if (extra.gradientX.empty()) {
+    void setLevel(const ImageOperands& extra, Operands& operands) {
+        if (!extra.gradientX.empty()) {
+            flags_ |= format::kSampleHasGradients;
+            pass(format::kSampleGradientX, extra.gradientX, 0, coordinateCount_);
+            pass(format::kSampleGradientY, extra.gradientY, 0, coordinateCount_);
+        } else if (!extra.lod.empty()) {
             pass(format::kSampleLod, extra.lod, 0, 1);
-            return;
+        } else {
+            operands.requireFragmentStage();
+            flags_ |= format::kSampleHasQuadGradients;
+            pass(format::kSampleLod,
+                 extra.bias.empty() ? ir::Values{view_.builder().u32(0)} : extra.bias, 0, 1);
         }
-        flags_ |= format::kSampleHasGradients;
-        pass(format::kSampleGradientX, extra.gradientX, 0, coordinateCount_);
-        pass(format::kSampleGradientY, extra.gradientY, 0, coordinateCount_);
+
+        if (!extra.minLod.empty()) {
+            flags_ |= format::kSampleHasMinLod;
+            pass(format::kSampleMinLod, extra.minLod, 0, 1);
+        }
     }
+
+    void askForLevel() { flags_ |= format::kSampleQueriesLod; }
 
     void setOffset(const ir::Values& offsets, size_t first = 0) {
         if (offsets.empty()) {
@@ -62,7 +74,8 @@ public:
 
     ir::Values emit() {
         words_[format::kSampleFlags] = view_.builder().u32(flags_);
-        return view_.call(offsetof(format::ImageRoutines, sample), words_, 4);
+        return view_.call(offsetof(format::ImageRoutines, sample), words_, 4,
+                          (flags_ & format::kSampleHasQuadGradients) != 0);
     }
 
 private:
@@ -82,15 +95,15 @@ private:
 
 ir::Values lowerSample(const ViewAccess& view, const spirv::Instruction& instruction,
                        Operands& operands) {
-    const bool compares = instruction.op == spv::Op::OpImageSampleDrefExplicitLod ||
-                          instruction.op == spv::Op::OpImageSampleProjDrefExplicitLod;
-    const bool projects = instruction.op == spv::Op::OpImageSampleProjExplicitLod ||
-                          instruction.op == spv::Op::OpImageSampleProjDrefExplicitLod;
+    const bool compares = instruction.op == spv::Op::OpImageSampleDrefImplicitLod ||
+                          instruction.op == spv::Op::OpImageSampleDrefExplicitLod ||
+                          instruction.op >= spv::Op::OpImageSampleProjDrefImplicitLod;
+    const bool projects = instruction.op >= spv::Op::OpImageSampleProjImplicitLod;
     const ir::Values coordinate = operands.scalarsOf(instruction[1]);
     const ImageOperands extra = readImageOperands(instruction, compares ? 3 : 2, operands);
 
     SampleCall call(view, coordinate);
-    call.setLevel(extra);
+    call.setLevel(extra, operands);
     call.setOffset(extra.offset);
     if (compares) {
         call.setReference(operands.scalarsOf(instruction[2]));
@@ -101,12 +114,27 @@ ir::Values lowerSample(const ViewAccess& view, const spirv::Instruction& instruc
     return call.emit();
 }
 
+// The coordinate need not have a layer.
+ir::Values lowerLodQuery(const ViewAccess& view, const spirv::Instruction& instruction,
+                         Operands& operands) {
+    ir::Values coordinate = operands.scalarsOf(instruction[1]);
+    coordinate.push_back(view.builder().u32(0));
+
+    SampleCall call(view, coordinate);
+    call.setLevel({}, operands);
+    call.askForLevel();
+    return call.emit();
+}
+
 ir::Values lowerGather(const ViewAccess& view, const spirv::Instruction& instruction,
                        Operands& operands) {
     if (view.axisCount() != 2) {
         failInvalid("a gather needs a 2D or cube image");
     }
     const ImageOperands extra = readImageOperands(instruction, 3, operands);
+    if (!extra.bias.empty() || !extra.lod.empty()) {
+        failUnsupported("a gather with a level of detail");
+    }
 
     SampleCall call(view, operands.scalarsOf(instruction[1]));
     if (instruction.op == spv::Op::OpImageDrefGather) {

@@ -154,6 +154,15 @@ ir::Values lowerRead(const ViewAccess& view, const spirv::Instruction& instructi
     const ImageOperands extra = readImageOperands(instruction, 2, operands);
     ir::Values words = texelPosition(view, operands.scalarsOf(instruction[1]), extra);
 
+    if (view.type().dim == spv::Dim::SubpassData) {
+        const ir::Values fragment = operands.fragmentPosition();
+        for (const uint32_t axis : {format::kTexelX, format::kTexelY}) {
+            words[axis] = ir::Expr(view.builder(), fragment[axis]) + words[axis];
+        }
+        words[format::kTexelZ] = fragment[format::kTexelZ];
+        return view.call(offsetof(format::ImageRoutines, read), std::move(words), 4);
+    }
+
     const format::FormatInfo* declared = inlineFormatOf(view.type().format);
     if (declared != nullptr && instruction.op == spv::Op::OpImageRead) {
         return readDeclared(view, *declared, words);

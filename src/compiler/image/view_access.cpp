@@ -33,6 +33,7 @@ uint32_t ViewAccess::axisCount() const {
             return 1;
         case spv::Dim::Dim2D:
         case spv::Dim::Cube:
+        case spv::Dim::SubpassData:
             return 2;
         case spv::Dim::Dim3D:
             return 3;
@@ -58,8 +59,8 @@ ir::Expr ViewAccess::firstLevelField(size_t offsetBytes) const {
     return field(offsetof(format::ImageDescriptor, levels) + offsetBytes);
 }
 
-ir::Values ViewAccess::call(size_t routineOffsetBytes, ir::Values words,
-                            uint32_t resultCount) const {
+ir::Values ViewAccess::call(size_t routineOffsetBytes, ir::Values words, uint32_t resultCount,
+                            bool readsQuads) const {
     return builder_.callHelper({
         .function =
             field(offsetof(format::ImageDescriptor, routines) + routineOffsetBytes, ir::Type::I64),
@@ -67,6 +68,7 @@ ir::Values ViewAccess::call(size_t routineOffsetBytes, ir::Values words,
         .second = sampler_,
         .words = std::move(words),
         .resultCount = resultCount,
+        .readsQuads = readsQuads,
     });
 }
 

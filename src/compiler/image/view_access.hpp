@@ -22,7 +22,8 @@ public:
     ir::Expr firstLevelField(size_t offsetBytes) const;
 
     // Calls the member of format::ImageRoutines at `routineOffsetBytes`.
-    ir::Values call(size_t routineOffsetBytes, ir::Values words, uint32_t resultCount) const;
+    ir::Values call(size_t routineOffsetBytes, ir::Values words, uint32_t resultCount,
+                    bool readsQuads = false) const;
 
 private:
     ir::Builder& builder_;

@@ -25,7 +25,7 @@ bool isUsable(const Node* known) {
 
 bool isCheap(const Node* node) {
     const bool divides = node->op >= Op::UDiv && node->op <= Op::SRem;
-    return isPure(node->op) && !divides;
+    return (isPure(node->op) && !divides) || node->op == Op::LoadRow;
 }
 
 }  // namespace
@@ -186,6 +186,14 @@ Value Builder::loadField(Value structure, size_t offsetBytes, Type type, uint8_t
                 type)[0];
 }
 
+Value Builder::loadRow(uint32_t slot, Type type) {
+    Node*& node = known_[Key{Op::LoadRow, type, 0, slot, {}}];
+    if (!isUsable(node)) {
+        node = place(outsideLoops(function_.invocation->depth), Op::LoadRow, type, {}, slot);
+    }
+    return node;
+}
+
 uint32_t Builder::addVariable(uint64_t sizeBytes) {
     if (sizeBytes > kMaxPrivateBytes) {
         failTooLarge("the size of a private variable in bytes", kMaxPrivateBytes);
@@ -212,7 +220,7 @@ Values Builder::callHelper(const HelperCall& call) {
         failInternal("a helper call has too many words");
     }
 
-    HelperEncoding encoding{call.firstResult, 0};
+    HelperEncoding encoding{static_cast<uint16_t>(call.firstResult), call.readsQuads, 0};
     Values operands = {call.function, call.first,
                        call.second != nullptr ? call.second : constant(Type::I64, 0)};
     for (size_t i = 0; i < call.words.size(); ++i) {
@@ -263,9 +271,11 @@ Node* Builder::homeOf(std::span<const Value> operands) const {
         depth = std::max<size_t>(depth, scope != nullptr ? scope->depth : 0);
     }
 
-    if (depth < function_.invocation->depth) {
-        return open_[depth];
-    }
+    return depth < function_.invocation->depth ? open_[depth] : outsideLoops(depth);
+}
+
+// The innermost open construct that is in no more loops than the one at `depth`.
+Node* Builder::outsideLoops(size_t depth) const {
     while (depth + 1 < open_.size() && open_[depth + 1]->op != Op::Loop) {
         ++depth;
     }

@@ -27,12 +27,14 @@ struct HelperCall {
     Values words;              // 32-bit inputs. A null entry is left unwritten.
     uint32_t firstResult = 0;  // The results are I32, from words[firstResult] on.
     uint32_t resultCount = 0;
+    bool readsQuads = false;  // A lane's result depends on the inputs of its neighbours.
 };
 
 // The layout of a CallHelper node's immediate. Its operands are the three pointers, then the words
 // that are present.
 struct HelperEncoding {
-    uint32_t firstResult;
+    uint16_t firstResult;
+    uint16_t readsQuads;
     uint32_t presentWords;
 };
 
@@ -68,6 +70,9 @@ public:
 
     // Reads a field of a structure that the driver does not change during a dispatch.
     Value loadField(Value structure, size_t offsetBytes, Type type, uint8_t flags = 0);
+
+    // An input of a graphics stage, as an I32 or an F32.
+    Value loadRow(uint32_t slot, Type type);
 
     // Variables belong to one invocation. Those with constant offsets become SSA values.
     uint32_t addVariable(uint64_t sizeBytes);
@@ -122,6 +127,7 @@ private:
     Node* begin(Op op);
     void dissolve(Node* construct);
     Node* homeOf(std::span<const Value> operands) const;
+    Node* outsideLoops(size_t depth) const;
     Node* place(Node* home, Op op, Type type, std::span<const Value> operands, uint64_t immediate);
 
     Function& function_;

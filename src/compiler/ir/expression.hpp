@@ -5,6 +5,7 @@
 #include <concepts>
 
 #include "compiler/ir/builder.hpp"
+#include "compiler/ir/contraction.hpp"
 
 namespace baton::compiler::ir {
 
@@ -29,6 +30,13 @@ public:
                                : like(builder_->constant(type(), static_cast<uint64_t>(number)));
     }
 
+    // The same value, which a sum may fuse with.
+    Expr asProduct() const {
+        Expr product = *this;
+        product.isProduct_ = true;
+        return product;
+    }
+
     Expr precise() const { return {*builder_, value_, kPrecise}; }
     Expr apply(Op op) const { return like(builder_->apply(op, {value_}, flagsFor(op))); }
 
@@ -48,9 +56,9 @@ public:
     Expr operator~() const { return like(builder_->invert(value_)); }
 
     // clang-format off
-    Expr operator+(auto other) const { return apply(pick(Op::Add, Op::FAdd), other); }
-    Expr operator-(auto other) const { return apply(pick(Op::Sub, Op::FSub), other); }
-    Expr operator*(auto other) const { return apply(pick(Op::Mul, Op::FMul), other); }
+    Expr operator+(auto other) const { return sum(pick(Op::Add, Op::FAdd), other); }
+    Expr operator-(auto other) const { return sum(pick(Op::Sub, Op::FSub), other); }
+    Expr operator*(auto other) const { return apply(pick(Op::Mul, Op::FMul), other).asProduct(); }
     Expr operator/(auto other) const { return apply(pick(Op::UDiv, Op::FDiv), other); }
     Expr operator%(auto other) const { return apply(Op::URem, other); }
     Expr operator&(auto other) const { return apply(Op::And, other); }
@@ -83,9 +91,20 @@ private:
     }
     uint8_t flagsFor(Op op) const { return op >= Op::FAdd ? flags_ : 0; }
 
+    template <typename Other>
+    Expr sum(Op op, Other other) const {
+        Term second{like(other), false};
+        if constexpr (std::same_as<Other, Expr>) {
+            second.isProduct = other.isProduct_;
+        }
+        Value fused = contract(*builder_, op, {value_, isProduct_}, second, flags_);
+        return fused != nullptr ? like(fused) : apply(op, second.value);
+    }
+
     Builder* builder_;
     Value value_;
     uint8_t flags_;
+    bool isProduct_ = false;
 };
 
 }  // namespace baton::compiler::ir

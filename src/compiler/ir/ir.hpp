@@ -11,6 +11,9 @@
 #include <string>
 #include <vector>
 
+#include "shader/compiler_module.hpp"
+#include "shader/graphics_stage.hpp"
+
 namespace baton::compiler::ir {
 
 enum class Type : uint8_t { Void, Bool, I8, I16, I32, I64, F16, F32, F64 };
@@ -101,10 +104,16 @@ enum class Op : uint8_t {
 
     Load,           // base, size, offset; its results are consecutive components
     LoadVariable,   // offset; immediate: the variable
+    LoadRow,        // immediate: the shader::Slot
+    Interpolate,    // a sample's index, or two offsets; immediate: an Interpolation
+    IsLive,         // Whether a fragment is neither a helper nor discarded.
+    IsStranded,     // immediate: the cost of a trip; see passes/stranded_helpers.hpp
     Store,          // base, size, offset, consecutive components
     StoreVariable,  // offset, value; immediate: the variable
     Atomic,         // base, size, offset, value, comparator; immediate: an AtomicOp
     CallHelper,     // see Builder::callHelper
+    StoreRow,       // value; immediate: the shader::Slot. It writes the inactive lanes too.
+    Discard,        // condition. The lanes become helpers, and run on while any is live.
     LaneFence,  // Orders the accesses of a subgroup's lanes. Only mergeAccesses needs to see it.
     Fence,
     Barrier,
@@ -156,6 +165,14 @@ struct Combination {
         return {static_cast<Op>(bits & 0xff), static_cast<uint32_t>(bits >> 8)};
     }
 };
+
+struct Interpolation {
+    uint32_t slot;
+    shader::InterpolationSite site;
+};
+
+// What the trips through loops that only helpers make may cost one subgroup.
+inline constexpr uint32_t kHelperAllowance = 1 << 16;
 
 enum class Space : uint8_t {
     Buffer,     // `size` bytes from `base` can be read, and other threads may write them.
@@ -220,6 +237,10 @@ inline constexpr uint32_t kMaxLanes = 32;
 
 // All that is known of a kernel apart from its code.
 struct Signature {
+    // To the rest of the compiler, a subgroup of a graphics stage is a workgroup of its own.
+    shader::Stage stage = shader::Stage::Compute;
+    shader::StageInterface interface;
+
     uint32_t laneCount = 0;
     uint32_t invocationCount = 0;
     uint32_t workgroupMemoryBytes = 0;
@@ -231,6 +252,8 @@ struct Signature {
     std::vector<uint32_t> variableBytes;
     std::vector<uint8_t> constantData;
 
+    bool isGraphics() const { return stage != shader::Stage::Compute; }
+    bool isFragment() const { return stage == shader::Stage::Fragment; }
     uint32_t subgroupCount() const { return (invocationCount + laneCount - 1) / laneCount; }
 };
 

@@ -20,8 +20,6 @@ std::optional<Op> directForm(spv::Op op) {
         {OpSDiv, Op::SDiv},
         {OpUMod, Op::URem},
         {OpSRem, Op::SRem},
-        {OpFAdd, Op::FAdd},
-        {OpFSub, Op::FSub},
         {OpFMul, Op::FMul},
         {OpFDiv, Op::FDiv},
         {OpVectorTimesScalar, Op::FMul},
@@ -122,6 +120,10 @@ std::optional<Comparison> comparisonOf(spv::Op op) {
 }  // namespace
 
 bool Reader::readArithmetic(const Instruction& instruction) {
+    if (instruction.op == spv::Op::OpFAdd || instruction.op == spv::Op::OpFSub) {
+        readSum(instruction);
+        return true;
+    }
     if (const std::optional<Op> op = directForm(instruction.op)) {
         const bool shifts = *op >= Op::Shl && *op <= Op::AShr;
         defineEach(instruction, 0, [&](const Exprs& x) {
@@ -135,6 +137,18 @@ bool Reader::readArithmetic(const Instruction& instruction) {
     }
     return readComparison(instruction) || readConversion(instruction) ||
            readWideArithmetic(instruction);
+}
+
+// The reader sees a product only where the shader passes it on directly, not through a variable.
+void Reader::readSum(const Instruction& instruction) {
+    defineEach(instruction, 0, [&](const Exprs& x) {
+        if (!ir::isFloat(x.at(0).type())) {
+            failInvalid("an operand has the wrong type");
+        }
+        const Expr first = x[0].asProduct();
+        const Expr second = x.at(1).asProduct();
+        return instruction.op == spv::Op::OpFAdd ? first + second : first - second;
+    });
 }
 
 bool Reader::readComparison(const Instruction& instruction) {

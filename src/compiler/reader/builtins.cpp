@@ -52,13 +52,48 @@ Exprs Reader::inputValue(Id variable) {
     return words;
 }
 
+// Those that no record holds.
 Exprs Reader::builtinValue(spv::BuiltIn builtin) {
+    if (builtin == spv::BuiltIn::DeviceIndex) {
+        return {u32(0)};
+    }
+
+    Exprs value = subgroupBuiltin(builtin);
+    if (!value.empty()) {
+        signature_.interface.flags |= shader::kStageSeesSubgroup;
+        return value;
+    }
+
+    value = signature_.isGraphics() ? drawBuiltin(builtin) : workgroupBuiltin(builtin);
+    if (value.empty()) {
+        failUnsupported("the built-in " + std::to_string(static_cast<uint32_t>(builtin)) +
+                        " as an input of this stage");
+    }
+    return value;
+}
+
+Exprs Reader::drawBuiltin(spv::BuiltIn builtin) {
+    using shader::StageArguments;
+    switch (builtin) {
+        case spv::BuiltIn::BaseVertex:
+            return {loadArgument(offsetof(StageArguments, baseVertex), ir::Type::I32)};
+        case spv::BuiltIn::BaseInstance:
+            return {loadArgument(offsetof(StageArguments, baseInstance), ir::Type::I32)};
+        case spv::BuiltIn::DrawIndex:
+            return {loadArgument(offsetof(StageArguments, drawIndex), ir::Type::I32)};
+        case spv::BuiltIn::ViewIndex:
+            return {loadArgument(offsetof(StageArguments, viewIndex), ir::Type::I32)};
+        case spv::BuiltIn::HelperInvocation:
+            return {~isLive()};
+        default:
+            return {};
+    }
+}
+
+Exprs Reader::workgroupBuiltin(spv::BuiltIn builtin) {
     const auto eachAxis = [](const auto& value) { return Exprs{value(0), value(1), value(2)}; };
     const auto groupId = [&](uint32_t axis) {
         return Expr(builder_, builder_.input(ir::Op::WorkgroupId, axis));
-    };
-    const auto lanesFrom = [&](Expr first) {
-        return u32(UINT32_MAX) << first & ((1U << signature_.laneCount) - 1);
     };
 
     switch (builtin) {
@@ -80,12 +115,23 @@ Exprs Reader::builtinValue(spv::BuiltIn builtin) {
             });
         case spv::BuiltIn::LocalInvocationIndex:
             return {localIndex()};
-        case spv::BuiltIn::SubgroupSize:
-            return {u32(signature_.laneCount)};
         case spv::BuiltIn::NumSubgroups:
             return {u32(signature_.subgroupCount())};
         case spv::BuiltIn::SubgroupId:
             return {Expr(builder_, builder_.input(ir::Op::SubgroupId))};
+        default:
+            return {};
+    }
+}
+
+Exprs Reader::subgroupBuiltin(spv::BuiltIn builtin) {
+    const auto lanesFrom = [&](Expr first) {
+        return u32(UINT32_MAX) << first & ((1U << signature_.laneCount) - 1);
+    };
+
+    switch (builtin) {
+        case spv::BuiltIn::SubgroupSize:
+            return {u32(signature_.laneCount)};
         case spv::BuiltIn::SubgroupLocalInvocationId:
             return {lane()};
         case spv::BuiltIn::SubgroupEqMask:
@@ -98,10 +144,8 @@ Exprs Reader::builtinValue(spv::BuiltIn builtin) {
             return ballotVector((u32(2) << lane()) - 1);
         case spv::BuiltIn::SubgroupLtMask:
             return ballotVector((u32(1) << lane()) - 1);
-        case spv::BuiltIn::DeviceIndex:
-            return {u32(0)};
         default:
-            failUnsupported("the built-in " + std::to_string(static_cast<uint32_t>(builtin)));
+            return {};
     }
 }
 

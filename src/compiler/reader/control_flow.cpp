@@ -55,13 +55,15 @@ ir::Values Reader::inlineCall(Id function, std::span<const Id> arguments) {
 
     Frame frame;
     frame.resultVariable = builder_.addVariable(types_[header.type].scalarCount * kScalarSlotBytes);
-    frame.exit = frame_ == nullptr ? builder_.function().invocation : builder_.beginBlock();
+    // A graphics stage writes its outputs after its entry point has returned.
+    const bool endsInvocation = frame_ == nullptr && !signature_.isGraphics();
+    frame.exit = endsInvocation ? builder_.function().invocation : builder_.beginBlock();
     Frame* caller = std::exchange(frame_, &frame);
     readBlocks(next->result);
     frame_ = caller;
     current_ = call;
 
-    if (caller != nullptr) {
+    if (!endsInvocation) {
         builder_.end();
     }
     return builder_.isReachable() ? loadScalars(frame.resultVariable, header.type) : ir::Values{};
@@ -145,6 +147,11 @@ Id Reader::readBlock(Id label) {
         case spv::Op::OpUnreachable:
             builder_.jump(frame_->exit);
             return kNowhere;
+        case spv::Op::OpKill:
+        case spv::Op::OpTerminateInvocation:
+            discard(builder_.boolean(true));
+            builder_.jump(builder_.function().invocation);
+            return kNowhere;
         default:
             failUnsupported("this instruction");
     }
@@ -154,6 +161,9 @@ Id Reader::readSelection(Id label, const Instruction& merge) {
     const NestingScope scope(nesting_);
     const Instruction& branch = *(&merge + 1);
     current_ = &branch;
+    if (readLingeringKill(label, branch, merge[0])) {
+        return merge[0];
+    }
 
     withTarget(merge[0], [&] {
         if (branch.op == spv::Op::OpSwitch) {

@@ -144,7 +144,8 @@ void Reader::readExtended(const Instruction& instruction) {
         });
     } else if (const Componentwise formula = componentwiseFunction(number)) {
         defineEach(instruction, kFirstArgument, formula);
-    } else if (!readGeometry(instruction) && !readPacking(instruction) && !readSplit(instruction)) {
+    } else if (!readGeometry(instruction) && !readPacking(instruction) && !readSplit(instruction) &&
+               !readInterpolation(instruction)) {
         failUnsupported("GLSL.std.450 instruction " + std::to_string(number));
     }
 }

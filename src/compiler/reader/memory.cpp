@@ -96,6 +96,7 @@ Pointer Reader::defaultPointer(const TypeInfo& type) const {
         case spv::StorageClass::Function:
         case spv::StorageClass::Private:
         case spv::StorageClass::Input:
+        case spv::StorageClass::Output:
             pointer.kind = Pointer::Kind::Variable;
             pointer.placement.isExplicit = false;
             break;
@@ -114,7 +115,10 @@ Pointer Reader::defaultPointer(const TypeInfo& type) const {
             pointer.address.flags = ir::kChecked;
             break;
         default:
-            pointer.address.flags = request_.options.robustBufferAccess != 0 ? ir::kChecked : 0;
+            // A helper's inputs lie outside its primitive, so an index made of them may be wild.
+            if (request_.options.robustBufferAccess != 0 || signature_.isFragment()) {
+                pointer.address.flags = ir::kChecked;
+            }
     }
     return pointer;
 }
@@ -166,6 +170,9 @@ void Reader::descend(Pointer& pointer, Expr index) {
     const auto member = static_cast<uint32_t>(isStruct ? ir::Value { index } -> immediate : 0);
     const spirv::Placement child = types_.childOf(pointer.placement, member);
 
+    if (pointer.stageVariable != nullptr) {
+        followIndex(pointer, index);
+    }
     if (pointer.kind == Pointer::Kind::BufferArray) {
         chooseBuffer(pointer, index);
     } else if (isStruct) {
@@ -190,6 +197,9 @@ uint64_t Reader::pointerStride(Id pointer) {
 
 void Reader::readAccessChain(const Instruction& instruction, bool hasElement) {
     Pointer pointer = pointerOf(instruction[0]);
+    if (hasElement && pointer.stageVariable != nullptr) {
+        failUnsupported("a variable pointer to an input or output");
+    }
     if (hasElement) {
         advance(pointer, scalarOf(instruction[1]), pointerStride(instruction[0]));
     }
@@ -234,6 +244,10 @@ ir::Address Reader::addressOf(const Pointer& pointer, uint64_t offsetBytes) {
 }
 
 ir::Values Reader::load(const Pointer& pointer) {
+    if (pointer.kind == Pointer::Kind::StageInput) {
+        return loadInput(pointer, [&](const spirv::Field& field) { return loadField(field); });
+    }
+
     const std::vector<spirv::Leaf> leaves = types_.leavesOf(pointer.placement);
     const Expr offset(builder_, pointer.address.offset);
 
@@ -274,13 +288,22 @@ void Reader::store(const Pointer& pointer, const ir::Values& scalars) {
         failInvalid("the memory is read-only");
     }
 
-    for (size_t i = 0; i < leaves.size();) {
-        if (pointer.kind == Pointer::Kind::Variable) {
-            const Expr offset = Expr(builder_, pointer.address.offset) + leaves[i].offset;
-            builder_.storeVariable(rootOf(pointer), offset, scalars[i++]);
-            continue;
-        }
+    if (pointer.kind != Pointer::Kind::Variable) {
+        return unlessHelper([&] { storeToMemory(pointer, leaves, scalars); });
+    }
 
+    if (pointer.stageVariable != nullptr) {
+        noteOutputWrite(pointer);
+    }
+    for (size_t i = 0; i < leaves.size(); ++i) {
+        const Expr offset = Expr(builder_, pointer.address.offset) + leaves[i].offset;
+        builder_.storeVariable(rootOf(pointer), offset, scalars[i]);
+    }
+}
+
+void Reader::storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf>& leaves,
+                           const ir::Values& scalars) {
+    for (size_t i = 0; i < leaves.size();) {
         const ir::Address address = addressOf(pointer, leaves[i].offset);
         ir::Values components;
         for (const size_t end = i + runLength(leaves, i); i < end; ++i) {

@@ -8,19 +8,38 @@
 namespace baton::compiler::reader {
 namespace {
 
-bool canSeeSubgroups(const spirv::Module& module) {
-    const auto isSubgroupCapability = [](const Instruction& instruction) {
-        if (instruction.op != spv::Op::OpCapability) {
-            return false;
-        }
-        const auto capability = static_cast<spv::Capability>(instruction[0]);
-        return (capability >= spv::Capability::GroupNonUniform &&
-                capability <= spv::Capability::GroupNonUniformQuad) ||
-               capability == spv::Capability::SubgroupBallotKHR ||
-               capability == spv::Capability::SubgroupVoteKHR ||
-               capability == spv::Capability::GroupNonUniformRotateKHR;
-    };
-    return std::ranges::any_of(module.globals(), isSubgroupCapability);
+bool isSubgroupCapability(const Instruction& instruction) {
+    if (instruction.op != spv::Op::OpCapability) {
+        return false;
+    }
+    const auto capability = static_cast<spv::Capability>(instruction[0]);
+    return (capability >= spv::Capability::GroupNonUniform &&
+            capability <= spv::Capability::GroupNonUniformQuad) ||
+           capability == spv::Capability::SubgroupBallotKHR ||
+           capability == spv::Capability::SubgroupVoteKHR ||
+           capability == spv::Capability::GroupNonUniformRotateKHR;
+}
+
+bool isModeOf(const Instruction& instruction, Id entry) {
+    return (instruction.op == spv::Op::OpExecutionMode ||
+            instruction.op == spv::Op::OpExecutionModeId) &&
+           instruction[0] == entry;
+}
+
+struct StageName {
+    spv::ExecutionModel model;
+    const char* text;
+};
+
+StageName nameOf(shader::Stage stage) {
+    switch (stage) {
+        case shader::Stage::Vertex:
+            return {spv::ExecutionModel::Vertex, "vertex"};
+        case shader::Stage::Fragment:
+            return {spv::ExecutionModel::Fragment, "fragment"};
+        default:
+            return {spv::ExecutionModel::GLCompute, "compute"};
+    }
 }
 
 }  // namespace
@@ -53,15 +72,26 @@ shader::KernelInfo Reader::read() {
         }
 
         current_ = &entryPoint;
-        readWorkgroupSize(entryPoint[1]);
+        readExecutionModes(entryPoint[1]);
+        if (signature_.isGraphics()) {
+            signature_.laneCount = chooseLaneCount();
+            signature_.invocationCount = signature_.laneCount;
+            declareStageVariables(entryPoint);
+        } else {
+            readWorkgroupSize(entryPoint[1]);
+        }
         if (signature_.laneCount == 0) {
             signature_.laneCount = chooseLaneCount();
             signature_.canWiden =
-                !canSeeSubgroups(module_) &&
+                !canSeeSubgroups() &&
                 signature_.invocationCount % (2 * request_.options.vectorWidth) == 0;
         }
+
         initializeGlobals(entryPoint);
         inlineCall(entryPoint[1], {});
+        if (builder_.isReachable()) {
+            writeOutputs();
+        }
         builder_.finish();
     } catch (const CompileError& error) {
         throw blame(error.status(), error.what());
@@ -80,32 +110,45 @@ const Instruction& Reader::findEntryPoint() const {
         failUnsupported("OpCapability: a module for OpenCL");
     }
 
+    const StageName stage = nameOf(signature_.stage);
     for (const Instruction& instruction : module_.globals()) {
         if (instruction.op == spv::Op::OpEntryPoint &&
-            static_cast<spv::ExecutionModel>(instruction[0]) == spv::ExecutionModel::GLCompute &&
+            static_cast<spv::ExecutionModel>(instruction[0]) == stage.model &&
             instruction.text(2) == request_.entryPoint) {
             return instruction;
         }
     }
-    failInvalid("no compute OpEntryPoint is named \"" + std::string(request_.entryPoint) + "\"");
+    failInvalid(std::string("no ") + stage.text + " OpEntryPoint is named \"" +
+                std::string(request_.entryPoint) + "\"");
+}
+
+void Reader::readExecutionModes(Id entry) {
+    for (const Instruction& instruction : module_.globals()) {
+        if (!isModeOf(instruction, entry)) {
+            continue;
+        }
+
+        const auto mode = static_cast<spv::ExecutionMode>(instruction[1]);
+        if (mode == spv::ExecutionMode::EarlyFragmentTests) {
+            signature_.interface.flags |= shader::kStageHasEarlyFragmentTests;
+        } else if (mode == spv::ExecutionMode::DenormFlushToZero ||
+                   mode == spv::ExecutionMode::RoundingModeRTZ) {
+            current_ = &instruction;
+            failUnsupported("flushing denormals or rounding towards zero");
+        }
+    }
 }
 
 void Reader::readWorkgroupSize(Id entry) {
     std::array<uint64_t, 3> size = {};
     for (const Instruction& instruction : module_.globals()) {
-        const bool isMode = instruction.op == spv::Op::OpExecutionMode ||
-                            instruction.op == spv::Op::OpExecutionModeId;
-        if (isMode && instruction[0] == entry) {
+        if (isModeOf(instruction, entry)) {
             const auto mode = static_cast<spv::ExecutionMode>(instruction[1]);
             if (mode == spv::ExecutionMode::LocalSize) {
                 size = {instruction[2], instruction[3], instruction[4]};
             } else if (mode == spv::ExecutionMode::LocalSizeId) {
                 size = {constantOf(instruction[2]), constantOf(instruction[3]),
                         constantOf(instruction[4])};
-            } else if (mode == spv::ExecutionMode::DenormFlushToZero ||
-                       mode == spv::ExecutionMode::RoundingModeRTZ) {
-                current_ = &instruction;
-                failUnsupported("flushing denormals or rounding towards zero");
             }
         }
 
@@ -132,11 +175,15 @@ void Reader::readWorkgroupSize(Id entry) {
     signature_.invocationCount = static_cast<uint32_t>(invocations);
 }
 
+bool Reader::canSeeSubgroups() const {
+    return std::ranges::any_of(module_.globals(), isSubgroupCapability);
+}
+
 // A shader that cannot see its subgroups may get narrower ones: those that do not straddle the
 // rows of its workgroup, and so reach consecutive addresses.
 uint32_t Reader::chooseLaneCount() const {
     const shader::CompileOptions& options = request_.options;
-    if (canSeeSubgroups(module_)) {
+    if (canSeeSubgroups() || signature_.isGraphics()) {
         return options.requiredSubgroupSize != 0 ? options.requiredSubgroupSize
                                                  : options.vectorWidth;
     }
@@ -204,7 +251,7 @@ void Reader::readOperation(const Instruction& instruction) {
         readImage(instruction);
     } else if (!readMemory(instruction) && !readComposite(instruction) &&
                !readArithmetic(instruction) && !readSynchronization(instruction) &&
-               !readSubgroup(instruction)) {
+               !readSubgroup(instruction) && !readFragmentOperation(instruction)) {
         failUnsupported("this instruction");
     }
 }
@@ -214,11 +261,10 @@ void Reader::readImage(const Instruction& instruction) {
         define(instruction, ir::Values{scalarOf(instruction[0]), scalarsOf(instruction[1]).back()});
     } else if (instruction.op == spv::Op::OpImage) {
         define(instruction, scalarOf(instruction[0]));
+    } else if (instruction.op == spv::Op::OpImageWrite) {
+        unlessHelper([&] { image::lowerImageInstruction(builder_, instruction, *this); });
     } else {
-        ir::Values result = image::lowerImageInstruction(builder_, instruction, *this);
-        if (instruction.result != 0) {
-            define(instruction, std::move(result));
-        }
+        define(instruction, image::lowerImageInstruction(builder_, instruction, *this));
     }
 }
 

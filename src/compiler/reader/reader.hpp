@@ -3,9 +3,11 @@
 
 #include <array>
 #include <functional>
+#include <map>
 
 #include "compiler/ir/expression.hpp"
 #include "compiler/reader/read_shader.hpp"
+#include "compiler/spirv/interface.hpp"
 #include "compiler/spirv/types.hpp"
 
 namespace baton::compiler::reader {
@@ -16,12 +18,25 @@ using spirv::Instruction;
 using spirv::TypeInfo;
 using Exprs = std::vector<Expr>;
 
+// An Input or Output variable of a graphics stage.
+struct StageVariable {
+    // The index of the field at an offset.
+    size_t find(uint64_t offset, ir::Type type) const;
+
+    std::vector<spirv::Field> fields;
+
+    // An output is a private variable, whose written fields go to their rows at the end.
+    std::optional<uint32_t> outputVariable;
+    std::vector<bool> isWritten;
+};
+
 // What a pointer leads to, beyond the three scalars that can vary.
 struct Pointer {
     enum class Kind : uint8_t {
         Memory,
-        Variable,     // `address.size` is the variable's index.
-        Builtin,      // `address.size` is the variable's id.
+        Variable,  // `address.size` is the variable's index.
+        Builtin,   // `address.size` is the variable's id.
+        StageInput,
         Descriptor,   // To images or samplers.
         BufferArray,  // To an array of buffer descriptors, before one is chosen.
     };
@@ -30,6 +45,10 @@ struct Pointer {
     ir::Address address;
     spirv::Placement placement;
     const shader::BindingLayout* binding = nullptr;
+
+    // For an input or output of a graphics stage, with every value that the offset can have.
+    StageVariable* stageVariable = nullptr;
+    std::vector<uint64_t> possibleOffsets;
 };
 
 // The value of an id.
@@ -67,7 +86,9 @@ private:
 
     // reader.cpp
     const Instruction& findEntryPoint() const;
+    void readExecutionModes(Id entry);
     void readWorkgroupSize(Id entry);
+    bool canSeeSubgroups() const;
     uint32_t chooseLaneCount() const;
     void readGlobal(const Instruction& instruction);
     void readConstant(const Instruction& instruction);
@@ -135,9 +156,34 @@ private:
     // builtins.cpp
     Exprs inputValue(Id variable);
     Exprs builtinValue(spv::BuiltIn builtin);
+    Exprs workgroupBuiltin(spv::BuiltIn builtin);
+    Exprs drawBuiltin(spv::BuiltIn builtin);
+    Exprs subgroupBuiltin(spv::BuiltIn builtin);
     Expr localIndex();
     Expr localId(uint32_t axis);
     Expr lane() { return {builder_, builder_.input(ir::Op::LaneIndex)}; }
+
+    // stage_interface.cpp
+    void declareStageVariables(const Instruction& entryPoint);
+    void declareStageVariable(const Instruction& variable);
+    void noteInterpolation(const spirv::Field& field);
+    void followIndex(Pointer& pointer, ir::Value index);
+    ir::Values loadInput(const Pointer& pointer,
+                         const std::function<ir::Value(const spirv::Field&)>& valueOf);
+    ir::Value loadField(const spirv::Field& field);
+    void noteOutputWrite(const Pointer& pointer);
+    void writeOutputs();
+
+    // fragment.cpp
+    bool readFragmentOperation(const Instruction& instruction);
+    void readDerivative(const Instruction& instruction);
+    bool readInterpolation(const Instruction& instruction);
+    ir::Values fragmentPosition() override;
+    void requireFragmentStage() override;
+    void discard(ir::Value condition);
+    bool readLingeringKill(Id label, const Instruction& branch, Id merge);
+    Expr isLive();
+    void unlessHelper(const std::function<void()>& body);
 
     // memory.cpp
     bool readMemory(const Instruction& instruction);
@@ -152,6 +198,8 @@ private:
     ir::Address addressOf(const Pointer& pointer, uint64_t offsetBytes);
     ir::Values load(const Pointer& pointer);
     void store(const Pointer& pointer, const ir::Values& scalars);
+    void storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf>& leaves,
+                       const ir::Values& scalars);
     void storeObject(const Pointer& pointer, Id object);
     void storeZero(const Pointer& pointer);
     void countedLoop(Expr first, uint32_t end, uint32_t step,
@@ -169,6 +217,7 @@ private:
 
     // arithmetic.cpp
     bool readArithmetic(const Instruction& instruction);
+    void readSum(const Instruction& instruction);
     bool readConversion(const Instruction& instruction);
     bool readComparison(const Instruction& instruction);
     bool readWideArithmetic(const Instruction& instruction);
@@ -187,6 +236,7 @@ private:
     void readReduction(const Instruction& instruction, ir::Op op);
     Expr ballot(ir::Value condition);
     Expr firstLane();
+    Expr shuffle(Expr value, Expr source);
     Exprs shuffle(Id value, Expr source);
     Exprs ballotVector(Expr bits);
 
@@ -204,6 +254,7 @@ private:
     uint64_t instructionCount_ = 0;
     uint64_t scalarCount_ = 0;
 
+    std::map<Id, StageVariable> stageVariables_;
     std::unordered_map<Id, Id> tableOfVariable_;
     std::unordered_map<Id, uint32_t> offsetOfTable_;
     std::unordered_map<Id, uint32_t> offsetOfWorkgroupVariable_;

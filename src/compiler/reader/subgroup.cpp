@@ -29,6 +29,11 @@ size_t firstValueOf(const Instruction& instruction) {
     return hasScope ? 1 : 0;
 }
 
+bool reachesPastQuad(spv::Op op) {
+    return (op >= spv::Op::OpGroupNonUniformElect && op <= spv::Op::OpGroupNonUniformLogicalXor) ||
+           (op >= spv::Op::OpSubgroupBallotKHR && op <= spv::Op::OpSubgroupReadInvocationKHR);
+}
+
 }  // namespace
 
 Expr Reader::ballot(ir::Value condition) {
@@ -49,21 +54,26 @@ Expr Reader::firstLane() {
     return ballot(builder_.boolean(true)).apply(Op::TrailingZeros);
 }
 
-Exprs Reader::shuffle(Id value, Expr source) {
-    const Expr wrapped = source.resize(ir::Type::I32) & (signature_.laneCount - 1);
+Expr Reader::shuffle(Expr value, Expr source) {
+    const bool isBool = value.type() == ir::Type::Bool;
+    const ir::Value operands[] = {isBool ? value.resize(ir::Type::I32) : value,
+                                  source.resize(ir::Type::I32) & (signature_.laneCount - 1)};
+    const Expr result = value.like(builder_.append(Op::Shuffle, operands[0]->type, operands));
+    return isBool ? ~result.equals(0) : result;
+}
 
+Exprs Reader::shuffle(Id value, Expr source) {
     Exprs components = vectorOf(value);
     for (Expr& component : components) {
-        const bool isBool = component.type() == ir::Type::Bool;
-        const ir::Value operands[] = {isBool ? component.resize(ir::Type::I32) : component,
-                                      wrapped};
-        component = component.like(builder_.append(Op::Shuffle, operands[0]->type, operands));
-        component = isBool ? ~component.equals(0) : component;
+        component = shuffle(component, source);
     }
     return components;
 }
 
 bool Reader::readSubgroup(const Instruction& instruction) {
+    if (reachesPastQuad(instruction.op)) {
+        signature_.interface.flags |= shader::kStageSeesSubgroup;
+    }
     if (const std::optional<Op> op = combiningOp(instruction.op)) {
         readReduction(instruction, *op);
         return true;

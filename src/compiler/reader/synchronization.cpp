@@ -96,7 +96,16 @@ void Reader::readAtomic(const Instruction& instruction, ir::AtomicOp op) {
             value = scalarOf(instruction[3]);
     }
 
-    const ir::Value old = builder_.atomic(op, addressOf(pointer, 0), value, comparator);
+    // A helper's result is zero.
+    ir::Value old = nullptr;
+    const auto access = [&] {
+        old = builder_.atomic(op, addressOf(pointer, 0), value, comparator);
+    };
+    if (op == ir::AtomicOp::Load) {
+        access();
+    } else {
+        unlessHelper(access);
+    }
     if (instruction.result != 0) {
         define(instruction, ir::Values{old});
     }

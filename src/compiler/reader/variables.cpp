@@ -222,6 +222,9 @@ Pointer Reader::pointerToGlobal(const Instruction& variable) {
 
     switch (storageOf(variable)) {
         case spv::StorageClass::Input:
+            if (signature_.isGraphics()) {
+                failInvalid("the entry point does not list the input");
+            }
             pointer.kind = Pointer::Kind::Builtin;
             pointer.address = {.base = builder_.constant(ir::Type::I64, 0),
                                .size = u32(variable.result),

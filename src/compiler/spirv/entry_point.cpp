@@ -7,12 +7,6 @@ namespace {
 
 constexpr uint32_t kFirstVersionWithWholeInterface = 0x00010400;
 
-std::unordered_set<uint32_t> interfaceOf(const Instruction& entryPoint) {
-    const size_t nameWords = entryPoint.text(2).size() / sizeof(uint32_t) + 1;
-    const auto ids = entryPoint.operands.subspan(2 + nameWords);
-    return {ids.begin(), ids.end()};
-}
-
 // Literals are among them.
 std::unordered_set<uint32_t> operandsInCallTree(const Module& module, Id root) {
     std::unordered_set<uint32_t> words;
@@ -33,10 +27,18 @@ std::unordered_set<uint32_t> operandsInCallTree(const Module& module, Id root) {
 
 }  // namespace
 
+std::span<const Id> interfaceOf(const Instruction& entryPoint) {
+    const size_t nameWords = entryPoint.text(2).size() / sizeof(uint32_t) + 1;
+    return entryPoint.operands.subspan(2 + nameWords);
+}
+
 std::vector<const Instruction*> variablesOf(const Module& module, const Instruction& entryPoint) {
-    const std::unordered_set<uint32_t> named = module.version() >= kFirstVersionWithWholeInterface
-                                                   ? interfaceOf(entryPoint)
-                                                   : operandsInCallTree(module, entryPoint[1]);
+    const std::span<const Id> listed = interfaceOf(entryPoint);
+    std::unordered_set<uint32_t> named(listed.begin(), listed.end());
+    if (module.version() < kFirstVersionWithWholeInterface) {
+        named.merge(operandsInCallTree(module, entryPoint[1]));
+    }
+
     std::vector<const Instruction*> variables;
     for (const Instruction& instruction : module.globals()) {
         if (instruction.op == spv::Op::OpVariable && named.contains(instruction.result)) {

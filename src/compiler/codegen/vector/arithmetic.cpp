@@ -90,11 +90,17 @@ private:
             const auto widen = [&](Val value) {
                 return code_.cast(isSigned ? LLVMSIToFP : LLVMUIToFP, value, code_.real(64));
             };
+
+            // Instruction sets disagree on the integer that an infinity becomes.
+            Val divisor = operation_.isRepeatable
+                              ? code_.select(code_.compare(LLVMIntEQ, b_, uint64_t{0}),
+                                             Code::constant(LLVMTypeOf(b_), 1), b_)
+                              : b_;
             Val quotient = freeze(code_.cast(isSigned ? LLVMFPToSI : LLVMFPToUI,
-                                             code_.binary(LLVMFDiv, widen(a_), widen(b_)),
+                                             code_.binary(LLVMFDiv, widen(a_), widen(divisor)),
                                              code_.integer(bits)));
             return isQuotient ? quotient
-                              : code_.binary(LLVMSub, a_, code_.binary(LLVMMul, quotient, b_));
+                              : code_.binary(LLVMSub, a_, code_.binary(LLVMMul, quotient, divisor));
         }
 
         // The divisors that could trap, 0 and -1, are replaced by 1.
@@ -155,7 +161,8 @@ private:
     Val inverseSqrt() {
         Ty type = LLVMTypeOf(a_);
         const auto number = [&](double value) { return Code::realConstant(type, value); };
-        if (Code::lengthOf(a_) == 0 || !lanes_.canPermute(Code::elementOf(type))) {
+        if (operation_.isRepeatable || Code::lengthOf(a_) == 0 ||
+            !lanes_.canPermute(Code::elementOf(type))) {
             return code_.binary(LLVMFDiv, number(1), code_.intrinsic("llvm.sqrt", {a_}));
         }
 
@@ -234,7 +241,8 @@ private:
     }
 
     Val fusible(Val value) const {
-        if (!operation_.isPrecise && LLVMIsAInstruction(value) != nullptr) {
+        if (!operation_.isPrecise && !operation_.isRepeatable &&
+            LLVMIsAInstruction(value) != nullptr) {
             LLVMSetFastMathFlags(value, LLVMFastMathAllowContract);
         }
         return value;

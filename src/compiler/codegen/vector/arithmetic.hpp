@@ -9,6 +9,9 @@ struct PureOperation {
     ir::Type type;
     ir::Type from;  // The type of the last operand.
     bool isPrecise = false;
+
+    // The result has the same bits in a scalar and in a vector of any width, whatever surrounds it.
+    bool isRepeatable = false;
 };
 
 // The operands are all scalars or all vectors, except that a Select's condition may be a scalar.

@@ -179,6 +179,17 @@ Val Code::intrinsic(std::string_view name, std::initializer_list<Val> arguments)
     return intrinsic(name, {LLVMTypeOf(*arguments.begin())}, arguments);
 }
 
+void Code::call(Val function, Vals arguments) {
+    std::vector<Ty> types;
+    for (Val argument : arguments) {
+        types.push_back(LLVMTypeOf(argument));
+    }
+
+    const auto count = static_cast<unsigned>(arguments.size());
+    Ty type = LLVMFunctionType(LLVMVoidTypeInContext(context_), types.data(), count, 0);
+    LLVMBuildCall2(builder_, type, function, arguments.data(), count, "");
+}
+
 Val Code::local(Ty type) {
     Val address = nullptr;
     insertAfter(locals_, nullptr, [&] { address = LLVMBuildAlloca(builder_, type, ""); });

@@ -24,7 +24,7 @@ inline constexpr int kAnyElement = -1;
 
 class Code {
 public:
-    // Starts a function of the type shader::KernelFunction.
+    // Starts a function of the type shader::KernelFunction, which also serves as a StageFunction.
     Code();
     ~Code();
 
@@ -81,6 +81,9 @@ public:
 
     // An intrinsic that is overloaded on the type of its first argument.
     Val intrinsic(std::string_view name, std::initializer_list<Val> arguments);
+
+    // Calls a function of the driver, which returns nothing.
+    void call(Val function, Vals arguments);
 
     Val local(Ty type);
     Val offsetBy(Val base, Val bytes);

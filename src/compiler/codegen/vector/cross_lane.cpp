@@ -59,6 +59,9 @@ Val scanLanes(Lanes& lanes, ir::Op op, ir::Type type, Val value, Val identity, b
 
 Val shuffleLanes(Lanes& lanes, Val value, Val sources) {
     Code& code = lanes.code();
+    if (LLVMIsAConstantDataVector(sources) != nullptr) {
+        return LLVMBuildShuffleVector(code.builder(), value, value, sources, "");
+    }
     if (lanes.canPermute(Code::elementOf(LLVMTypeOf(value)))) {
         return lanes.permute({value}, sources);
     }
