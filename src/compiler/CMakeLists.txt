@@ -49,9 +49,12 @@ target_link_options(baton_compiler PRIVATE
     "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/module/exports.map"
     LINKER:--gc-sections,--as-needed,--wrap=__cxa_atexit,-z,nodelete)
 
-# Packed relocations take a third off the time to load the module.
-include(CheckLinkerFlag)
-check_linker_flag(CXX "LINKER:-z,pack-relative-relocs,--fatal-warnings" BATON_CAN_PACK_RELOCATIONS)
-if(BATON_CAN_PACK_RELOCATIONS)
+# Packed relocations take a third off the time to load the module. Some releases of mold accept the
+# flag and write a file that glibc refuses, so the check runs its program.
+include(CheckSourceRuns)
+set(CMAKE_REQUIRED_LINK_OPTIONS -pie LINKER:-z,pack-relative-relocs,--fatal-warnings)
+set(CMAKE_REQUIRED_FLAGS -fPIE)
+check_source_runs(CXX "int main() { return 0; }" BATON_PACKED_RELOCATIONS_LOAD)
+if(BATON_PACKED_RELOCATIONS_LOAD)
     target_link_options(baton_compiler PRIVATE LINKER:-z,pack-relative-relocs)
 endif()
