@@ -8,7 +8,7 @@ add_executable(baton_compiler_tests ${sources})
 set_target_properties(baton_compiler_tests PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(baton_compiler_tests PRIVATE
                            BATON_COMPILER_MODULE="$<TARGET_FILE:baton_compiler>")
-target_link_libraries(baton_compiler_tests PRIVATE baton_shader baton_test_glsl
+target_link_libraries(baton_compiler_tests PRIVATE baton_shader baton_format baton_test_glsl
                       "${BATON_SPIRV_TOOLS}" GTest::gmock GTest::gtest_main ${CMAKE_DL_LIBS})
 add_dependencies(baton_compiler_tests baton_compiler)
 add_test(NAME unit.compiler COMMAND baton_compiler_tests)

@@ -12,6 +12,11 @@
 namespace baton::test {
 namespace {
 
+struct TestSet {
+    std::array<shader::BufferDescriptor, kBindingCount> buffers{};
+    shader::ImageDescriptor image;
+};
+
 shader::CompileFunction loadCompiler() {
     void* module = dlopen(BATON_COMPILER_MODULE, RTLD_NOW | RTLD_LOCAL);
     if (module == nullptr) {
@@ -29,10 +34,11 @@ size_t roundUpToMultiple(size_t value, size_t step) {
 Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options) {
     static const shader::CompileFunction compile = loadCompiler();
 
-    std::array<shader::BindingLayout, kBindingCount> layout;
-    for (uint32_t i = 0; i < kBindingCount; ++i) {
+    std::array<shader::BindingLayout, kBindingCount + 1> layout;
+    for (uint32_t i = 0; i < layout.size(); ++i) {
         layout[i] = {.binding = i, .count = 1, .offsetBytes = i * shader::kDescriptorBytes};
     }
+    layout[kImageBinding].kind = shader::DescriptorKind::Image;
     const shader::CompileRequest request{
         .spirv = spirv, .entryPoint = "main", .layout = layout, .options = options};
 
@@ -68,12 +74,20 @@ Kernel::Kernel(const Words& spirv, const shader::CompileOptions& options) {
 }
 
 void Kernel::run(uint32_t groupCount, const std::vector<Words*>& buffers) const {
+    runWith(buffers, [&](const shader::Resources& resources, std::byte* scratch) {
+        const shader::DispatchArguments arguments{.resources = resources,
+                                                  .groupCount = {groupCount, 1, 1}};
+        loaded_.function()(&arguments, scratch, 0, groupCount);
+    });
+}
+
+void Kernel::runWith(const std::vector<Words*>& buffers, const Call& call) const {
     std::deque<GuardedMemory> copies;
-    std::array<shader::BufferDescriptor, kBindingCount> set;
+    TestSet set{.image = image};
     for (size_t i = 0; i < buffers.size(); ++i) {
         const auto bytes = static_cast<uint32_t>(buffers[i]->size() * sizeof(uint32_t));
-        set.at(i) = {copies.emplace_back(bytes).data(), bytes};
-        std::memcpy(set[i].address, buffers[i]->data(), bytes);
+        set.buffers.at(i) = {copies.emplace_back(bytes).data(), bytes};
+        std::memcpy(set.buffers[i].address, buffers[i]->data(), bytes);
     }
 
     // A kernel must not depend on what its scratch memory held before.
@@ -81,15 +95,11 @@ void Kernel::run(uint32_t groupCount, const std::vector<Words*>& buffers) const 
     const GuardedMemory scratch(scratchBytes);
     std::memset(scratch.data(), 0xa5, std::min<size_t>(scratchBytes, 1 << 20));
 
-    const shader::DispatchArguments arguments{
-        .sets = {reinterpret_cast<const std::byte*>(set.data())},
-        .stop = &stop,
-        .groupCount = {groupCount, 1, 1}};
     const shader::DefaultFloatMode floatMode;
-    loaded_.function()(&arguments, scratch.data(), 0, groupCount);
+    call({.sets = {reinterpret_cast<const std::byte*>(&set)}, .stop = &stop}, scratch.data());
 
     for (size_t i = 0; i < buffers.size(); ++i) {
-        std::memcpy(buffers[i]->data(), set[i].address, set[i].sizeBytes);
+        std::memcpy(buffers[i]->data(), set.buffers[i].address, set.buffers[i].sizeBytes);
     }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 #include <cstring>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -19,8 +20,9 @@ struct Compiled {
     std::string output;  // The blob, or the error.
 };
 
-// Set 0 has this many buffer bindings.
+// Set 0 has this many buffer bindings, and then one for an image.
 inline constexpr uint32_t kBindingCount = 4;
+inline constexpr uint32_t kImageBinding = kBindingCount;
 
 Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options = {});
 Words assembleSpirv(const std::string& text);
@@ -36,8 +38,13 @@ public:
     void run(uint32_t groupCount, const std::vector<Words*>& buffers) const;
 
     std::atomic<uint32_t> stop = 0;
+    shader::ImageDescriptor image;
 
-private:
+protected:
+    using Call = std::function<void(const shader::Resources& resources, std::byte* scratch)>;
+
+    void runWith(const std::vector<Words*>& buffers, const Call& call) const;
+
     shader::LoadedKernel loaded_;
 };
 

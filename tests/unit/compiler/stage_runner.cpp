@@ -1,0 +1,110 @@
+#include "stage_runner.hpp"
+
+#include <stdexcept>
+
+#include "glsl/glsl.hpp"
+
+namespace baton::test {
+namespace {
+
+constexpr char kStagePreamble[] = R"(#version 460
+#extension GL_ARB_shader_stencil_export : enable
+#extension GL_ARB_shader_viewport_layer_array : enable
+#extension GL_ARB_sparse_texture_clamp : enable
+#extension GL_EXT_demote_to_helper_invocation : enable
+#extension GL_EXT_device_group : enable
+#extension GL_EXT_multiview : enable
+#extension GL_EXT_shader_explicit_arithmetic_types : enable
+#extension GL_EXT_terminate_invocation : enable
+#extension GL_KHR_shader_subgroup_arithmetic : enable
+#extension GL_KHR_shader_subgroup_quad : enable
+)";
+
+std::vector<uint32_t> slotsWithRows(std::span<const shader::Row> rows) {
+    std::vector<uint32_t> slots;
+    for (uint32_t slot = 0; slot < rows.size(); ++slot) {
+        if (rows[slot] != 0) {
+            slots.push_back(slot);
+        }
+    }
+    return slots;
+}
+
+size_t bytesOfRecords(const shader::StageInterface& interface) {
+    return sizeof(LaneWords) * interface.rowCount * kRecordCount;
+}
+
+}  // namespace
+
+Words vertexGlsl(const std::string& source) {
+    return compileGlsl(kStagePreamble + source, GlslStage::Vertex);
+}
+
+Words fragmentGlsl(const std::string& source) {
+    return compileGlsl(kStagePreamble + source, GlslStage::Fragment);
+}
+
+StageRun::StageRun(const Words& spirv, const shader::CompileOptions& options)
+    : Kernel(spirv, options), records_(bytesOfRecords(interface())) {
+    std::memset(records_.data(), 0x5a, bytesOfRecords(interface()));
+    setLanes(~0U, ~0U);
+}
+
+std::vector<uint32_t> StageRun::inputSlots() const {
+    return slotsWithRows(interface().inputRows);
+}
+
+std::vector<uint32_t> StageRun::outputSlots() const {
+    return slotsWithRows(interface().outputRows);
+}
+
+void StageRun::setLanes(uint32_t active, uint32_t live) {
+    for (uint32_t record = 0; record < kRecordCount; ++record) {
+        header(record).active = active >> record * kMaxLanes & 0xffff;
+        header(record).live = live >> record * kMaxLanes & 0xffff;
+    }
+}
+
+uint32_t StageRun::liveLanes() const {
+    return header(0).live | header(1).live << kMaxLanes;
+}
+
+void StageRun::run(const std::vector<Words*>& buffers) {
+    runWith(buffers, [&](const shader::Resources& resources, std::byte* scratch) {
+        arguments.resources = resources;
+        loaded_.stageFunction()(&arguments, scratch, reinterpret_cast<LaneWords*>(records_.data()),
+                                kRecordCount);
+    });
+}
+
+shader::RecordHeader& StageRun::header(uint32_t record) const {
+    auto* rows = reinterpret_cast<shader::RecordHeader*>(records_.data());
+    return rows[size_t{record} * interface().rowCount];
+}
+
+uint32_t& StageRun::word(shader::Row row, uint32_t lane) const {
+    if (row == 0) {
+        throw std::runtime_error("the slot has no row");
+    }
+    auto* rows = reinterpret_cast<LaneWords*>(records_.data());
+    return rows[lane / kMaxLanes * interface().rowCount + row].lane[lane % kMaxLanes];
+}
+
+void forEachStageForm(shader::Stage stage, const Words& spirv,
+                      const std::function<void(StageRun&)>& check) {
+    for (const auto& [width, allVarying] : {std::pair{4U, 0U}, {8, 0}, {16, 0}, {16, 1}}) {
+        SCOPED_TRACE(testing::Message() << "width " << width << ", all varying " << allVarying);
+        StageRun run(spirv, {.stage = stage, .vectorWidth = width, .allVarying = allVarying});
+        check(run);
+    }
+}
+
+void checkVertex(const std::string& source, const std::function<void(StageRun&)>& check) {
+    forEachStageForm(shader::Stage::Vertex, vertexGlsl(source), check);
+}
+
+void checkFragment(const std::string& source, const std::function<void(StageRun&)>& check) {
+    forEachStageForm(shader::Stage::Fragment, fragmentGlsl(source), check);
+}
+
+}  // namespace baton::test
