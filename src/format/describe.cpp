@@ -57,6 +57,21 @@ std::array<uint32_t, 4> borderColorBits(VkBorderColor color) {
     }
 }
 
+std::array<uint32_t, 4> borderColorOf(const VkSamplerCreateInfo& info) {
+    const bool isCustom = info.borderColor == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT ||
+                          info.borderColor == VK_BORDER_COLOR_INT_CUSTOM_EXT;
+
+    const auto* link = static_cast<const VkBaseInStructure*>(info.pNext);
+    for (; isCustom && link != nullptr; link = link->pNext) {
+        if (link->sType == VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT) {
+            const auto* custom =
+                reinterpret_cast<const VkSamplerCustomBorderColorCreateInfoEXT*>(link);
+            return std::bit_cast<std::array<uint32_t, 4>>(custom->customBorderColor);
+        }
+    }
+    return borderColorBits(info.borderColor);
+}
+
 }  // namespace
 
 ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
@@ -84,7 +99,11 @@ ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
         descriptor.routines.fetch = descriptor.routines.read;
     }
     for (uint32_t index = 0; index < descriptor.levelCount; ++index) {
-        descriptor.levels[index] = describeLevel(layout, view, index);
+        const LevelDescriptor level = describeLevel(layout, view, index);
+        descriptor.levels[index] = level;
+        descriptor.offsets[index] = level.offsetBytes;
+        descriptor.rowPitches[index] = level.rowPitchBytes;
+        descriptor.slicePitches[index] = level.slicePitchBytes;
     }
     return descriptor;
 }
@@ -110,6 +129,10 @@ ImageDescriptor describeTexelBuffer(const FormatInfo& format, std::span<std::byt
 
 SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info,
                                   VkSamplerReductionMode reductionMode) {
+    // A nearest filter asks for single texels, which may even be integers.
+    const bool isAnisotropic = info.anisotropyEnable == VK_TRUE &&
+                               info.minFilter == VK_FILTER_LINEAR && info.maxAnisotropy > 1;
+
     return {
         .magFilter = info.magFilter,
         .minFilter = info.minFilter,
@@ -119,9 +142,13 @@ SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info,
         .lodBias = std::clamp(info.mipLodBias, -kMaxLodBias, kMaxLodBias),
         .minLod = info.minLod,
         .maxLod = info.maxLod,
+        .maxAnisotropy = isAnisotropic ? std::min(info.maxAnisotropy, kMaxAnisotropy) : 1,
         .compareOp = info.compareEnable == VK_TRUE ? info.compareOp : VK_COMPARE_OP_NEVER,
         .isUnnormalized = info.unnormalizedCoordinates == VK_TRUE,
-        .borderColor = borderColorBits(info.borderColor),
+        .hasBorder = info.addressModeU == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ||
+                     info.addressModeV == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
+        .hasSeamlessCubes = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) == 0,
+        .borderColor = borderColorOf(info),
     };
 }
 

@@ -6,8 +6,6 @@
 
 namespace baton::format {
 
-inline constexpr float kMaxLodBias = 16.0F;
-
 struct ViewShape {
     VkImageViewType type;
     const FormatInfo* format;

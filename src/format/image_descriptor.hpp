@@ -23,6 +23,8 @@ struct ImageDescriptor;
 struct SamplerDescriptor;
 
 inline constexpr uint32_t kMaxLevels = 15;
+inline constexpr float kMaxLodBias = 16.0F;
+inline constexpr float kMaxAnisotropy = 16.0F;
 
 // Where an access by integer coordinates has its operands. A routine looks only at those that the
 // view has: y unless it is 1D or a buffer, z if it is 3D, a cube or an array, and so on.
@@ -90,6 +92,9 @@ struct LevelDescriptor {
     uint32_t slicePitchBytes;
 };
 
+// One member of every level, from which each lane picks its own.
+using LevelColumn = std::array<uint32_t, kMaxLevels + 1>;
+
 // Where a component of the result comes from.
 enum class Swizzle : uint8_t { Red, Green, Blue, Alpha, Zero, One };
 
@@ -106,6 +111,9 @@ struct ImageDescriptor {
     bool isSwizzled;
     std::array<Swizzle, 4> swizzle;
     std::array<LevelDescriptor, kMaxLevels> levels;
+    LevelColumn offsets;
+    LevelColumn rowPitches;
+    LevelColumn slicePitches;
 };
 
 struct SamplerDescriptor {
@@ -117,8 +125,11 @@ struct SamplerDescriptor {
     float lodBias;
     float minLod;
     float maxLod;
+    float maxAnisotropy;  // One if it is off.
     VkCompareOp compareOp;
     bool isUnnormalized;
+    bool hasBorder;  // Along either of the first two axes.
+    bool hasSeamlessCubes;
     std::array<uint32_t, 4> borderColor;  // Integers, or the bits of floats.
 };
 

@@ -14,6 +14,14 @@ struct WeightedValue {
     double weight;
 };
 
+// A pixel's footprint.
+struct Ellipse {
+    Triple line{};
+    double longest = 0;
+    double anisotropy = 1;
+    double probeCount = 1;
+};
+
 // For each face of a cube, the directions of s, of t and of the face itself.
 constexpr std::array<std::array<Triple, 3>, 6> kFaceAxes{{
     {{{0, 0, -1}, {0, -1, 0}, {1, 0, 0}}},
@@ -97,7 +105,7 @@ public:
 
     Value run() const {
         if (operands_.gatherComponent) {
-            const auto taps = footprint(0, true);
+            const auto taps = footprint(position_, 0, true);
             const auto component = [&](size_t tap) {
                 return image_.swizzle(taps[tap].value)[*operands_.gatherComponent];
             };
@@ -115,8 +123,16 @@ public:
 
         const auto finer = static_cast<uint32_t>(level);
         const uint32_t coarser = std::min(finer + 1, image_.levelCount - 1);
-        return image_.swizzle(combine({{combine(footprint(finer, isLinear)), 1 - (level - finer)},
-                                       {combine(footprint(coarser, isLinear)), level - finer}}));
+        return image_.swizzle(combine({{probes(finer, isLinear), 1 - (level - finer)},
+                                       {probes(coarser, isLinear), level - finer}}));
+    }
+
+    double baseLod() const {
+        if (!operands_.gradients) {
+            return operands_.lod;
+        }
+        const Ellipse shape = ellipse();
+        return std::log2(shape.longest / std::min(shape.anisotropy, shape.probeCount));
     }
 
 private:
@@ -126,20 +142,46 @@ private:
                 static_cast<int>(extent.depth)};
     }
 
-    double baseLod() const {
-        if (!operands_.gradients) {
-            return operands_.lod;
+    Ellipse ellipse() const {
+        Ellipse shape;
+        double shortest = INFINITY;
+        for (const auto& gradient : *operands_.gradients) {
+            const Triple change = image_.isCube() ? changeOnFace(widen(gradient)) : widen(gradient);
+            Triple texels{};
+            for (uint32_t axis = 0; axis < image_.axisCount(); ++axis) {
+                texels[axis] = change[axis] * sizes(0)[axis];
+            }
+
+            const double length = std::sqrt(dot(texels, texels));
+            shortest = std::min(shortest, length);
+            if (length >= shape.longest) {
+                shape.longest = length;
+                shape.line = change;
+            }
         }
 
-        double longest = 0;
-        for (const auto& gradient : *operands_.gradients) {
-            Triple change = image_.isCube() ? changeOnFace(widen(gradient)) : widen(gradient);
-            for (uint32_t axis = 0; axis < 3; ++axis) {
-                change[axis] *= axis < image_.axisCount() ? sizes(0)[axis] : 0;
-            }
-            longest = std::max(longest, std::sqrt(dot(change, change)));
+        if (sampler_.info.anisotropyEnable == VK_TRUE) {
+            shape.anisotropy = std::clamp<double>(shape.longest / std::max(shortest, 1.0), 1,
+                                                  sampler_.info.maxAnisotropy);
+            shape.probeCount = std::ceil(shape.anisotropy - 0.25);
         }
-        return std::log2(longest);
+        return shape;
+    }
+
+    // Vulkan leaves the anisotropic filter open. This is the one that Baton's manual describes.
+    Value probes(uint32_t level, bool isLinear) const {
+        const Ellipse shape = operands_.gradients ? ellipse() : Ellipse{};
+        std::vector<WeightedValue> values;
+        for (int probe = 0; probe < shape.probeCount; ++probe) {
+            Triple position = position_;
+            for (uint32_t axis = 0; axis < 3; ++axis) {
+                const double moved =
+                    position[axis] + shape.line[axis] * ((probe + 0.5) / shape.probeCount - 0.5);
+                position[axis] = image_.isCube() ? std::clamp(moved, 0.0, 1.0) : moved;
+            }
+            values.push_back({combine(footprint(position, level, isLinear)), 1 / shape.probeCount});
+        }
+        return combine(values);
     }
 
     // A finite difference, so as to share no formula with the driver.
@@ -169,22 +211,26 @@ private:
         return result;
     }
 
-    std::vector<WeightedValue> footprint(uint32_t level, bool isLinear) const {
+    std::vector<WeightedValue> footprint(const Triple& position, uint32_t level,
+                                         bool isLinear) const {
         std::vector<WeightedValue> taps;
         for (uint32_t tap = 0; tap < (isLinear ? 1U << image_.axisCount() : 1); ++tap) {
-            std::array<int, 3> indices{0, 0, static_cast<int>(firstSlice_)};
+            std::array<int, 3> indices{0, 0, static_cast<int>(firstSlice_ + face_)};
             double weight = 1;
             for (uint32_t axis = 0; axis < image_.axisCount(); ++axis) {
                 const int scale = sampler_.info.unnormalizedCoordinates ? 1 : sizes(level)[axis];
                 const double at =
-                    position_[axis] * scale + operands_.offset[axis] - (isLinear ? 0.5 : 0);
+                    position[axis] * scale + operands_.offset[axis] - (isLinear ? 0.5 : 0);
                 const bool isSecond = ((tap >> axis) & 1) != 0;
                 const double fraction = isLinear ? at - std::floor(at) : 0;
                 indices[axis] = static_cast<int>(std::floor(at)) + (isSecond ? 1 : 0);
                 weight *= isSecond ? fraction : 1 - fraction;
             }
-            taps.push_back({image_.isCube() ? cubeTexel(level, indices[0], indices[1])
-                                            : compared(wrappedTexel(level, indices)),
+            const bool isSeamless =
+                image_.isCube() &&
+                (sampler_.info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) == 0;
+            taps.push_back({isSeamless ? cubeTexel(level, indices[0], indices[1])
+                                       : compared(wrappedTexel(level, indices)),
                             weight});
         }
         return taps;
@@ -217,10 +263,14 @@ private:
         const double shade = color >= VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE ? 1 : 0;
         const double alpha = color >= VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK ? 1 : 0;
 
+        const Value chosen = color >= VK_BORDER_COLOR_FLOAT_CUSTOM_EXT
+                                 ? sampler_.customBorder
+                                 : Value{shade, shade, shade, alpha};
+
         Value value{0, 0, 0, 1};
         for (size_t index = 0; index < 4; ++index) {
             if (image_.format->components[index].bits != 0) {
-                value[index] = index < 3 ? shade : alpha;
+                value[index] = chosen[index];
             }
         }
         return value;
@@ -260,6 +310,11 @@ private:
 };
 
 }  // namespace
+
+double detailOfGradients(const ModelImage& image, const ModelSampler& sampler,
+                         const SampleOperands& operands) {
+    return ModelSampling(image, sampler, operands).baseLod();
+}
 
 Value sampleModel(const ModelImage& image, const ModelSampler& sampler,
                   const SampleOperands& operands) {

@@ -30,6 +30,7 @@ struct ModelImage {
 struct ModelSampler {
     VkSamplerCreateInfo info;
     VkSamplerReductionMode reductionMode;
+    Value customBorder{};
 };
 
 struct SampleOperands {
@@ -52,6 +53,10 @@ ModelSampler randomModelSampler(Random& random, const ModelImage& image);
 SampleOperands randomSampleOperands(Random& random, const ModelImage& image);
 
 std::array<std::array<float, 3>, 2> randomGradients(Random& random);
+
+// What the gradients ask for, before any bias or clamp.
+double detailOfGradients(const ModelImage& image, const ModelSampler& sampler,
+                         const SampleOperands& operands);
 
 Value sampleModel(const ModelImage& image, const ModelSampler& sampler,
                   const SampleOperands& operands);

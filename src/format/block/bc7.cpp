@@ -7,34 +7,7 @@
 namespace baton::format {
 namespace {
 
-// The widths of a mode's fields, in the order of the block.
-struct Bc7Mode {
-    uint32_t subsets;
-    uint32_t partitionBits;
-    uint32_t rotationBits;
-    uint32_t selectorBits;
-    uint32_t colorBits;
-    uint32_t alphaBits;
-    uint32_t
-        lowBitCount;  // Low bits common to all channels: none, one a subset, or one an endpoint.
-    uint32_t indexBits;
-    uint32_t secondIndexBits;
-};
-
-constexpr std::array<Bc7Mode, 8> kBc7Modes{{
-    {3, 4, 0, 0, 4, 0, 6, 3, 0},
-    {2, 6, 0, 0, 6, 0, 2, 3, 0},
-    {3, 6, 0, 0, 5, 0, 0, 2, 0},
-    {2, 6, 0, 0, 7, 0, 4, 2, 0},
-    {1, 0, 2, 1, 5, 6, 0, 2, 3},
-    {1, 0, 2, 0, 7, 8, 0, 2, 2},
-    {1, 0, 0, 0, 7, 7, 2, 4, 0},
-    {2, 6, 0, 0, 5, 5, 4, 2, 0},
-}};
-
-uint32_t bc7EndpointBits(const Bc7Mode& mode) {
-    return 2 * mode.subsets * (3 * mode.colorBits + mode.alphaBits);
-}
+using bptc::Bc7Mode;
 
 int32_t readBc7Endpoint(const bptc::BlockBits& bits, const Bc7Mode& mode, uint32_t start,
                         uint32_t endpoint, uint32_t channel) {
@@ -48,7 +21,7 @@ int32_t readBc7Endpoint(const bptc::BlockBits& bits, const Bc7Mode& mode, uint32
         bits.at(start + channel * endpoints * mode.colorBits + endpoint * width, width);
     if (mode.lowBitCount != 0) {
         const uint32_t lowBit = endpoint * mode.lowBitCount / endpoints;
-        value = value << 1 | bits.at(start + bc7EndpointBits(mode) + lowBit, 1);
+        value = value << 1 | bits.at(mode.lowBitStart() + lowBit, 1);
         ++width;
     }
 
@@ -65,7 +38,7 @@ std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
     }
 
     uint32_t offset = std::countr_zero(bits.at(0, 8));
-    const Bc7Mode& mode = kBc7Modes[offset++];
+    const Bc7Mode& mode = bptc::kBc7Modes[offset++];
     const auto take = [&](uint32_t count) {
         return bits.at(std::exchange(offset, offset + count), count);
     };
@@ -73,11 +46,11 @@ std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
     const uint32_t rotation = take(mode.rotationBits);
     const bool areIndicesSwapped = take(mode.selectorBits) != 0;
 
-    const uint32_t indices = offset + bc7EndpointBits(mode) + mode.lowBitCount;
+    const uint32_t indices = mode.indexStart();
     int32_t colorWeight = bptc::weightOf(bits, indices, mode.indexBits, partition, texel);
     int32_t alphaWeight = colorWeight;
     if (mode.secondIndexBits != 0) {
-        const uint32_t secondIndices = indices + 16 * mode.indexBits - 1;
+        const uint32_t secondIndices = mode.secondIndexStart();
         alphaWeight = bptc::weightOf(bits, secondIndices, mode.secondIndexBits, partition, texel);
     }
     if (areIndicesSwapped) {

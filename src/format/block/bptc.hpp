@@ -42,6 +42,44 @@ inline constexpr std::array<uint8_t, 64> kThirdAnchorOfThree{
     15, 8, 3, 15, 6,  10, 15, 15, 10, 8,  15, 3,  15, 10, 10, 8,  9,  10, 6,  15, 8,  15,
     3,  6, 6, 8,  15, 3,  15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 3,  15, 15, 8};
 
+// The widths of a BC7 mode's fields, in the order of the block.
+struct Bc7Mode {
+    uint32_t modeBits;
+    uint32_t subsets;
+    uint32_t partitionBits;
+    uint32_t rotationBits;
+    uint32_t selectorBits;
+    uint32_t colorBits;
+    uint32_t alphaBits;
+    uint32_t lowBitCount;  // Common to all channels: none, one a subset, or one an endpoint.
+    uint32_t indexBits;
+    uint32_t secondIndexBits;
+
+    constexpr uint32_t channelBits() const { return 2 * subsets * colorBits; }
+    constexpr uint32_t colorStart() const {
+        return modeBits + partitionBits + rotationBits + selectorBits;
+    }
+    constexpr uint32_t alphaStart() const { return colorStart() + 3 * channelBits(); }
+    constexpr uint32_t lowBitStart() const { return alphaStart() + 2 * subsets * alphaBits; }
+    constexpr uint32_t indexStart() const { return lowBitStart() + lowBitCount; }
+
+    // That of the first indices, if there are no others.
+    constexpr uint32_t secondIndexStart() const {
+        return indexStart() + (secondIndexBits != 0 ? 16 * indexBits - 1 : 0);
+    }
+};
+
+inline constexpr std::array<Bc7Mode, 8> kBc7Modes{{
+    {1, 3, 4, 0, 0, 4, 0, 6, 3, 0},
+    {2, 2, 6, 0, 0, 6, 0, 2, 3, 0},
+    {3, 3, 6, 0, 0, 5, 0, 0, 2, 0},
+    {4, 2, 6, 0, 0, 7, 0, 4, 2, 0},
+    {5, 1, 0, 2, 1, 5, 6, 0, 2, 3},
+    {6, 1, 0, 2, 0, 7, 8, 0, 2, 2},
+    {7, 1, 0, 0, 0, 7, 7, 2, 4, 0},
+    {8, 2, 6, 0, 0, 5, 5, 4, 2, 0},
+}};
+
 class BlockBits {
 public:
     explicit BlockBits(const std::byte* block) { std::memcpy(&bits_, block, sizeof(bits_)); }

@@ -7,7 +7,7 @@
 namespace baton::format::avx2 {
 
 ImageRoutines routinesFor(const FormatInfo& format) {
-    return chooseRoutines(format, CommonFormats{});
+    return chooseRoutines(format);
 }
 
 }  // namespace baton::format::avx2

@@ -4,6 +4,7 @@
 
 #include "format/simd/codecs.hpp"
 #include "format/simd/coordinates.hpp"
+#include "format/simd/halves.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
@@ -11,8 +12,6 @@ template <class Codec>
 concept HoldsFourUnormBytes =
     Codec::kInfo.numeric == Numeric::Unorm&& Codec::kInfo.blockBytes == 4 &&
     Codec::kInfo.components[3].bits == 8;
-
-using Halves [[gnu::vector_size(sizeof(Words))]] = uint16_t;
 
 // The four weights add up to exactly this, so a flat area keeps its value.
 inline constexpr uint32_t kWeightBits = 15;
@@ -31,6 +30,11 @@ struct Footprint {
 
 BATON_SIMD_INLINE Words toFixedPoint(Floats texels) {
     return as<Words>(toInts(texels * kWholeWeight));
+}
+
+// Just below zero, a coordinate's fraction rounds to one.
+BATON_SIMD_INLINE Words toWeight(Floats fraction) {
+    return lesser(toFixedPoint(fraction), splat(kWholeWeight - 1));
 }
 
 // Half a vector's lanes, each with its two neighbours side by side.
@@ -58,14 +62,8 @@ BATON_SIMD_INLINE Neighbours loadNeighbours(const auto& addressOf, std::index_se
 }
 
 BATON_SIMD_INLINE Neighbours loadScatteredRow(const std::byte* memory, Words offsets) {
-    uint32_t stored[kLanes];
-    std::memcpy(stored, &offsets, sizeof(stored));
-
-    // Keeps the offsets in memory, from where they load faster than they extract.
-    asm volatile("" : "+m"(stored));
-
-    return loadNeighbours([&](size_t lane) { return memory + stored[lane]; },
-                          std::make_index_sequence<kLanes>{});
+    Texels pairs = gather<8>(memory, LaneOffsets(offsets));
+    return {pairs.part[0], pairs.part[1]};
 }
 
 // For lanes one above the other, as in the second pass of a separable filter. Each lane's lower
@@ -146,10 +144,10 @@ BATON_SIMD_INLINE Words pairBytes(const Neighbours& row, uint32_t offsetBits) {
     return offsetBits % 16 == 0 ? halves & 0x00FF00FF : as<Words>(as<Halves>(halves) >> 8);
 }
 
-// Every way of loading shares this arithmetic, and a weight of zero gives just what decoding the
-// texel would. So no lane's result depends on the others. Both fractions are below a whole.
-template <HoldsFourUnormBytes Codec>
-BATON_SIMD_INLINE Texels blendBytes(const Footprint& taps, Words right, Words lower) {
+// Every way of loading shares this arithmetic, and a weight of zero gives just what decoding a
+// UNORM texel would. So no lane's result depends on the others. Both fractions are below a whole.
+BATON_SIMD_INLINE Texels blendBytes(const FormatInfo& format, const Footprint& taps, Words right,
+                                    Words lower) {
     const Words lowerRight = right * lower >> kWeightBits;
     const Words upperRight = right - lowerRight;
     const Words upperWeights = (kWholeWeight - lower - upperRight) | upperRight << 16;
@@ -161,11 +159,14 @@ BATON_SIMD_INLINE Texels blendBytes(const Footprint& taps, Words right, Words lo
     Texels result;
 #pragma GCC unroll 4
     for (uint32_t index = 0; index < 4; ++index) {
-        const uint32_t offsetBits = Codec::kInfo.components[index].offsetBits;
-        const Ints sum = dotHalves(pairBytes(taps.lower, offsetBits), lowerWeights) -
-                         dotHalves(pairBytes(taps.upper, offsetBits), negatedUpperWeights);
+        const bool isSrgb = format.numeric == Numeric::Srgb && index < 3;
+        const Words above = pairBytes(taps.upper, format.components[index].offsetBits);
+        const Words below = pairBytes(taps.lower, format.components[index].offsetBits);
+        const Ints sum = dotHalves(isSrgb ? toLinearLight(below) : below, lowerWeights) -
+                         dotHalves(isSrgb ? toLinearLight(above) : above, negatedUpperWeights);
 
-        result.part[index] = as<Words>(scaleUnormByte(toFloats(sum), 1.0F / kWholeWeight));
+        const float unit = 1.0F / kWholeWeight / (isSrgb ? kLinearSteps : 1);
+        result.part[index] = as<Words>(scaleUnormByte(toFloats(sum), unit));
     }
     return result;
 }

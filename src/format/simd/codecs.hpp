@@ -2,7 +2,7 @@
 // a texel of zero bits does.
 #pragma once
 
-#include "format/block/decode.hpp"
+#include "format/simd/blocks.hpp"
 #include "format/simd/conversion.hpp"
 #include "format/simd/memory.hpp"
 
@@ -20,14 +20,6 @@ using Loader = Texels (*)(const ImageDescriptor& view, const LevelDescriptor& le
 BATON_SIMD_INLINE Words offsetsOf(const LevelDescriptor& level, const Positions& at,
                                   uint32_t texelBytes) {
     return at.startBytes + at.y * level.rowPitchBytes + at.x * texelBytes;
-}
-
-consteval FormatInfo formatConstant(VkFormat format) {
-    size_t index = 0;
-    while (kFormatTable[index].format != format) {
-        ++index;
-    }
-    return kFormatTable[index];
 }
 
 // For one format, whose row of the table is folded into the code.
@@ -69,7 +61,12 @@ struct TableCodec {
     }
 };
 
-// For compressed formats, a lane at a time, since each block has a mode of its own.
+[[gnu::noinline]] inline Texels decodeAnyBlocks(const FormatInfo& format, const Texels& blocks,
+                                                Words numbers, LaneMask lanes) {
+    return decodeBlocks(format, blocks, numbers, lanes);
+}
+
+// For compressed formats.
 struct BlockCodec {
     [[gnu::noinline]] static Texels load(const ImageDescriptor& view, const LevelDescriptor& level,
                                          const Positions& at, LaneMask lanes) {
@@ -78,19 +75,13 @@ struct BlockCodec {
             offsetsOf(level, {at.x >> 2, at.y >> 2, at.startBytes}, format.blockBytes);
         const Words numbers = (at.y & 3) << 2 | (at.x & 3);
 
-        Texels texels{};
+        Texels blocks = format.blockBytes == 8 ? loadScattered<8>(view.memory, offsets, lanes)
+                                               : loadScattered<16>(view.memory, offsets, lanes);
+        Texels outside{};
         if (format.components[3].bits == 0) {
-            texels.part[3] = splat(missingComponent(format, 3));
+            outside.part[3] = splat(missingComponent(format, 3));
         }
-        for (; lanes != 0; lanes &= lanes - 1) {
-            const uint32_t lane = firstLane(lanes);
-            const Color color =
-                decodeBlockTexel(format, view.memory + offsets[lane], numbers[lane]);
-            for (uint32_t index = 0; index < 4; ++index) {
-                texels.part[index][lane] = as<uint32_t>(color[index]);
-            }
-        }
-        return texels;
+        return selectTexels(lanes, decodeAnyBlocks(format, blocks, numbers, lanes), outside);
     }
 
     // No compressed format offers storage.

@@ -6,6 +6,14 @@
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
+consteval FormatInfo formatConstant(VkFormat format) {
+    size_t index = 0;
+    while (kFormatTable[index].format != format) {
+        ++index;
+    }
+    return kFormatTable[index];
+}
+
 BATON_SIMD_INLINE uint32_t lowBits(uint32_t count) {
     return ~0U >> (32 - count);
 }
@@ -172,6 +180,46 @@ BATON_SIMD_INLINE Texels encode(const FormatInfo& format, const Texels& texels) 
         }
     }
     return stored;
+}
+
+// A texel of weight zero has no effect, even if it is infinite.
+BATON_SIMD_INLINE Floats blend(Floats from, Floats to, Floats fraction) {
+    return fraction == 0.0F ? from : from + (to - from) * fraction;
+}
+
+BATON_SIMD_INLINE Texels blend(const Texels& first, const Texels& second, Floats fraction) {
+    Texels result;
+#pragma GCC unroll 4
+    for (uint32_t index = 0; index < 4; ++index) {
+        result.part[index] = as<Words>(
+            blend(as<Floats>(first.part[index]), as<Floats>(second.part[index]), fraction));
+    }
+    return result;
+}
+
+// Replaces the components that the format has. A custom colour saturates as a texel would.
+BATON_SIMD_INLINE Texels withBorder(const FormatInfo& format, const SamplerDescriptor& sampler,
+                                    LaneMask border, Texels texels) {
+#pragma GCC unroll 4
+    for (uint32_t index = 0; index < 4; ++index) {
+        const uint32_t bits = format.components[index].bits;
+        if (bits == 0) {
+            continue;
+        }
+
+        Words color = splat(sampler.borderColor[index]);
+        if (format.numeric == Numeric::Uint) {
+            color = encodeComponent(Numeric::Uint, bits, color);
+        } else if (format.numeric == Numeric::Sint) {
+            color = encodeComponent(Numeric::Sint, bits, color);
+        } else if (format.numeric == Numeric::Snorm) {
+            color = as<Words>(clamp(as<Floats>(color), -1.0F, 1.0F));
+        } else if (format.numeric == Numeric::Unorm || format.numeric == Numeric::Srgb) {
+            color = as<Words>(clamp(as<Floats>(color), 0.0F, 1.0F));
+        }
+        texels.part[index] = select(border, color, texels.part[index]);
+    }
+    return texels;
 }
 
 inline Texels applySwizzle(const ImageDescriptor& view, const Texels& texels) {

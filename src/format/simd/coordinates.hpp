@@ -8,11 +8,13 @@ namespace baton::format::BATON_SIMD_NAMESPACE {
 // Beyond this a float has no fraction left to filter with.
 inline constexpr float kLargestCoordinate = 0x1p24F;
 
-BATON_SIMD_INLINE Ints modulo(Ints values, int32_t size) {
-    const Floats quotients = roundDown(toFloats(values) * (1.0F / static_cast<float>(size)));
-    Ints remainders = values - toInts(quotients) * size;
+BATON_SIMD_INLINE Ints modulo(Ints values, Ints size) {
+    Ints remainders = values;
+    if (lanesWhere(as<Words>(values + size) >= as<Words>(size + size + size)) != 0) {
+        remainders -= toInts(roundDown(toFloats(values) / toFloats(size))) * size;
+    }
 
-    // The reciprocal is inexact, so a quotient may be off by one.
+    // The quotient may be off by one, and is not even needed that close to the image.
     remainders = remainders < 0 ? remainders + size : remainders;
     return remainders >= size ? remainders - size : remainders;
 }
@@ -21,9 +23,12 @@ BATON_SIMD_INLINE Ints mirror(Ints values) {
     return values ^ (values >> 31);
 }
 
+BATON_SIMD_INLINE Ints clampToImage(Ints indices, Ints size) {
+    return lesser(greater(indices, Ints{}), size - 1);
+}
+
 // Always gives a texel of the image. The caller deals with those in a border.
-BATON_SIMD_INLINE Words wrap(VkSamplerAddressMode mode, Ints indices, uint32_t extent) {
-    const auto size = static_cast<int32_t>(extent);
+BATON_SIMD_INLINE Words wrap(VkSamplerAddressMode mode, Ints indices, Ints size) {
     if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
         indices = modulo(indices, size);
     } else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) {
@@ -31,7 +36,11 @@ BATON_SIMD_INLINE Words wrap(VkSamplerAddressMode mode, Ints indices, uint32_t e
     } else if (mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE) {
         indices = mirror(indices);
     }
-    return as<Words>(clamp(indices, 0, size - 1));
+    return as<Words>(clampToImage(indices, size));
+}
+
+BATON_SIMD_INLINE Words wrap(VkSamplerAddressMode mode, Ints indices, uint32_t extent) {
+    return wrap(mode, indices, splat(static_cast<int32_t>(extent)));
 }
 
 // The texels that a filter covers along one axis, before wrapping: `first`, and for a linear
@@ -65,7 +74,7 @@ struct FaceVector {
     Floats depth;
 };
 
-inline Ints faceOf(const Direction& to) {
+BATON_SIMD_INLINE Ints faceOf(const Direction& to) {
     const Floats x = magnitude(to.x);
     const Floats y = magnitude(to.y);
     const Floats z = magnitude(to.z);
@@ -74,7 +83,7 @@ inline Ints faceOf(const Direction& to) {
     return major < 0.0F ? 2 * axis + 1 : 2 * axis;
 }
 
-inline FaceVector toFace(Ints face, const Direction& to) {
+BATON_SIMD_INLINE FaceVector toFace(Ints face, const Direction& to) {
     const Floats sign = (face & 1) != 0 ? splat(-1.0F) : splat(1.0F);
     const Ints axis = face >> 1;
     return {
@@ -84,7 +93,7 @@ inline FaceVector toFace(Ints face, const Direction& to) {
     };
 }
 
-inline Direction fromFace(Ints face, const FaceVector& on) {
+BATON_SIMD_INLINE Direction fromFace(Ints face, const FaceVector& on) {
     const Floats sign = (face & 1) != 0 ? splat(-1.0F) : splat(1.0F);
     const Ints axis = face >> 1;
     return {
@@ -102,18 +111,18 @@ struct CubeTexel {
 
 // Takes a texel that lies just off its face to the neighbouring face, and leaves others alone.
 // In half texels from the cube's centre, such a texel is further out than its face is.
-inline CubeTexel crossCubeEdge(const CubeTexel& texel, int32_t size) {
-    const Direction direction =
-        fromFace(texel.face, {toFloats(2 * texel.x + 1 - size), toFloats(2 * texel.y + 1 - size),
-                              toFloats(splat(size))});
+inline CubeTexel crossCubeEdge(const CubeTexel& texel, Ints size) {
+    const Direction direction = fromFace(
+        texel.face,
+        {toFloats(2 * texel.x + 1 - size), toFloats(2 * texel.y + 1 - size), toFloats(size)});
     const Ints face = faceOf(direction);
     const FaceVector on = toFace(face, direction);
-    return {face, clamp((toInts(on.s) + size - 1) >> 1, 0, size - 1),
-            clamp((toInts(on.t) + size - 1) >> 1, 0, size - 1)};
+    return {face, clampToImage((toInts(on.s) + size - 1) >> 1, size),
+            clampToImage((toInts(on.t) + size - 1) >> 1, size)};
 }
 
 // Good to 2^-18, and exact for powers of two. Zero gives -127.
-inline Floats binaryLogarithm(Floats values) {
+BATON_SIMD_INLINE Floats binaryLogarithm(Floats values) {
     constexpr int32_t kBitsOfHalfRootTwo = 0x3F3504F3;
     const auto bits = as<Ints>(magnitude(values));
     const Ints exponents = (bits - kBitsOfHalfRootTwo) >> 23;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "format/routines.hpp"
+#include "format/simd/mipmapped.hpp"
 #include "format/simd/planar.hpp"
-#include "format/simd/sampling.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
@@ -14,6 +14,10 @@ BATON_SIMD_INLINE Chunk chunkAt(LaneWords* words, uint32_t first, LaneMask activ
 
 BATON_SIMD_INLINE bool hasLanesFrom(uint32_t first, LaneMask active) {
     return first < kMaxLanes && (active >> first) != 0;
+}
+
+BATON_SIMD_INLINE uint32_t flagsOf(const LaneWords* words, LaneMask active) {
+    return words[kSampleFlags].lane[active == 0 ? 0 : firstLane(active)];
 }
 
 // Takes the lanes that are outside the level out of `lanes`.
@@ -110,52 +114,116 @@ void fetch(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* wor
     read<Codec>(view, nullptr, words, active);
 }
 
-[[gnu::noinline]] inline void sampleInGeneral(const ImageDescriptor& view, LaneWords* words,
-                                              LaneMask active, const SamplerDescriptor& sampler,
-                                              uint32_t flags, Loader load) {
+[[gnu::noinline]] inline void sampleLevels(const ImageDescriptor& view,
+                                           const SamplerDescriptor& sampler, LaneWords* words,
+                                           LaneMask active, const Filters& filters, Loader load) {
+    const uint32_t flags = flagsOf(words, active);
     for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        Chunk chunk = chunkAt(words, first, active);
-        chunk.storeResult(Sampling(view, sampler, flags, chunk, load).run());
-    }
-}
+        const SampleCall call{view, sampler, flags, chunkAt(words, first, active)};
+        if (call.chunk.active == 0) {
+            continue;
+        }
 
-template <class Codec>
-void sample(const ImageDescriptor* view, const SamplerDescriptor* sampler, LaneWords* words,
-            LaneMask active) {
-    const uint32_t flags = words[kSampleFlags].lane[active == 0 ? 0 : firstLane(active)];
-    if (!isPlanar(*view, *sampler, flags)) {
-        sampleInGeneral(*view, words, active, *sampler, flags, &loadWith<Codec>);
-        return;
-    }
-
-    for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
-        Chunk chunk = chunkAt(words, first, active);
-        samplePlanar<Codec>(*view, *sampler, chunk);
-        if (view->isSwizzled) {
-            swizzleInPlace(*view, chunk);
+        if (!isMipmapped(view, sampler, flags)) {
+            call.chunk.storeResult(Sampling(call, load).run());
+        } else if (dimensionsOf(view.type).isCube) {
+            sampleMipmapped<true>(call, filters, load);
+        } else {
+            sampleMipmapped<false>(call, filters, load);
         }
     }
 }
 
 template <class Codec>
+[[gnu::noinline]] void sampleOneLevel(const ImageDescriptor& view, const SamplerDescriptor& sampler,
+                                      LaneWords* words, LaneMask active) {
+    for (uint32_t first = 0; hasLanesFrom(first, active); first += kLanes) {
+        Chunk chunk = chunkAt(words, first, active);
+        samplePlanar<Codec>(view, sampler, chunk);
+        if (view.isSwizzled) {
+            swizzleInPlace(view, chunk);
+        }
+    }
+}
+
+template <class Codec, const Filters& kFilters>
+void sample(const ImageDescriptor* view, const SamplerDescriptor* sampler, LaneWords* words,
+            LaneMask active) {
+    if (isPlanar(*view, *sampler, flagsOf(words, active))) {
+        sampleOneLevel<Codec>(*view, *sampler, words, active);
+    } else {
+        sampleLevels(*view, *sampler, words, active, kFilters, &loadWith<Codec>);
+    }
+}
+
+template <class Codec, const Filters& kFilters>
 inline constexpr ImageRoutines kRoutinesOf{&read<Codec>, &fetch<Codec>, &write<Codec>,
-                                           &sample<Codec>};
+                                           &sample<Codec, kFilters>};
 
+template <VkFormat kFormat>
+inline constexpr Filters kFiltersOf = filtersOf<kFormat>();
+
+// Whether code for `model` serves `format` too, as that for R32_SFLOAT serves D32_SFLOAT.
+inline bool isServedBy(const FormatInfo& format, const FormatInfo& model) {
+    const bool isRamp = format.encoding == Encoding::Bc4 || format.encoding == Encoding::Bc5;
+    if (format.encoding != model.encoding || (format.isCompressed() && !isRamp)) {
+        return format.encoding == model.encoding;
+    }
+    return format.numeric == model.numeric && format.blockBytes == model.blockBytes &&
+           std::memcmp(&format.components, &model.components, sizeof(model.components)) == 0;
+}
+
+// Formats with a codec and filters of their own.
 template <VkFormat... kFormats>
-struct FormatList {};
+struct FixedFormats {
+    static void choose(const FormatInfo& format, ImageRoutines& routines) {
+        ((routines = isServedBy(format, FixedCodec<kFormats>::kInfo)
+                         ? kRoutinesOf<FixedCodec<kFormats>, kFiltersOf<kFormats>>
+                         : routines),
+         ...);
+    }
+};
 
-// The formats that are worth routines of their own: video planes, pictures and arrays of numbers.
-using CommonFormats =
-    FormatList<VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R16_UNORM,
-               VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_R16G16B16A16_SFLOAT,
-               VK_FORMAT_R32_UINT, VK_FORMAT_R32_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT>;
+// Formats with only filters of their own.
+template <class Codec, VkFormat... kFormats>
+struct FilteredFormats {
+    static void choose(const FormatInfo& format, ImageRoutines& routines) {
+        ((routines = isServedBy(format, FixedCodec<kFormats>::kInfo)
+                         ? kRoutinesOf<Codec, kFiltersOf<kFormats>>
+                         : routines),
+         ...);
+    }
+};
 
-template <VkFormat... kFormats>
-ImageRoutines chooseRoutines(const FormatInfo& format, FormatList<kFormats...>) {
-    const ImageRoutines* routines =
-        format.isCompressed() ? &kRoutinesOf<BlockCodec> : &kRoutinesOf<TableCodec>;
-    ((routines = format.format == kFormats ? &kRoutinesOf<FixedCodec<kFormats>> : routines), ...);
-    return *routines;
+// These are filtered as integers, so every instruction set needs them to give the same bits.
+using Pictures = FixedFormats<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM,
+                              VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB>;
+using CompressedPictures =
+    FilteredFormats<BlockCodec, VK_FORMAT_BC1_RGBA_UNORM_BLOCK, VK_FORMAT_BC2_UNORM_BLOCK,
+                    VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_BC7_UNORM_BLOCK>;
+
+// These only save time.
+using PlanesAndArrays = FixedFormats<VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R16_UNORM,
+                                     VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R32_UINT,
+                                     VK_FORMAT_R32_SFLOAT, VK_FORMAT_R32G32B32A32_SFLOAT>;
+using RenderTargets =
+    FilteredFormats<TableCodec, VK_FORMAT_R16_SFLOAT, VK_FORMAT_R16G16_SFLOAT,
+                    VK_FORMAT_B10G11R11_UFLOAT_PACK32, VK_FORMAT_A2B10G10R10_UNORM_PACK32,
+                    VK_FORMAT_X8_D24_UNORM_PACK32>;
+using CompressedMaps =
+    FilteredFormats<BlockCodec, VK_FORMAT_BC4_UNORM_BLOCK, VK_FORMAT_BC5_UNORM_BLOCK>;
+
+inline ImageRoutines chooseRoutines(const FormatInfo& format) {
+    ImageRoutines routines = format.isCompressed() ? kRoutinesOf<BlockCodec, kTableFilters>
+                                                   : kRoutinesOf<TableCodec, kTableFilters>;
+    Pictures::choose(format, routines);
+    CompressedPictures::choose(format, routines);
+#if BATON_SIMD_LANES > 4
+    PlanesAndArrays::choose(format, routines);
+    RenderTargets::choose(format, routines);
+    CompressedMaps::choose(format, routines);
+#endif
+    return routines;
 }
 
 }  // namespace baton::format::BATON_SIMD_NAMESPACE

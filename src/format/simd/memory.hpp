@@ -4,29 +4,9 @@
 
 #include <utility>
 
-#include "format/simd/vector.hpp"
+#include "format/simd/gather.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
-
-template <uint32_t kBytes>
-inline constexpr uint32_t kWordsIn = (kBytes + 3) / 4;
-
-// The other lanes of `texels` are kept.
-template <uint32_t kBytes>
-BATON_SIMD_INLINE void loadEachLane(const std::byte* memory, Words offsets, LaneMask lanes,
-                                    Texels& texels) {
-    for (; lanes != 0; lanes &= lanes - 1) {
-        const uint32_t lane = firstLane(lanes);
-        const std::byte* texel = memory + offsets[lane];
-
-#pragma GCC unroll 4
-        for (uint32_t index = 0; index < kWordsIn<kBytes>; ++index) {
-            uint32_t word = 0;
-            std::memcpy(&word, texel + 4 * index, lesser(kBytes - 4 * index, 4U));
-            texels.part[index] = select(1U << lane, splat(word), texels.part[index]);
-        }
-    }
-}
 
 #if BATON_SIMD_LANES > 4
 
@@ -88,43 +68,42 @@ BATON_SIMD_INLINE bool loadGroups(const ImageDescriptor& view, Words offsets, Te
     return true;
 }
 
-// Returns the lanes that are left once windows stop paying.
+// False if the lanes are too scattered for windows to pay.
 template <uint32_t kBytes>
-BATON_SIMD_INLINE LaneMask loadWindows(const ImageDescriptor& view, Words offsets, LaneMask lanes,
-                                       Texels& texels) {
+BATON_SIMD_INLINE bool loadWindows(const ImageDescriptor& view, Words offsets, LaneMask lanes,
+                                   Texels& texels) {
     // A window is sure to hold one vector's worth of consecutive texels.
     constexpr uint32_t kRunLanes = kLanes / kWordsIn<kBytes>;
-    if (lanes == kAllLanes &&
-        (loadGroups<kBytes, kRunLanes>(view, offsets, texels) ||
-         (kBytes <= 4 && loadGroups<kBytes, kLanes / 2>(view, offsets, texels)))) [[likely]] {
-        return 0;
-    }
-
-    while (lanes != 0) {
-        Window window(offsets, valueOfFirst(offsets, lanes));
-        const LaneMask served = lanes & window.servedLanes();
-        if (!window.isReadable(view) || (served & (served - 1)) == 0) {
-            break;
-        }
-        texels = selectTexels(served, window.load<kBytes>(view), texels);
-        lanes &= ~served;
-    }
-    return lanes;
+    return lanes == kAllLanes &&
+           (loadGroups<kBytes, kRunLanes>(view, offsets, texels) ||
+            (kBytes <= 4 && loadGroups<kBytes, kLanes / 2>(view, offsets, texels)));
 }
 
 #endif
 
+template <uint32_t kBytes>
+[[gnu::noinline]] Texels loadScattered(const std::byte* memory, Words offsets, LaneMask lanes) {
+    if (lanes == 0) {
+        return {};
+    }
+
+    // The other lanes repeat a load that is known to be valid.
+    const LaneOffsets valid(select(lanes, offsets, splat(valueOfFirst(offsets, lanes))));
+    return selectTexels(lanes, gather<kBytes>(memory, valid), {});
+}
+
 // Other lanes get zero. Bits above a texel of less than a word may be anything.
 template <uint32_t kBytes>
 BATON_SIMD_INLINE Texels loadStored(const ImageDescriptor& view, Words offsets, LaneMask lanes) {
-    Texels texels{};
 #if BATON_SIMD_LANES > 4
     if constexpr (std::has_single_bit(kBytes)) {
-        lanes = loadWindows<kBytes>(view, offsets, lanes, texels);
+        Texels texels{};
+        if (loadWindows<kBytes>(view, offsets, lanes, texels)) [[likely]] {
+            return texels;
+        }
     }
 #endif
-    loadEachLane<kBytes>(view.memory, offsets, lanes, texels);
-    return texels;
+    return loadScattered<kBytes>(view.memory, offsets, lanes);
 }
 
 // Alternates the elements of the low halves of two vectors, or of the high halves.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "format/simd/bilinear.hpp"
-#include "format/simd/sampling.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
@@ -13,8 +12,7 @@ BATON_SIMD_INLINE bool isPlanar(const ImageDescriptor& view, const SamplerDescri
     return flags == 0 && view.type == VK_IMAGE_VIEW_TYPE_2D && view.levelCount == 1 &&
            sampler.magFilter == sampler.minFilter &&
            sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE &&
-           sampler.addressModes[0] != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER &&
-           sampler.addressModes[1] != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+           !sampler.hasBorder;
 }
 
 template <class Codec>
@@ -58,12 +56,9 @@ BATON_SIMD_INLINE void sampleWrapped(const ImageDescriptor& view, const SamplerD
         chunk.storeResult(
             loadFirstTap<Codec>(view, sampler, across.first, down.first, chunk.active));
     } else if constexpr (HoldsFourUnormBytes<Codec>) {
-        // Just below zero, a fraction rounds to one.
-        const Words right = lesser(toFixedPoint(across.fraction), splat(kWholeWeight - 1));
-        const Words lower = lesser(toFixedPoint(down.fraction), splat(kWholeWeight - 1));
-
         Footprint taps = loadEachTap(view, sampler, across.first, down.first, chunk.active);
-        chunk.storeResult(blendBytes<Codec>(taps, right, lower));
+        chunk.storeResult(
+            blendBytes(Codec::kInfo, taps, toWeight(across.fraction), toWeight(down.fraction)));
     } else {
         chunk.storeResult(blendDecoded<Codec>(view, sampler, across, down, chunk.active));
     }
@@ -89,7 +84,8 @@ BATON_SIMD_INLINE void sampleInnerBytes(const ImageDescriptor& view, Floats x, F
     if (lanesEqual(right | lower, 0) == kAllLanes) {
         chunk.storeResult(Codec::load(view, level, at, kAllLanes));
     } else {
-        chunk.storeResult(blendBytes<Codec>(loadInnerFootprint(view, at.x, at.y), right, lower));
+        chunk.storeResult(
+            blendBytes(Codec::kInfo, loadInnerFootprint(view, at.x, at.y), right, lower));
     }
 }
 

@@ -2,141 +2,80 @@
 #pragma once
 
 #include "format/simd/codecs.hpp"
-#include "format/simd/coordinates.hpp"
+#include "format/simd/detail.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
-// A texel of weight zero has no effect, even if it is infinite.
-BATON_SIMD_INLINE Texels blend(const Texels& first, const Texels& second, Floats fraction) {
-    Texels result;
-#pragma GCC unroll 4
-    for (uint32_t index = 0; index < 4; ++index) {
-        const auto from = as<Floats>(first.part[index]);
-        const auto to = as<Floats>(second.part[index]);
-        result.part[index] = as<Words>(fraction == 0.0F ? from : from + (to - from) * fraction);
-    }
-    return result;
-}
-
-// One instruction's work on one vector of lanes.
 class Sampling {
 public:
-    Sampling(const ImageDescriptor& view, const SamplerDescriptor& sampler, uint32_t flags,
-             Chunk chunk, Loader load)
-        : view_(view), sampler_(sampler), flags_(flags), chunk_(chunk), load_(load) {}
+    Sampling(const SampleCall& call, Loader load)
+        : call_(call),
+          view_(call.view),
+          sampler_(call.sampler),
+          dimensions_(dimensionsOf(call.view.type)),
+          load_(load) {}
 
     [[gnu::noinline]] Texels run() {
-        readCoordinates();
-        if ((flags_ & kSampleGathers) != 0) {
+        at_ = locateSample(call_, dimensions_);
+        if (call_.has(kSampleGathers)) {
             return gather();
         }
 
-        Texels texels = sampleLevels();
+        const Floats detail = biasedDetail(call_, dimensions_, at_, probes_);
+        Levels levels = chooseLevels(call_, detail);
+        if (call_.has(kSampleQueriesLod)) {
+            const Floats level = toFloats(as<Ints>(levels.finer)) + levels.fraction;
+            return {{as<Words>(level), as<Words>(detail)}};
+        }
+
+        Texels texels = sampleLevels(levels);
         return view_.isSwizzled ? applySwizzle(view_, texels) : texels;
     }
 
 private:
     static constexpr uint32_t kMaxTaps = 8;
 
-    bool isCube() const {
-        return view_.type == VK_IMAGE_VIEW_TYPE_CUBE || view_.type == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
-    }
-
-    uint32_t axisCount() const {
-        if (view_.type == VK_IMAGE_VIEW_TYPE_1D || view_.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY) {
-            return 1;
-        }
-        return view_.type == VK_IMAGE_VIEW_TYPE_3D ? 3 : 2;
-    }
-
-    static uint32_t extentOf(const LevelDescriptor& level, uint32_t axis) {
-        return axis == 0 ? level.width : (axis == 1 ? level.height : level.slices);
-    }
-
-    Direction readDirection(uint32_t operand) const {
-        return {chunk_.load<Floats>(operand), chunk_.load<Floats>(operand + 1),
-                chunk_.load<Floats>(operand + 2)};
-    }
-
-    void readCoordinates() {
-        if (view_.type >= VK_IMAGE_VIEW_TYPE_1D_ARRAY) {
-            const uint32_t slicesPerLayer = isCube() ? 6 : 1;
-            const uint32_t lastLayer = view_.levels[0].slices / slicesPerLayer - 1;
-            const Floats layers =
-                clamp(chunk_.load<Floats>(kSampleLayer), 0.0F, static_cast<float>(lastLayer));
-            slices_ = as<Words>(roundToInts(layers)) * slicesPerLayer;
-        }
-
-        if (isCube()) {
-            const Direction direction = readDirection(kSampleCoordinate);
-            faces_ = faceOf(direction);
-            onFace_ = toFace(faces_, direction);
-            coordinates_[0] = clamp(0.5F * onFace_.s / onFace_.depth + 0.5F, 0.0F, 1.0F);
-            coordinates_[1] = clamp(0.5F * onFace_.t / onFace_.depth + 0.5F, 0.0F, 1.0F);
-            return;
-        }
-        for (uint32_t axis = 0; axis < axisCount(); ++axis) {
-            coordinates_[axis] = chunk_.load<Floats>(kSampleCoordinate + axis);
-        }
-    }
-
-    // The square of a gradient's length, in texels of the first level.
-    Floats squaredScale(uint32_t gradient) const {
-        const LevelDescriptor& level = view_.levels[0];
-        if (isCube()) {
-            const FaceVector change = toFace(faces_, readDirection(gradient));
-            const Floats scale =
-                0.5F * static_cast<float>(level.width) / (onFace_.depth * onFace_.depth);
-            const Floats s = (change.s * onFace_.depth - onFace_.s * change.depth) * scale;
-            const Floats t = (change.t * onFace_.depth - onFace_.t * change.depth) * scale;
-            return s * s + t * t;
-        }
-
-        Floats sum{};
-        for (uint32_t axis = 0; axis < axisCount(); ++axis) {
-            const Floats texels =
-                chunk_.load<Floats>(gradient + axis) * static_cast<float>(extentOf(level, axis));
-            sum += texels * texels;
-        }
-        return sum;
-    }
-
-    Floats levelOfDetail() const {
-        const Floats base = (flags_ & kSampleHasGradients) != 0
-                                ? 0.5F * binaryLogarithm(greater(squaredScale(kSampleGradientX),
-                                                                 squaredScale(kSampleGradientY)))
-                                : chunk_.load<Floats>(kSampleLod);
-        return clamp(base + sampler_.lodBias, sampler_.minLod, sampler_.maxLod);
-    }
+    bool isSeamless() const { return dimensions_.isCube && sampler_.hasSeamlessCubes; }
+    uint32_t axisCount() const { return dimensions_.axisCount; }
 
     // Lanes that agree on the level and the filter are sampled together.
-    Texels sampleLevels() const {
-        const Floats detail = levelOfDetail();
-        const Floats position = clamp(detail, 0.0F, static_cast<float>(view_.levelCount - 1));
-        const bool blendsLevels = sampler_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR;
-        const Floats levels = blendsLevels ? roundDown(position) : -roundDown(0.5F - position);
-        const Floats fraction = blendsLevels ? position - levels : Floats{};
-
-        const Words filters = detail > 0.0F
+    Texels sampleLevels(const Levels& levels) const {
+        const Words filters = levels.isMinified != 0
                                   ? splat(uint32_t{sampler_.minFilter == VK_FILTER_LINEAR})
                                   : splat(uint32_t{sampler_.magFilter == VK_FILTER_LINEAR});
-        const Words keys = as<Words>(toInts(levels)) << 1 | filters;
+        const Words keys = levels.finer << 1 | filters;
 
         Texels result{};
-        for (LaneMask remaining = chunk_.active; remaining != 0;) {
+        for (LaneMask remaining = call_.chunk.active; remaining != 0;) {
             const uint32_t key = valueOfFirst(keys, remaining);
             const LaneMask lanes = remaining & lanesEqual(keys, key);
+            const LaneMask between = lanes & lanesWhere(levels.fraction > 0.0F);
             const bool isLinear = (key & 1) != 0;
 
-            Texels texels = filter(view_.levels[key >> 1], isLinear, lanes);
-            if (const LaneMask between = lanes & lanesWhere(fraction > 0.0F); between != 0) {
-                texels = reduce(texels, filter(view_.levels[(key >> 1) + 1], isLinear, between),
-                                fraction);
+            Texels texels = sampleLevel(view_.levels[key >> 1], isLinear, lanes);
+            if (between != 0) {
+                texels =
+                    reduce(texels, sampleLevel(view_.levels[(key >> 1) + 1], isLinear, between),
+                           levels.fraction);
             }
             result = selectTexels(lanes, texels, result);
             remaining &= ~lanes;
         }
         return result;
+    }
+
+    Texels sampleLevel(const LevelDescriptor& level, bool isLinear, LaneMask lanes) const {
+        if (!isAnisotropic(call_)) {
+            return filter(level, at_.point, isLinear, lanes);
+        }
+        return overProbes(
+            at_.point, probes_, dimensions_, lanes,
+            [&](const Point& point, LaneMask probing) {
+                return filter(level, point, isLinear, probing);
+            },
+            [this](const Texels& first, const Texels& second, Floats weight) {
+                return reduce(first, second, weight);
+            });
     }
 
     Texels reduce(const Texels& first, const Texels& second, Floats fraction) const {
@@ -156,10 +95,11 @@ private:
         return result;
     }
 
-    Texels filter(const LevelDescriptor& level, bool isLinear, LaneMask lanes) const {
+    Texels filter(const LevelDescriptor& level, const Point& point, bool isLinear,
+                  LaneMask lanes) const {
         Span spans[3]{};
         Texels taps[kMaxTaps];
-        uint32_t count = loadTaps(level, isLinear, lanes, spans, taps);
+        uint32_t count = loadTaps(level, point, isLinear, lanes, spans, taps);
 
         for (uint32_t axis = 0; count > 1; ++axis) {
             count /= 2;
@@ -173,9 +113,9 @@ private:
     Texels gather() const {
         Span spans[3]{};
         Texels taps[kMaxTaps]{};
-        loadTaps(view_.levels[0], true, chunk_.active, spans, taps);
+        loadTaps(view_.levels[0], at_.point, true, call_.chunk.active, spans, taps);
 
-        const uint32_t component = (flags_ >> kSampleGatherComponentShift) & 3;
+        const uint32_t component = (call_.flags >> kSampleGatherComponentShift) & 3;
         const auto componentOf = [&](uint32_t tap) {
             return applySwizzle(view_, taps[tap]).part[component];
         };
@@ -183,27 +123,25 @@ private:
     }
 
     // Bit n of a tap's number is its step along axis n. Returns how many taps there are.
-    uint32_t loadTaps(const LevelDescriptor& level, bool isLinear, LaneMask lanes, Span* spans,
-                      Texels* taps) const {
+    uint32_t loadTaps(const LevelDescriptor& level, const Point& point, bool isLinear,
+                      LaneMask lanes, Span* spans, Texels* taps) const {
         for (uint32_t axis = 0; axis < axisCount(); ++axis) {
             const uint32_t scale = sampler_.isUnnormalized ? 1 : extentOf(level, axis);
-            spans[axis] = spanAt(toTexels(coordinates_[axis], static_cast<float>(scale), isLinear));
-            if ((flags_ & kSampleHasOffset) != 0) {
-                constexpr int32_t kLargestOffset = 1 << 16;
-                spans[axis].first +=
-                    clamp(chunk_.load<Ints>(kSampleOffset + axis), -kLargestOffset, kLargestOffset);
+            spans[axis] = spanAt(toTexels(point.along[axis], static_cast<float>(scale), isLinear));
+            if (call_.has(kSampleHasOffset)) {
+                spans[axis].first += offsetAlong(call_, axis);
             }
         }
 
         const uint32_t count = isLinear ? 1U << axisCount() : 1;
         for (uint32_t tap = 0; tap < count; ++tap) {
-            taps[tap] = isCube() ? loadCubeTap(level, spans, tap, isLinear, lanes)
-                                 : loadTap(level, spans, tap, lanes);
-            if ((flags_ & kSampleHasReference) != 0) {
-                taps[tap].part[0] = compare(as<Floats>(taps[tap].part[0]));
+            taps[tap] = isSeamless() ? loadCubeTap(level, spans, tap, isLinear, lanes)
+                                     : loadTap(level, spans, tap, lanes);
+            if (call_.has(kSampleHasReference)) {
+                taps[tap].part[0] = DepthComparison(call_)(taps[tap].part[0]);
             }
         }
-        if (isCube() && isLinear && !view_.info->isInteger()) {
+        if (isSeamless() && isLinear && !view_.info->isInteger()) {
             averageCubeCorners(level, spans, lanes, taps);
         }
         return count;
@@ -215,7 +153,7 @@ private:
 
     Texels loadTap(const LevelDescriptor& level, const Span* spans, uint32_t tap,
                    LaneMask lanes) const {
-        Words wrapped[3] = {{}, {}, slices_};
+        Words wrapped[3] = {{}, {}, at_.slices + as<Words>(at_.faces)};
         LaneMask inside = lanes;
         for (uint32_t axis = 0; axis < axisCount(); ++axis) {
             const Ints indices = tapIndices(spans, tap, axis);
@@ -227,13 +165,7 @@ private:
 
         const Words starts = level.offsetBytes + wrapped[2] * level.slicePitchBytes;
         Texels texels = load_(view_, level, {wrapped[0], wrapped[1], starts}, inside);
-        for (uint32_t index = 0; inside != lanes && index < 4; ++index) {
-            if (view_.info->components[index].bits != 0) {
-                texels.part[index] =
-                    select(inside, texels.part[index], splat(sampler_.borderColor[index]));
-            }
-        }
-        return texels;
+        return inside == lanes ? texels : withBorder(*view_.info, sampler_, ~inside, texels);
     }
 
     Texels loadCubeTap(const LevelDescriptor& level, const Span* spans, uint32_t tap, bool isLinear,
@@ -242,11 +174,11 @@ private:
         const Ints x = tapIndices(spans, tap, 0);
         const Ints y = tapIndices(spans, tap, 1);
         const CubeTexel texel =
-            isLinear ? crossCubeEdge({faces_, x, y}, size)
-                     : CubeTexel{faces_, clamp(x, 0, size - 1), clamp(y, 0, size - 1)};
+            isLinear ? crossCubeEdge({at_.faces, x, y}, splat(size))
+                     : CubeTexel{at_.faces, clamp(x, 0, size - 1), clamp(y, 0, size - 1)};
 
         const Words starts =
-            level.offsetBytes + (slices_ + as<Words>(texel.face)) * level.slicePitchBytes;
+            level.offsetBytes + (at_.slices + as<Words>(texel.face)) * level.slicePitchBytes;
         return load_(view_, level, {as<Words>(texel.x), as<Words>(texel.y), starts}, lanes);
     }
 
@@ -265,34 +197,13 @@ private:
         }
     }
 
-    Words compare(Floats depths) const {
-        auto references = chunk_.load<Floats>(kSampleReference);
-        if (view_.info->numeric == Numeric::Unorm) {
-            references = clamp(references, 0.0F, 1.0F);
-        }
+    Location at_{};
+    Probes probes_{};
 
-        // A VkCompareOp has a bit each for less, equal and greater.
-        const auto accepts = [this](uint32_t outcome) {
-            return splat((sampler_.compareOp & outcome) != 0 ? 1.0F : 0.0F);
-        };
-        const bool acceptsUnordered = sampler_.compareOp == VK_COMPARE_OP_NOT_EQUAL ||
-                                      sampler_.compareOp == VK_COMPARE_OP_ALWAYS;
-        Floats result = splat(acceptsUnordered ? 1.0F : 0.0F);
-        result = references < depths ? accepts(VK_COMPARE_OP_LESS) : result;
-        result = references == depths ? accepts(VK_COMPARE_OP_EQUAL) : result;
-        result = references > depths ? accepts(VK_COMPARE_OP_GREATER) : result;
-        return as<Words>(result);
-    }
-
-    Floats coordinates_[3]{};
-    Words slices_{};  // The layer's first.
-    Ints faces_{};
-    FaceVector onFace_{};
-
+    const SampleCall& call_;
     const ImageDescriptor& view_;
     const SamplerDescriptor& sampler_;
-    uint32_t flags_;
-    Chunk chunk_;
+    Dimensions dimensions_;
     Loader load_;
 };
 

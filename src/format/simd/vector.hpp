@@ -25,6 +25,7 @@
 
 // For functions that fold to a few instructions once the format is a constant.
 #define BATON_SIMD_INLINE [[gnu::always_inline]] inline
+#define BATON_SIMD_LAMBDA __attribute__((always_inline))
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
@@ -166,6 +167,10 @@ BATON_SIMD_INLINE Floats roundDown(Floats values) {
     return _mm512_floor_ps(values);
 }
 
+BATON_SIMD_INLINE Words pick(Words values, Words indices) {
+    return as<Words>(_mm512_permutexvar_epi32(as<__m512i>(indices), as<__m512i>(values)));
+}
+
 // Element `indices` of the two vectors laid end to end.
 BATON_SIMD_INLINE Words pick(Words low, Words high, Words indices) {
     return as<Words>(
@@ -214,6 +219,10 @@ BATON_SIMD_INLINE uint32_t valueOfFirst(Words values, LaneMask lanes) {
 
 BATON_SIMD_INLINE Floats roundDown(Floats values) {
     return _mm256_floor_ps(values);
+}
+
+BATON_SIMD_INLINE Words pick(Words values, Words indices) {
+    return as<Words>(_mm256_permutevar8x32_epi32(as<__m256i>(values), as<__m256i>(indices)));
 }
 
 BATON_SIMD_INLINE Words pick(Words low, Words high, Words indices) {
@@ -266,21 +275,20 @@ template <uint32_t kCount>
 BATON_SIMD_INLINE Words lookUp(const void* table, Words indices) {
     const auto* entries = static_cast<const std::byte*>(table);
 #if BATON_SIMD_LANES > 4
-    if constexpr (kCount == 2 * kLanes) {
+    if constexpr (kCount <= kLanes) {
+        Words all{};
+        std::memcpy(&all, entries, size_t{4} * kCount);
+        return pick(all, indices);
+    } else if constexpr (kCount == 2 * kLanes) {
         Words low;
         Words high;
         std::memcpy(&low, entries, sizeof(low));
         std::memcpy(&high, entries + sizeof(low), sizeof(high));
         return pick(low, high, indices);
-    } else if constexpr (kCount > kLanes && kCount <= kLanes * kLanes) {
+    } else if constexpr (kCount <= kLanes * kLanes) {
         const Words low = lookUp<kCount / 2>(entries, indices);
         const Words high = lookUp<kCount / 2>(entries + 2 * kCount, indices);
         return (indices & kCount / 2) == 0 ? low : high;
-    }
-#endif
-#if BATON_SIMD_LANES == 16
-    if constexpr (kCount == kLanes) {
-        return as<Words>(_mm512_permutexvar_epi32(as<__m512i>(indices), _mm512_loadu_si512(table)));
     }
 #endif
 

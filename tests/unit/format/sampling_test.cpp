@@ -216,6 +216,32 @@ TEST_P(Sampling, ComparesDepths) {
     }
 }
 
+TEST_P(Sampling, AnisotropicSamplesAverageTheirProbes) {
+    for (const VkFormat name :
+         {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R16G16B16A16_SFLOAT, VK_FORMAT_R5G6B5_UNORM_PACK16}) {
+        for (uint32_t round = 0; round < 60 && !HasFailure(); ++round) {
+            const auto model = test::randomModelImage(random, *findFormat(name), randomType());
+            test::ModelSampler sampler = test::randomModelSampler(random, model);
+            sampler.reductionMode = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+            sampler.info.magFilter = sampler.info.minFilter = VK_FILTER_LINEAR;
+            sampler.info.mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR;
+            sampler.info.anisotropyEnable = VK_TRUE;
+            sampler.info.maxAnisotropy = static_cast<float>(test::randomInt(random, 1, 16));
+            check(model, sampler, kSampleHasGradients);
+        }
+    }
+}
+
+TEST_P(Sampling, CubesWithoutSeamsWrapEachFace) {
+    for (uint32_t round = 0; round < 100 && !HasFailure(); ++round) {
+        const auto model = test::randomModelImage(random, *findFormat(VK_FORMAT_R8G8B8A8_UNORM),
+                                                  VK_IMAGE_VIEW_TYPE_CUBE_ARRAY);
+        test::ModelSampler sampler = test::randomModelSampler(random, model);
+        sampler.info.flags = VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT;
+        check(model, sampler, round % 4 == 0 ? kSampleGathers : round & kSampleHasGradients);
+    }
+}
+
 // Random bits are mostly huge, tiny or NaN. Every texel is white, so whatever the routine takes
 // from inside the image is white, and AddressSanitizer sees anything else.
 TEST_P(Sampling, WildOperandsStayInsideTheImage) {
@@ -228,12 +254,15 @@ TEST_P(Sampling, WildOperandsStayInsideTheImage) {
         }
         test::ModelSampler sampler = test::randomModelSampler(random, model);
         sampler.info.borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE;
+        sampler.info.anisotropyEnable = random() % 2;
+        sampler.info.maxAnisotropy = kMaxAnisotropy;
         const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
         const LaidOutImage image(model, GetParam());
 
         scrambleWords();
+        const uint32_t gradients = round % 2 == 0 ? kSampleHasGradients : kSampleHasQuadGradients;
         std::ranges::fill(words[kSampleFlags].lane,
-                          round & (kSampleHasGradients | kSampleHasOffset));
+                          random() & (gradients | kSampleHasOffset | kSampleHasMinLod));
         words[random() % 4 + kSampleLod].lane[0] =
             std::bit_cast<uint32_t>(round % 2 == 0 ? NAN : INFINITY);
         image.view.routines.sample(&image.view, &descriptor, words.data(), kEveryLane);
