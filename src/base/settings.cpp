@@ -7,18 +7,23 @@
 #include <initializer_list>
 
 #include "base/text/parse.hpp"
+#include "base/text/quantity.hpp"
 #include "base/text/short_text.hpp"
+#include "base/text/suggestion.hpp"
 
 namespace baton {
 namespace {
 
 constexpr uint64_t kMaxThreads = 1024;
-constexpr uint64_t kMaxHangMs = 1'000'000'000;
+constexpr uint64_t kMaxPeriodMs = 1'000'000'000;
 constexpr uint64_t kMaxHeapBytes = uint64_t{1} << 46;
 
-std::optional<uint64_t> parseInRange(std::string_view text, uint64_t lowest, uint64_t highest) {
-    const auto number = parseNumber(text);
+std::optional<uint64_t> inRange(std::optional<uint64_t> number, uint64_t lowest, uint64_t highest) {
     return number && *number >= lowest && *number <= highest ? number : std::nullopt;
+}
+
+std::optional<uint64_t> parseInRange(std::string_view text, uint64_t lowest, uint64_t highest) {
+    return inRange(parseNumber(text), lowest, highest);
 }
 
 // `words` are in the order of the enumerators.
@@ -57,42 +62,22 @@ bool parseThreads(std::string_view value, Settings& settings) {
     return settings.threads || text == "auto";
 }
 
-std::optional<unsigned> shiftOfUnit(std::string_view unit) {
-    if (unit.empty() || unit == "b") {
-        return 0;
-    }
-
-    const size_t power = std::string_view("kmgt").find(unit[0]);
-    const std::string_view rest = unit.substr(1);
-    if (power == std::string_view::npos || !(rest.empty() || rest == "b" || rest == "ib")) {
-        return std::nullopt;
-    }
-    return 10 * (power + 1);
-}
-
 bool parseHeapSize(std::string_view value, Settings& settings) {
     const std::string text = normalised(value);
-    const size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
-    const auto shift = shiftOfUnit(text.substr(digits));
 
-    if (!shift) {
-        return text == "auto";
-    }
-
-    const auto number = parseInRange(text.substr(0, digits), 1, kMaxHeapBytes >> *shift);
-    if (number) {
-        settings.heapBytes = *number << *shift;
-    }
-    return number.has_value();
+    settings.heapBytes = inRange(parseBytes(text), 1, kMaxHeapBytes);
+    return settings.heapBytes || text == "auto";
 }
 
 bool parseHangAction(std::string_view value, Settings& settings) {
     return parseChoice(normalised(value), {"report", "lose", "abort", "off"}, settings.hangAction);
 }
 
-bool parseHangMs(std::string_view value, Settings& settings) {
-    settings.hangMs = parseInRange(normalised(value), 1, kMaxHangMs).value_or(0);
-    return settings.hangMs != 0;
+template <uint64_t Settings::*Member>
+bool parsePeriod(std::string_view value, Settings& settings) {
+    settings.*Member =
+        inRange(parseMilliseconds(normalised(value), 1), 1, kMaxPeriodMs).value_or(0);
+    return settings.*Member != 0;
 }
 
 bool parseSchedule(std::string_view value, Settings& settings) {
@@ -105,6 +90,57 @@ bool parseSchedule(std::string_view value, Settings& settings) {
 
     settings.seed = parseNumber(seed.value_or(""));
     return !seed || (settings.seed && settings.schedule == Schedule::Random);
+}
+
+bool parseLimit(std::string_view item, ScheduleLimits& limits) {
+    const auto [word, countText] = splitOnce(item, ':');
+    std::optional<uint64_t>& limit = word == "late" ? limits.lateSubmissions : limits.swaps;
+
+    limit = parseNumber(countText.value_or(""));
+    return limit && (word == "late" || word == "swaps");
+}
+
+bool parseLimits(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    return text.empty() || std::ranges::all_of(split(text, ','), [&](std::string_view item) {
+               return parseLimit(item, settings.limits);
+           });
+}
+
+bool parseMemory(std::string_view value, Settings& settings) {
+    return parseChoice(normalised(value), {"unified", "discrete"}, settings.memory);
+}
+
+bool parsePoison(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    if (text == "off" || text == "0") {
+        return true;
+    }
+    if (text == "all" || text == "on" || text == "1") {
+        settings.poisonBits = (1U << std::size(kPoisonKinds)) - 1;
+        return true;
+    }
+
+    for (const std::string_view word : split(text, ',')) {
+        const auto* kind = std::ranges::find(kPoisonKinds, word, &PoisonKind::name);
+        if (kind == std::end(kPoisonKinds)) {
+            return false;
+        }
+        settings.poisonBits |= 1U << (kind - kPoisonKinds);
+    }
+    return true;
+}
+
+bool parseGroupOrder(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+    const auto [word, seedText] = splitOnce(text, ':');
+    const std::optional<uint64_t> seed = parseNumber(seedText.value_or("0"));
+
+    settings.groupOrderSeed = seed.value_or(0);
+    return parseChoice(word, {"forward", "reverse", "random"}, settings.groupOrder) && seed &&
+           (!seedText || settings.groupOrder == GroupOrder::Random);
 }
 
 bool parseVectorWidth(std::string_view value, Settings& settings) {
@@ -148,6 +184,9 @@ bool keepText(std::string_view value, Settings& settings) {
     return true;
 }
 
+constexpr const char* kPeriodChoices =
+    "a number of milliseconds from 1 to 1000000000, or a time such as 10s";
+
 constexpr std::array kSettings = {
     SettingInfo{"BATON_QUEUES", "FAMILIES", "graphics:4,transfer:2,compute:4",
                 "up to 8 families separated by commas, each graphics:N, compute:N or transfer:N "
@@ -156,8 +195,15 @@ constexpr std::array kSettings = {
     SettingInfo{"BATON_THREADS", "N", "auto", "auto or a number from 1 to 1024",
                 "How many threads share one large copy, dispatch or pass", &parseThreads},
     SettingInfo{"BATON_HEAP_SIZE", "SIZE", "auto",
-                "auto or a whole number of bytes up to 64T, with an optional K, M, G or T",
+                "auto or a number of bytes up to 64T, with an optional K, M, G or T",
                 "The size of the device's memory heap", &parseHeapSize},
+    SettingInfo{"BATON_MEMORY", "KIND", "unified", "unified or discrete",
+                "The memory types and alignments: one that does everything, or a graphics card's",
+                &parseMemory},
+    SettingInfo{"BATON_POISON", "KINDS", "off",
+                "off, all, or any of memory, workgroup, layout, attachment, ownership and "
+                "swapchain, separated by commas",
+                "Where contents that Vulkan leaves undefined are poison", &parsePoison},
     SettingInfo{"BATON_PRETEND", "LIST", "",
                 "conformant, one of integrated and discrete, or both separated by a comma",
                 "What the device pretends to be, for libraries that filter devices",
@@ -167,10 +213,19 @@ constexpr std::array kSettings = {
                 "Makes the Nth call of a command fail", &keepText<&Settings::faults>},
     SettingInfo{"BATON_HANG", "ACTION", "report", "report, lose, abort or off",
                 "What to do when a wait hangs", &parseHangAction},
-    SettingInfo{"BATON_HANG_MS", "MS", "10000", "a number of milliseconds from 1 to 1000000000",
-                "How long a wait may see no progress before it is a hang", &parseHangMs},
+    SettingInfo{"BATON_HANG_MS", "MS", "10000", kPeriodChoices,
+                "How long a wait may see no progress before it is a hang",
+                &parsePeriod<&Settings::hangMs>},
     SettingInfo{"BATON_SCHEDULE", "SCHEDULE", "eager", "eager, lazy, random or random:SEED",
                 "When and in what order submitted work runs", &parseSchedule},
+    SettingInfo{"BATON_HOLD_MS", "MS", "250", kPeriodChoices,
+                "How long a lazy or random schedule holds work that nothing waits for",
+                &parsePeriod<&Settings::holdMs>},
+    SettingInfo{"BATON_LIMIT", "LIMITS", "", "late:N, swaps:N, or both separated by a comma",
+                "How many submissions a schedule may hold back, and how many commands it may swap",
+                &parseLimits},
+    SettingInfo{"BATON_GROUP_ORDER", "ORDER", "forward", "forward, reverse, random or random:SEED",
+                "The order of workgroups, and of the subgroups within one", &parseGroupOrder},
     SettingInfo{"BATON_TRACE", "FILE", "", "a path, in which %p is the process id",
                 "Writes a trace for Perfetto", &keepText<&Settings::tracePath>},
     SettingInfo{"BATON_CALL_COUNTS", "FILE", "", "a path, in which %p is the process id",
@@ -182,14 +237,17 @@ constexpr std::array kSettings = {
                 "Compiles shaders without the analysis of uniform values", &parseAllVarying},
 };
 
-std::string settingNames() {
-    std::string names;
+std::string hintForUnknown(std::string_view name) {
+    std::vector<std::string> names;
+    std::string list;
 
     for (const SettingInfo& setting : kSettings) {
-        names += names.empty() ? "" : ", ";
-        names += setting.name;
+        list.append(names.empty() ? "" : ", ").append(setting.name);
+        names.emplace_back(setting.name);
     }
-    return names;
+
+    const std::string suggestion = suggestNearest(name, names);
+    return suggestion.empty() ? "; the settings are " + list : suggestion;
 }
 
 }  // namespace
@@ -228,8 +286,8 @@ std::vector<std::string> warnOfUnknownSettings(const char* const* environment) {
 
         if (name.starts_with("BATON_") && isSet &&
             std::ranges::find(kSettings, name, &SettingInfo::name) == kSettings.end()) {
-            warnings.push_back("warning: unknown setting " + quoted(name) +
-                               " is ignored; the settings are " + settingNames());
+            warnings.push_back("warning: unknown setting " + quoted(name) + " is ignored" +
+                               hintForUnknown(name));
         }
     }
     return warnings;

@@ -17,7 +17,34 @@ inline constexpr uint32_t kMaxQueuesPerFamily = 64;
 enum class QueueKind { Graphics, Compute, Transfer };
 enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
+enum class MemoryKind { Unified, Discrete };
+enum class GroupOrder { Forward, Reverse, Random };
 enum class DeviceType { Integrated, Discrete, Cpu };
+
+// Where contents that Vulkan leaves undefined are poison.
+enum class Poison { Memory, Workgroup, Layout, Attachment, Ownership, Swapchain };
+
+struct PoisonKind {
+    const char* name;
+    const char* place;
+};
+
+// In the order of the enumerators.
+inline constexpr PoisonKind kPoisonKinds[] = {
+    {"memory", "new memory"},
+    {"workgroup", "workgroup memory that the shader has not written"},
+    {"layout", "images after a transition from VK_IMAGE_LAYOUT_UNDEFINED"},
+    {"attachment", "attachments that are loaded or stored with DONT_CARE"},
+    {"ownership", "resources that reach another queue family with no ownership transfer"},
+    {"swapchain", "fresh swapchain images"},
+};
+
+// How many departures from submission order a schedule may make in the whole process: submissions
+// that it holds back, and pairs of neighbouring commands that it swaps. Empty for any number.
+struct ScheduleLimits {
+    std::optional<uint64_t> lateSubmissions;
+    std::optional<uint64_t> swaps;
+};
 
 struct QueueFamilySetting {
     QueueKind kind;
@@ -35,6 +62,12 @@ struct Settings {
     uint64_t hangMs = 0;
     Schedule schedule = Schedule::Eager;
     std::optional<uint64_t> seed;
+    uint64_t holdMs = 0;
+    ScheduleLimits limits;
+    MemoryKind memory = MemoryKind::Unified;
+    uint32_t poisonBits = 0;
+    GroupOrder groupOrder = GroupOrder::Forward;
+    uint64_t groupOrderSeed = 0;
     std::string tracePath;
     std::string callCountsPath;
     std::optional<uint32_t> vectorWidth;
@@ -42,6 +75,8 @@ struct Settings {
     // These change what the device reports, and nothing else.
     bool pretendsConformance = false;
     DeviceType reportedType = DeviceType::Cpu;
+
+    bool poisons(Poison kind) const { return (poisonBits >> static_cast<unsigned>(kind) & 1) != 0; }
 };
 
 struct SettingInfo {

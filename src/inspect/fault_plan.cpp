@@ -1,11 +1,11 @@
 #include "inspect/fault_plan.hpp"
 
-#include <dlfcn.h>
 #include <unistd.h>
 
 #include <cstdlib>
 #include <functional>
 
+#include "base/report/process_watch.hpp"
 #include "base/text/log.hpp"
 
 namespace baton::inspect {
@@ -24,17 +24,6 @@ constinit ProcessFaultState processState;
 
 std::atomic<uint64_t>& globalCallsOf(CommandId command) {
     return processState.globalCalls[static_cast<size_t>(command)];
-}
-
-// The loader unloads a driver that has no instance, and the counts would go with it.
-void keepDriverLoaded() {
-    Dl_info library{};
-
-    if (dladdr(&processState, &library) != 0) {
-        if (void* self = dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE)) {
-            dlclose(self);
-        }
-    }
 }
 
 [[gnu::destructor]] void finishPlansAtExit() {
@@ -155,7 +144,8 @@ std::optional<Fault> onGlobalCall(CommandId command) {
 
     for (const Fault& fault : parsed.faults) {
         if (fault.command == command && parsed.error.empty()) {
-            keepDriverLoaded();
+            // Or the counts would go with it.
+            report::keepDriverLoaded();
 
             if (fault.strikes(call)) {
                 return fault;

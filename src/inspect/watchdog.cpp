@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <mutex>
 
-#include "base/text/log.hpp"
+#include "base/report/channel.hpp"
 
 namespace baton::inspect {
 namespace {
@@ -204,7 +204,7 @@ void Watchdog::markReported(const HostWait& wait, bool isParked) {
 }
 
 void Watchdog::act(const HangReport& report) {
-    logLine(report.text);
+    report::announce(report::Kind::Hang, report.text);
     options_.listener.onHangReport(report.text);
 
     if (queue::Tracer* tracer = engine_.tracer()) {

@@ -7,6 +7,7 @@ namespace baton::queue {
 
 Engine::Engine(const Allocator& allocator, const EngineOptions& options)
     : Runtime(allocator, options.threadCount, options.usableCpus),
+      listener_(options.listener),
       workers_(options.queueCount, allocator),
       signalGraceNs_(options.signalGraceNs),
       externalPayloads_(allocator) {

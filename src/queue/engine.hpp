@@ -6,6 +6,7 @@
 
 #include "base/settings.hpp"
 #include "exec/runtime.hpp"
+#include "queue/batch_listener.hpp"
 #include "queue/scheduler.hpp"
 #include "queue/tracer.hpp"
 #include "queue/worker.hpp"
@@ -21,8 +22,11 @@ struct EngineOptions {
     uint64_t seed;
     // How long a wait on a shared binary semaphore may go without a submitted signal.
     uint64_t signalGraceNs;
-    // May be null.
+    // These two may be null.
     TraceWriter* trace;
+    BatchListener* listener;
+    uint64_t holdNs;
+    ScheduleLimits limits;
 };
 
 // Everything that one device's queues share. Thread-safe.
@@ -98,6 +102,7 @@ public:
     // Null under the eager schedule, and with no trace.
     Scheduler* scheduler() { return scheduler_.get(); }
     Tracer* tracer() { return tracer_.get(); }
+    BatchListener* listener() { return listener_; }
 
 private:
     void publishLossIfStopped(std::unique_lock<std::mutex>& lock);
@@ -105,6 +110,7 @@ private:
     // Read by every call, and written next to never.
     alignas(kCacheLineBytes) Owned<Scheduler> scheduler_;
     Owned<Tracer> tracer_;
+    BatchListener* const listener_;
     Vector<Worker*> workers_;
     Atomic<size_t> startedCount_{0};
     Atomic<bool> hostSignalled_{false};

@@ -276,6 +276,10 @@ bool Worker::runCommands(Batch& batch) {
     isJoining_ = shuffles && batch.booking().joinsNext && !gate_.isClosed();
     if (!isJoining_) {
         executor_.finish();
+
+        if (BatchListener* listener = engine_.listener()) {
+            listener->onCommandsFinished();
+        }
     }
 
     // A command that was cut short must not be followed by a signal.

@@ -30,7 +30,8 @@ uint32_t countQueues(const Settings& settings, const VkDeviceCreateInfo& info) {
     return count;
 }
 
-queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info) {
+queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDeviceCreateInfo& info,
+                                   NonCoherentCopies& copies) {
     const Settings& settings = physicalDevice.settings();
     const uint32_t usableCpus = physicalDevice.host().usableCpus;
 
@@ -43,6 +44,9 @@ queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDevic
         // Long enough for the hang report to come first.
         .signalGraceNs = 2 * settings.hangMs * kNsPerMs,
         .trace = physicalDevice.instance().trace(),
+        .listener = physicalDevice.memory().isDiscrete() ? &copies : nullptr,
+        .holdNs = settings.holdMs * kNsPerMs,
+        .limits = settings.limits,
     };
 }
 
@@ -83,7 +87,7 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator,
                                    {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       features_(selectFeatures(physicalDevice.features(), info)),
       reportForwarder_(physicalDevice.instance().messengers()),
-      engine_(allocator, engineOptions(physicalDevice, info)),
+      engine_(allocator, engineOptions(physicalDevice, info, nonCoherentCopies_)),
       watchdog_(engine_, {physicalDevice.settings().hangAction,
                           physicalDevice.settings().hangMs * kNsPerMs, reportForwarder_}),
       waiter_(engine_, watchdog_),

@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "api/device/instance.hpp"
+#include "api/memory/host_copy.hpp"
 #include "base/block_cache.hpp"
 #include "inspect/watchdog.hpp"
 #include "queue/engine.hpp"
@@ -19,6 +20,8 @@ public:
     ~Device();
 
     PhysicalDevice& physicalDevice() { return physicalDevice_; }
+    const Settings& settings() const { return physicalDevice_.settings(); }
+    NonCoherentCopies& nonCoherentCopies() { return nonCoherentCopies_; }
     inspect::FaultPlan& faults() { return faults_; }
 
     // For memory that lasts as long as the device may, and for one object's.
@@ -71,6 +74,7 @@ private:
     const ExtensionSet extensions_;
     const FeatureSet features_;
     ReportForwarder reportForwarder_;
+    NonCoherentCopies nonCoherentCopies_;
 
     queue::Engine engine_;
     inspect::Watchdog watchdog_;

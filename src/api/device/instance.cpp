@@ -10,7 +10,10 @@
 #include "api/device/extensions.hpp"
 #include "api/device/limits.hpp"
 #include "base/clock.hpp"
+#include "base/report/channel.hpp"
+#include "base/report/process_watch.hpp"
 #include "base/text/log.hpp"
+#include "base/text/parse.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -34,8 +37,26 @@ uint64_t pickSeed() {
     return seed;
 }
 
+// Tells a shake which settings reach this process, which may be the child of a fork.
+void reportInstance() {
+    report::watchThisProcess();
+    if (!report::openChannel()) {
+        return;
+    }
+
+    std::string lines;
+    for (const SettingInfo& setting : settingTable()) {
+        if (const char* value = secure_getenv(setting.name)) {
+            lines.append(setting.name).append("=").append(normalised(value)).append("\n");
+        }
+    }
+    report::send(report::Kind::Instance, lines);
+}
+
 // A program that runs with privileges takes no settings from whoever started it.
 Settings readSettings() {
+    reportInstance();
+
     const auto lookup = [](const char* name) -> const char* { return secure_getenv(name); };
     ParsedSettings parsed = parseSettings(lookup);
     Settings& settings = parsed.settings;

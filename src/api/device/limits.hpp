@@ -12,9 +12,6 @@ inline constexpr VkDeviceSize kMemoryAlignment = 256;
 // A cache line, and the widest vector.
 inline constexpr VkDeviceSize kBufferAlignment = 64;
 
-// The one memory type is device-local, host-visible, coherent and cached.
-inline constexpr uint32_t kAllMemoryTypes = 1;
-
 VkPhysicalDeviceLimits deviceLimits();
 
 }  // namespace baton::api

@@ -18,11 +18,12 @@ PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
       host_(readHostResources()),
       extensions_(availableDeviceExtensions(canRunShaders())),
       features_(availableFeatures(canRunShaders())),
-      heap_(settings.heapBytes.value_or(host_.usableMemoryBytes / 2 / kMiB * kMiB)) {}
+      memory_(settings.memory,
+              settings.heapBytes.value_or(host_.usableMemoryBytes / 2 / kMiB * kMiB)) {}
 
 VkDeviceSize PhysicalDevice::largestAllocationBytes() const {
     constexpr VkDeviceSize kLeastAllowed = 1024 * kMiB;
-    return std::max(heap_.sizeBytes(), kLeastAllowed);
+    return std::max(memory_.largestHeapBytes(), kLeastAllowed);
 }
 
 uint32_t PhysicalDevice::vectorWidth() const {
@@ -47,11 +48,14 @@ VkQueueFamilyProperties PhysicalDevice::describeFamily(uint32_t index) const {
         flags |= VK_QUEUE_GRAPHICS_BIT;
     }
 
+    // Zero lets a copy engine move only whole mip levels.
+    const uint32_t granularity = !shouldCompute && memory_.isDiscrete() ? 0 : 1;
+
     return {
         .queueFlags = flags,
         .queueCount = family.queueCount,
         .timestampValidBits = 64,
-        .minImageTransferGranularity = {1, 1, 1},
+        .minImageTransferGranularity = {granularity, granularity, granularity},
     };
 }
 

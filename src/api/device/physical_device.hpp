@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/device/capability_sets.hpp"
-#include "api/memory/heap.hpp"
+#include "api/memory/memory_model.hpp"
 #include "api/object.hpp"
 #include "api/pipeline/compiler_module.hpp"
 #include "base/os/host.hpp"
@@ -30,7 +30,7 @@ public:
     Instance& instance() { return instance_; }
     const Settings& settings() const { return settings_; }
     const HostResources& host() const { return host_; }
-    Heap& heap() { return heap_; }
+    MemoryModel& memory() { return memory_; }
 
     // If not, every queue family offers transfers only.
     bool canRunShaders() const { return compiler_.isPresent(); }
@@ -53,7 +53,7 @@ private:
     mutable std::atomic_flag hasExplainedNoCompute_;
     const ExtensionSet extensions_;
     const FeatureSet features_;
-    Heap heap_;
+    MemoryModel memory_;
 };
 
 }  // namespace baton::api

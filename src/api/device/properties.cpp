@@ -125,6 +125,7 @@ Properties propertiesOf(PhysicalDevice& device) {
     Properties properties{};
 
     properties.core.limits = deviceLimits();
+    device.memory().tighten(properties.core.limits);
     properties.maxTimelineSemaphoreValueDifference = UINT64_MAX;
     properties.maxMemoryAllocationSize = device.largestAllocationBytes();
     properties.maxBufferSize = device.largestAllocationBytes();

@@ -5,6 +5,7 @@
 #include "api/image/format_queries.hpp"
 #include "api/memory/device_memory.hpp"
 #include "api/memory/memory_queries.hpp"
+#include "api/structures.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
 
@@ -43,10 +44,30 @@ format::ImageLayout requireImageLayout(const VkImageCreateInfo& info) {
     return *layout;
 }
 
+// An image that may go into imported host memory has to fit that memory's type.
+MemoryModel::Resource resourceKindOf(const VkImageCreateInfo& info) {
+    const auto* external = findInChain<VkExternalMemoryImageCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
+    const bool isExternal = external != nullptr && external->handleTypes != 0;
+
+    return info.tiling == VK_IMAGE_TILING_OPTIMAL && !isExternal
+               ? MemoryModel::Resource::OptimalImage
+               : MemoryModel::Resource::Linear;
+}
+
 }  // namespace
 
 Image::Image(Device& /*device*/, const Allocator& /*allocator*/, const VkImageCreateInfo& info)
-    : ObjectOf("VkImage"), layout_(requireImageLayout(info)) {}
+    : ObjectOf("VkImage"),
+      layout_(requireImageLayout(info)),
+      resourceKind_(resourceKindOf(info)),
+      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE) {}
+
+void Image::bind(DeviceMemory& memory, VkDeviceSize offset) {
+    data_ = memory.data() + offset;
+    isInPrivateMemory_ = memory.isPrivateToDevice();
+    memory.addWritable({offset, layout_.sizeBytes()});
+}
 
 format::InstructionSet instructionSetOf(Device& device) {
     return format::widestInstructionSet(
@@ -81,20 +102,22 @@ void GetImageMemoryRequirements(VkDevice device, VkImage image,
     *pRequirements = requirements.memoryRequirements;
 }
 
-void GetImageMemoryRequirements2(VkDevice /*device*/, const VkImageMemoryRequirementsInfo2* pInfo,
+void GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2* pInfo,
                                  VkMemoryRequirements2* pRequirements) {
-    describeRequirements(Image::from(pInfo->image).layout().sizeBytes(),
+    const Image& image = Image::from(pInfo->image);
+
+    describeRequirements(device, image.resourceKind(), image.layout().sizeBytes(),
                          format::kImageAlignmentBytes, *pRequirements);
 }
 
 // An image that would be refused needs more than any heap has.
-void GetDeviceImageMemoryRequirements(VkDevice /*device*/,
-                                      const VkDeviceImageMemoryRequirements* pInfo,
+void GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemoryRequirements* pInfo,
                                       VkMemoryRequirements2* pRequirements) {
     constexpr VkDeviceSize kImpossibleBytes = VkDeviceSize{1} << 62;
 
     const std::optional<format::ImageLayout> layout = layOutImage(*pInfo->pCreateInfo);
-    describeRequirements(layout ? layout->sizeBytes() : kImpossibleBytes,
+    describeRequirements(device, resourceKindOf(*pInfo->pCreateInfo),
+                         layout ? layout->sizeBytes() : kImpossibleBytes,
                          format::kImageAlignmentBytes, *pRequirements);
 }
 
@@ -119,7 +142,7 @@ void GetDeviceImageSparseMemoryRequirements(VkDevice /*device*/,
 
 VkResult BindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memory,
                          VkDeviceSize memoryOffset) {
-    Image::from(image).bind(DeviceMemory::from(memory).data() + memoryOffset);
+    Image::from(image).bind(DeviceMemory::from(memory), memoryOffset);
     return VK_SUCCESS;
 }
 

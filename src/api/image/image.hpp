@@ -1,15 +1,23 @@
 #pragma once
 
 #include "api/device/device.hpp"
+#include "api/memory/memory_model.hpp"
 #include "format/describe.hpp"
 
 namespace baton::api {
+
+class DeviceMemory;
 
 class Image : public ObjectOf<Image, VkImage> {
 public:
     Image(Device& device, const Allocator& allocator, const VkImageCreateInfo& info);
 
     void bind(std::byte* data) { data_ = data; }
+    void bind(DeviceMemory& memory, VkDeviceSize offset);
+
+    MemoryModel::Resource resourceKind() const { return resourceKind_; }
+    // As for a buffer.
+    bool hasOneOwner() const { return isExclusive_ && isInPrivateMemory_; }
 
     std::byte* data() const { return data_; }
     const format::ImageLayout& layout() const { return layout_; }
@@ -22,6 +30,9 @@ public:
 
 private:
     const format::ImageLayout layout_;
+    const MemoryModel::Resource resourceKind_;
+    const bool isExclusive_;
+    bool isInPrivateMemory_ = false;
     std::byte* data_ = nullptr;
 };
 

@@ -6,11 +6,40 @@
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
+namespace {
+
+bool isOnlyRead(VkBufferUsageFlags usage) {
+    constexpr VkBufferUsageFlags kReads =
+        VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |
+        VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT |
+        VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
+
+    return usage != 0 && (usage & ~kReads) == 0;
+}
+
+void describeBuffer(VkDevice device, VkDeviceSize bytes, VkMemoryRequirements2& requirements) {
+    describeRequirements(device, MemoryModel::Resource::Linear, bytes, kBufferAlignment,
+                         requirements);
+}
+
+}  // namespace
 
 Buffer::Buffer(Device& device, const Allocator& /*allocator*/, const VkBufferCreateInfo& info)
-    : ObjectOf("VkBuffer"), size_(info.size) {
+    : ObjectOf("VkBuffer"),
+      size_(info.size),
+      isWritable_(!isOnlyRead(info.usage)),
+      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE) {
     if (info.size > device.physicalDevice().largestAllocationBytes()) {
         throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    }
+}
+
+void Buffer::bind(DeviceMemory& memory, VkDeviceSize offset) {
+    data_ = memory.data() + offset;
+    isInPrivateMemory_ = memory.isPrivateToDevice();
+
+    if (isWritable_) {
+        memory.addWritable({offset, size_});
     }
 }
 
@@ -23,28 +52,28 @@ void DestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks
     destroyObject<Buffer>(device, buffer, pAllocator);
 }
 
-void GetBufferMemoryRequirements(VkDevice /*device*/, VkBuffer buffer,
+void GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,
                                  VkMemoryRequirements* pRequirements) {
     VkMemoryRequirements2 requirements{};
 
-    describeRequirements(Buffer::from(buffer).size(), kBufferAlignment, requirements);
+    describeBuffer(device, Buffer::from(buffer).size(), requirements);
     *pRequirements = requirements.memoryRequirements;
 }
 
-void GetBufferMemoryRequirements2(VkDevice /*device*/, const VkBufferMemoryRequirementsInfo2* pInfo,
+void GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2* pInfo,
                                   VkMemoryRequirements2* pRequirements) {
-    describeRequirements(Buffer::from(pInfo->buffer).size(), kBufferAlignment, *pRequirements);
+    describeBuffer(device, Buffer::from(pInfo->buffer).size(), *pRequirements);
 }
 
-void GetDeviceBufferMemoryRequirements(VkDevice /*device*/,
+void GetDeviceBufferMemoryRequirements(VkDevice device,
                                        const VkDeviceBufferMemoryRequirements* pInfo,
                                        VkMemoryRequirements2* pRequirements) {
-    describeRequirements(pInfo->pCreateInfo->size, kBufferAlignment, *pRequirements);
+    describeBuffer(device, pInfo->pCreateInfo->size, *pRequirements);
 }
 
 VkResult BindBufferMemory(VkDevice /*device*/, VkBuffer buffer, VkDeviceMemory memory,
                           VkDeviceSize memoryOffset) {
-    Buffer::from(buffer).bind(DeviceMemory::from(memory).data() + memoryOffset);
+    Buffer::from(buffer).bind(DeviceMemory::from(memory), memoryOffset);
     return VK_SUCCESS;
 }
 

@@ -4,11 +4,16 @@
 
 namespace baton::api {
 
+class DeviceMemory;
+
 class Buffer : public ObjectOf<Buffer, VkBuffer> {
 public:
     Buffer(Device& device, const Allocator& allocator, const VkBufferCreateInfo& info);
 
-    void bind(std::byte* data) { data_ = data; }
+    void bind(DeviceMemory& memory, VkDeviceSize offset);
+
+    // Only the queue family that owns it can see its contents: not the host, nor another process.
+    bool hasOneOwner() const { return isExclusive_ && isInPrivateMemory_; }
 
     VkDeviceSize size() const { return size_; }
     std::byte* address(VkDeviceSize offset) const { return data_ + offset; }
@@ -20,6 +25,9 @@ public:
 
 private:
     const VkDeviceSize size_;
+    const bool isWritable_;
+    const bool isExclusive_;
+    bool isInPrivateMemory_ = false;
     std::byte* data_ = nullptr;
 };
 

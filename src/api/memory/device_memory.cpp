@@ -4,19 +4,15 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 
-#include "api/device/limits.hpp"
 #include "api/structures.hpp"
+#include "base/poison.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
 #include "sync/external/shared_page.hpp"
 
 namespace baton::api {
 namespace {
-
-// Smaller allocations would waste most of a page each, and use up the process's mappings.
-constexpr size_t kSmallestMappedBytes = 64 * kKiB;
 
 // An opaque memory descriptor is a sealed file: the memory in whole pages, and then this.
 struct MemoryTrailer {
@@ -47,18 +43,41 @@ bool isWhollyMapped(void* pages, size_t bytes) {
     return msync(pages, bytes, MS_ASYNC) == 0 || errno != ENOMEM;
 }
 
+VkMemoryType chooseType(Device& device, uint32_t index) {
+    const std::span<const VkMemoryType> types = device.physicalDevice().memory().types();
+
+    // With one type, there is no doubt which is meant.
+    if (types.size() > 1 && index >= types.size()) {
+        device.refuse("vkAllocateMemory: there is no memory type " + std::to_string(index),
+                      VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    }
+    return types[index < types.size() ? index : 0];
+}
+
+VkResult applyToRanges(void (HostCopy::*action)(MemorySpan),
+                       std::span<const VkMappedMemoryRange> ranges) {
+    for (const VkMappedMemoryRange& range : ranges) {
+        DeviceMemory& memory = DeviceMemory::from(range.memory);
+
+        if (memory.hostCopy() != nullptr && !memory.isCoherent()) {
+            (memory.hostCopy()->*action)({range.offset, range.size});
+        }
+    }
+    return VK_SUCCESS;
+}
+
 }  // namespace
 
 DeviceMemory::DeviceMemory(Device& device, const Allocator& /*allocator*/,
                            const VkMemoryAllocateInfo& info)
-    : ObjectOf("VkDeviceMemory") {
+    : ObjectOf("VkDeviceMemory"), device_(device), type_(chooseType(device, info.memoryTypeIndex)) {
     const auto* fromFile = findInChain<VkImportMemoryFdInfoKHR>(
         info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
     const auto* fromHost = findInChain<VkImportMemoryHostPointerInfoEXT>(
         info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     const auto* forExport = findInChain<VkExportMemoryAllocateInfo>(
         info.pNext, VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
-    Heap& heap = device.physicalDevice().heap();
+    Heap& heap = device.physicalDevice().memory().heap(type_.heapIndex);
 
     if (fromFile != nullptr && fromFile->handleType != 0) {
         if (fromFile->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT) {
@@ -83,20 +102,22 @@ DeviceMemory::DeviceMemory(Device& device, const Allocator& /*allocator*/,
     }
 }
 
+DeviceMemory::~DeviceMemory() {
+    if (hostCopy_ && !isCoherent()) {
+        device_.nonCoherentCopies().remove(*hostCopy_);
+    }
+}
+
 void DeviceMemory::allocatePrivate(size_t bytes) {
-    if (bytes >= kSmallestMappedBytes) {
-        use(Mapping::anonymous(bytes));
-        return;
-    }
+    const NewContents contents =
+        device_.settings().poisons(Poison::Memory) ? NewContents::Poison : NewContents::Zeros;
 
-    const size_t blockBytes = alignUp(bytes, kMemoryAlignment);
-    block_.reset(static_cast<std::byte*>(std::aligned_alloc(kMemoryAlignment, blockBytes)));
-    if (block_ == nullptr) {
-        throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-    }
+    private_ = PrivateBytes(bytes, contents);
+    data_ = private_.data();
 
-    // Like fresh pages, so that a program that reads too early fails in the same way every time.
-    data_ = static_cast<std::byte*>(std::memset(block_.get(), 0, blockBytes));
+    if (hasFlag(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !isCoherent()) {
+        device_.nonCoherentCopies().add(hostCopy_.emplace(data_, bytes, contents));
+    }
 }
 
 void DeviceMemory::allocateExportable(size_t bytes) {
@@ -108,6 +129,10 @@ void DeviceMemory::allocateExportable(size_t bytes) {
         throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     }
     use(Mapping::ofFile(file_.number(), dataBytes));
+
+    if (device_.settings().poisons(Poison::Memory)) {
+        poisonBytes(data_, dataBytes);
+    }
 }
 
 void DeviceMemory::importOpaque(int descriptor, size_t bytes) {
@@ -147,6 +172,21 @@ void DeviceMemory::use(Mapping pages) {
     data_ = pages_.data();
 }
 
+std::byte* DeviceMemory::map() {
+    if (!hasFlag(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT)) {
+        device_.refuse("vkMapMemory: " + std::string(describe().view()) +
+                           " is of a memory type that is not host-visible",
+                       VK_ERROR_MEMORY_MAP_FAILED);
+    }
+    return hostCopy_ ? hostCopy_->data() : data_;
+}
+
+void DeviceMemory::addWritable(MemorySpan span) {
+    if (hostCopy_) {
+        hostCopy_->addWritable(span);
+    }
+}
+
 int DeviceMemory::exportDescriptor() const {
     if (!file_.isOpen()) {
         logLine((describe() << " was not allocated for export as an opaque descriptor").view());
@@ -166,21 +206,21 @@ void FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallba
 
 VkResult MapMemory(VkDevice /*device*/, VkDeviceMemory memory, VkDeviceSize offset,
                    VkDeviceSize /*size*/, VkMemoryMapFlags /*flags*/, void** ppData) {
-    *ppData = DeviceMemory::from(memory).data() + offset;
+    *ppData = DeviceMemory::from(memory).map() + offset;
     return VK_SUCCESS;
 }
 
-// The memory is always mapped and always coherent, so these three have nothing to do.
+// Memory stays mapped, and unmapping it flushes nothing.
 void UnmapMemory(VkDevice /*device*/, VkDeviceMemory /*memory*/) {}
 
-VkResult FlushMappedMemoryRanges(VkDevice /*device*/, uint32_t /*rangeCount*/,
-                                 const VkMappedMemoryRange* /*pRanges*/) {
-    return VK_SUCCESS;
+VkResult FlushMappedMemoryRanges(VkDevice /*device*/, uint32_t rangeCount,
+                                 const VkMappedMemoryRange* pRanges) {
+    return applyToRanges(&HostCopy::flush, {pRanges, rangeCount});
 }
 
-VkResult InvalidateMappedMemoryRanges(VkDevice /*device*/, uint32_t /*rangeCount*/,
-                                      const VkMappedMemoryRange* /*pRanges*/) {
-    return VK_SUCCESS;
+VkResult InvalidateMappedMemoryRanges(VkDevice /*device*/, uint32_t rangeCount,
+                                      const VkMappedMemoryRange* pRanges) {
+    return applyToRanges(&HostCopy::invalidate, {pRanges, rangeCount});
 }
 
 // It is for lazily allocated memory, and there is none.
@@ -194,15 +234,15 @@ VkResult GetMemoryFdKHR(VkDevice /*device*/, const VkMemoryGetFdInfoKHR* pInfo, 
     return VK_SUCCESS;
 }
 
-VkResult GetMemoryHostPointerPropertiesEXT(VkDevice /*device*/,
-                                           VkExternalMemoryHandleTypeFlagBits type,
+VkResult GetMemoryHostPointerPropertiesEXT(VkDevice device, VkExternalMemoryHandleTypeFlagBits type,
                                            const void* pHostPointer,
                                            VkMemoryHostPointerPropertiesEXT* pProperties) {
     if (!isImportableHostPointer(type, pHostPointer)) {
         return VK_ERROR_INVALID_EXTERNAL_HANDLE;
     }
 
-    pProperties->memoryTypeBits = kAllMemoryTypes;
+    pProperties->memoryTypeBits =
+        Device::from(device).physicalDevice().memory().hostPointerTypeBits();
     return VK_SUCCESS;
 }
 

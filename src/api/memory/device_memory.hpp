@@ -1,24 +1,42 @@
 #pragma once
 
-#include <cstdlib>
+#include <optional>
 
 #include "api/device/device.hpp"
+#include "api/memory/host_copy.hpp"
+#include "api/memory/private_bytes.hpp"
 #include "base/os/mapping.hpp"
 
 namespace baton::api {
 
-// Memory of this process, which the host and the queues reach at the same address.
+// Memory of this process, which the host and the queues reach at the same address unless it has a
+// host copy.
 class DeviceMemory : public ObjectOf<DeviceMemory, VkDeviceMemory> {
 public:
     DeviceMemory(Device& device, const Allocator& allocator, const VkMemoryAllocateInfo& info);
+    ~DeviceMemory();
 
+    // Where the queues reach it.
     std::byte* data() const { return data_; }
+    // Where the host does. Fails the call if its type cannot be mapped.
+    std::byte* map();
+
+    // Null if the host shares the queues' bytes. Memory that others may share never has one.
+    HostCopy* hostCopy() { return hostCopy_ ? &*hostCopy_ : nullptr; }
+    bool isCoherent() const { return hasFlag(VK_MEMORY_PROPERTY_HOST_COHERENT_BIT); }
+
+    // Neither the host nor another process can reach it.
+    bool isPrivateToDevice() const {
+        return private_.data() != nullptr && !hasFlag(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT);
+    }
+
+    // A resource that the device can write is bound there.
+    void addWritable(MemorySpan span);
+
     int exportDescriptor() const;
 
 private:
-    struct FreeBlock {
-        void operator()(std::byte* block) const { std::free(block); }
-    };
+    bool hasFlag(VkMemoryPropertyFlags flag) const { return (type_.propertyFlags & flag) != 0; }
 
     void allocatePrivate(size_t bytes);
     void allocateExportable(size_t bytes);
@@ -26,12 +44,15 @@ private:
     void importHostPages(const VkImportMemoryHostPointerInfoEXT& source, size_t bytes);
     void use(Mapping pages);
 
+    Device& device_;
+    const VkMemoryType type_;
     std::optional<Heap::Claim> claim_;
     std::optional<Heap::Import> import_;
-    std::unique_ptr<std::byte, FreeBlock> block_;
+    PrivateBytes private_;
     Mapping pages_;
     FileDescriptor file_;
     std::byte* data_ = nullptr;
+    std::optional<HostCopy> hostCopy_;
 };
 
 }  // namespace baton::api

@@ -1,7 +1,6 @@
 #include "api/memory/memory_queries.hpp"
 
-#include "api/device/limits.hpp"
-#include "api/device/physical_device.hpp"
+#include "api/device/device.hpp"
 #include "api/structures.hpp"
 #include "generated/prototypes.hpp"
 
@@ -22,9 +21,10 @@ VkExternalMemoryProperties externalMemoryProperties(VkExternalMemoryHandleTypeFl
     }
 }
 
-void describeRequirements(VkDeviceSize bytes, VkDeviceSize alignment,
-                          VkMemoryRequirements2& requirements) {
-    requirements.memoryRequirements = {bytes, alignment, kAllMemoryTypes};
+void describeRequirements(VkDevice device, MemoryModel::Resource resource, VkDeviceSize bytes,
+                          VkDeviceSize alignment, VkMemoryRequirements2& requirements) {
+    requirements.memoryRequirements =
+        Device::from(device).physicalDevice().memory().requirements(resource, bytes, alignment);
 
     if (auto* dedicated = findInChain<VkMemoryDedicatedRequirements>(
             requirements.pNext, VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS)) {
@@ -35,17 +35,7 @@ void describeRequirements(VkDeviceSize bytes, VkDeviceSize alignment,
 
 void GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physicalDevice,
                                        VkPhysicalDeviceMemoryProperties* pProperties) {
-    constexpr VkMemoryPropertyFlags kEverything =
-        VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
-        VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-    const Heap& heap = PhysicalDevice::from(physicalDevice).heap();
-
-    *pProperties = {
-        .memoryTypeCount = 1,
-        .memoryTypes = {{kEverything, 0}},
-        .memoryHeapCount = 1,
-        .memoryHeaps = {{heap.sizeBytes(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
-    };
+    *pProperties = PhysicalDevice::from(physicalDevice).memory().properties();
 }
 
 void GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
@@ -54,8 +44,13 @@ void GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
 
     if (auto* budget = findInChain<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(
             pProperties->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT)) {
-        const Heap& heap = PhysicalDevice::from(physicalDevice).heap();
-        *budget = {budget->sType, budget->pNext, {heap.sizeBytes()}, {heap.usedBytes()}};
+        *budget = {budget->sType, budget->pNext};
+
+        for (uint32_t i = 0; i < pProperties->memoryProperties.memoryHeapCount; ++i) {
+            const Heap& heap = PhysicalDevice::from(physicalDevice).memory().heap(i);
+            budget->heapBudget[i] = heap.sizeBytes();
+            budget->heapUsage[i] = heap.usedBytes();
+        }
     }
 }
 

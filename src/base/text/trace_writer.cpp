@@ -12,6 +12,7 @@
 
 #include "base/clock.hpp"
 #include "base/os/host.hpp"
+#include "base/report/channel.hpp"
 #include "base/text/log.hpp"
 #include "base/text/parse.hpp"
 
@@ -44,6 +45,13 @@ uint64_t uniqueMicroseconds() {
     return next;
 }
 
+std::string headerStart() {
+    const std::string run = report::runIdentity();
+    const std::string number = std::to_string(std::hash<std::string>()(run));
+
+    return R"({"otherData":{)" + (run.empty() ? "" : R"("run":")" + number + R"(",)");
+}
+
 // The start time tells this process from an earlier one with the same id.
 std::string traceHeader() {
     const std::string status = readSmallFile("/proc/self/stat");
@@ -52,9 +60,9 @@ std::string traceHeader() {
     const std::string startTime(fields.size() > kStartTimeField ? fields[kStartTimeField] : "");
     const std::string processId = std::to_string(getpid());
 
-    return R"({"otherData":{"process":")" + processId + "/" + startTime + R"("},"traceEvents":[)" +
-           "\n" + R"({"ph":"M","name":"process_name","pid":)" + processId +
-           R"(,"tid":0,"ts":0,"args":{"name":"Baton"}})";
+    return headerStart() + R"("process":")" + processId + "/" + startTime +
+           R"("},"traceEvents":[)" + "\n" + R"({"ph":"M","name":"process_name","pid":)" +
+           processId + R"(,"tid":0,"ts":0,"args":{"name":"Baton"}})";
 }
 
 bool fileHoldsAt(const FileDescriptor& file, off_t offset, std::string_view expected) {
@@ -77,7 +85,12 @@ TraceSlice::TraceSlice(TraceWriter& writer, uint32_t track, const char* category
       name_(name),
       detail_(detail) {
     const std::lock_guard lock(writer_.mutex_);
+    const bool isOutermost = !writer_.hasOpenSlice(track);
+
     writer_.openSlices_.append(*this);
+    if (isOutermost) {
+        writer_.flushLocked();
+    }
 }
 
 TraceSlice::~TraceSlice() {
@@ -86,6 +99,10 @@ TraceSlice::~TraceSlice() {
     writer_.openSlices_.remove(*this);
     writer_.flushIfFull();
     writer_.putSlice(*this, true);
+
+    if (!writer_.hasOpenSlice(start_.track)) {
+        writer_.flushLocked();
+    }
 }
 
 std::shared_ptr<TraceWriter> TraceWriter::open(const std::string& path) {
@@ -147,7 +164,7 @@ int TraceWriter::startOrResume() {
 
     if (fileHoldsAt(file_, 0, header) && fileHoldsAt(file_, footerOffset, kTraceFooter)) {
         fileOffset_ = static_cast<uint64_t>(footerOffset);
-    } else if (lseek(file_.number(), 0, SEEK_SET) == 0 && writeAll(file_.number(), header)) {
+    } else if (startFile(header)) {
         fileOffset_ = header.size();
     } else {
         return errno;
@@ -156,6 +173,27 @@ int TraceWriter::startOrResume() {
     stopped_ = false;
     flush();
     return 0;
+}
+
+bool TraceWriter::startFile(std::string_view header) {
+    if (!report::runIdentity().empty() && fileHoldsAt(file_, 0, headerStart())) {
+        report::announce(report::Kind::Note,
+                         "warning: several processes write the trace " + quoted(path_) +
+                             ", so some traces are lost; %p in its path gives each its own");
+    }
+
+    // Only a device such as /dev/null refuses this.
+    std::ignore = ftruncate(file_.number(), 0);
+    return lseek(file_.number(), 0, SEEK_SET) == 0 && writeAll(file_.number(), header);
+}
+
+bool TraceWriter::hasOpenSlice(uint32_t track) {
+    for (const TraceSlice& slice : openSlices_) {
+        if (slice.start_.track == track) {
+            return true;
+        }
+    }
+    return false;
 }
 
 uint32_t TraceWriter::addTrack(std::string_view name) {
@@ -311,13 +349,14 @@ void TraceWriter::flushLocked() {
     for (const TraceSlice& slice : openSlices_) {
         putSlice(slice, false);
     }
+
+    // The file never shrinks, so that no second call is needed to leave it whole.
+    while (fileOffset_ + bufferedBytes_ < footerOffset_) {
+        put(" ");
+    }
+    footerOffset_ = fileOffset_ + bufferedBytes_;
     put(kTraceFooter);
     drain();
-
-    if (!stopped_) {
-        // Only a device such as /dev/null refuses this.
-        std::ignore = ftruncate(file_.number(), static_cast<off_t>(fileOffset_));
-    }
     fileOffset_ = endOfEvents;
 }
 
@@ -325,7 +364,7 @@ void TraceWriter::drain() {
     const std::string_view bytes(buffer_.data(), std::exchange(bufferedBytes_, 0));
     const auto offset = static_cast<off_t>(std::exchange(fileOffset_, fileOffset_ + bytes.size()));
 
-    if (stopped_) {
+    if (stopped_ || getpid() != processId_) {
         return;
     }
 

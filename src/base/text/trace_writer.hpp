@@ -40,7 +40,8 @@ private:
 
 // Writes Trace Event JSON through a buffer of fixed size, and never allocates once it is open.
 // Every flush ends the file with the unfinished slices and the closing brackets, and the next
-// flush writes over them, so the file is always a whole document. Thread-safe.
+// flush writes over them, so the file is always a whole document. A track's outermost slices flush
+// as they begin and end, so a process that dies leaves what it ran. Thread-safe.
 class TraceWriter : public ListLink<TraceWriter>,
                     public std::enable_shared_from_this<TraceWriter>,
                     Immovable {
@@ -69,6 +70,8 @@ private:
 
     // Zero, or an error number.
     int startOrResume();
+    bool startFile(std::string_view header);
+    bool hasOpenSlice(uint32_t track);
     void retire();
     void beginEvent(char phase, const char* category, std::string_view name, TracePoint point);
     void putTrackName(uint32_t track, std::string_view name);
@@ -90,6 +93,7 @@ private:
     // Thread ids whose tracks have a name. A collision only repeats a name.
     std::array<uint32_t, 256> namedThreads_{};
     uint64_t fileOffset_ = 0;
+    uint64_t footerOffset_ = 0;
     bool stopped_ = true;
     size_t bufferedBytes_ = 0;
     std::array<char, 64 * kKiB> buffer_{};

@@ -43,17 +43,55 @@ TEST(Settings, SizesTakeUnits) {
     EXPECT_EQ(parseOne("BATON_HEAP_SIZE", "64M").settings.heapBytes, 64U << 20);
     EXPECT_EQ(parseOne("BATON_HEAP_SIZE", "3 kb").settings.heapBytes, 3072U);
     EXPECT_EQ(parseOne("BATON_HEAP_SIZE", "5GiB").settings.heapBytes, uint64_t{5} << 30);
+    EXPECT_EQ(parseOne("BATON_HEAP_SIZE", "1.5G").settings.heapBytes, uint64_t{3} << 29);
+    EXPECT_EQ(parseOne("BATON_HEAP_SIZE", ".001k").settings.heapBytes, 2U);
+}
+
+TEST(Settings, PeriodsTakeUnits) {
+    const std::pair<const char*, uint64_t> cases[] = {
+        {"500", 500},   {"500ms", 500},    {"10s", 10'000},
+        {"0.1 S", 100}, {"2min", 120'000}, {"0.5", 1},
+    };
+
+    for (const auto& [text, ms] : cases) {
+        EXPECT_EQ(parseOne("BATON_HANG_MS", text).settings.hangMs, ms) << text;
+        EXPECT_EQ(parseOne("BATON_HOLD_MS", text).settings.holdMs, ms) << text;
+    }
+    for (const char* text : {".", "1.", "1.2.3", "s", "0s", "0.0", "1e3", "18446744073709552s"}) {
+        EXPECT_NE(parseOne("BATON_HANG_MS", text).error, "") << text;
+    }
+}
+
+TEST(Settings, PoisonIsChosenByKind) {
+    const Settings two = parseOne("BATON_POISON", "Layout, memory").settings;
+
+    EXPECT_TRUE(two.poisons(Poison::Memory) && two.poisons(Poison::Layout));
+    EXPECT_FALSE(two.poisons(Poison::Workgroup) || two.poisons(Poison::Swapchain));
+    EXPECT_TRUE(parseOne("BATON_POISON", "all").settings.poisons(Poison::Swapchain));
+    EXPECT_EQ(parseOne("BATON_POISON", "").settings.poisonBits, 0U);
 }
 
 TEST(Settings, ABadValueIsNamedWithTheChoices) {
     const std::pair<const char*, const char*> cases[] = {
-        {"BATON_QUEUES", "video:1"},    {"BATON_QUEUES", "compute:0"},
-        {"BATON_QUEUES", "compute:65"}, {"BATON_QUEUES", "compute:1,,transfer:1"},
-        {"BATON_THREADS", "-1"},        {"BATON_HEAP_SIZE", "1.5G"},
-        {"BATON_HEAP_SIZE", "0"},       {"BATON_HEAP_SIZE", "18014398509481985K"},
-        {"BATON_HANG_MS", "10s"},       {"BATON_SCHEDULE", "lazy:1"},
-        {"BATON_SCHEDULE", "random:"},  {"BATON_SCHEDULE", "random:18446744073709551616"},
-        {"BATON_VECTOR_WIDTH", "32"},   {"BATON_HANG", "ignore"},
+        {"BATON_QUEUES", "video:1"},
+        {"BATON_QUEUES", "compute:0"},
+        {"BATON_QUEUES", "compute:65"},
+        {"BATON_QUEUES", "compute:1,,transfer:1"},
+        {"BATON_THREADS", "-1"},
+        {"BATON_HEAP_SIZE", "1.5"},
+        {"BATON_HEAP_SIZE", "0"},
+        {"BATON_HEAP_SIZE", "18014398509481985K"},
+        {"BATON_HANG_MS", "10x"},
+        {"BATON_SCHEDULE", "lazy:1"},
+        {"BATON_SCHEDULE", "random:"},
+        {"BATON_SCHEDULE", "random:18446744073709551616"},
+        {"BATON_VECTOR_WIDTH", "32"},
+        {"BATON_HANG", "ignore"},
+        {"BATON_MEMORY", "shared"},
+        {"BATON_POISON", "memory,all"},
+        {"BATON_LIMIT", "late"},
+        {"BATON_LIMIT", "early:1"},
+        {"BATON_GROUP_ORDER", "reverse:1"},
     };
 
     for (const auto& [name, value] : cases) {
@@ -69,6 +107,7 @@ TEST(Settings, OnlyUnknownNamesWithAValueGetAWarning) {
 
     ASSERT_EQ(warnings.size(), 1U);
     EXPECT_NE(warnings[0].find("\"BATON_QUEUE\""), std::string::npos);
+    EXPECT_TRUE(warnings[0].ends_with("(did you mean BATON_QUEUES?)")) << warnings[0];
 }
 
 }  // namespace
