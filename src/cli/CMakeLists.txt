@@ -1,6 +1,6 @@
 add_subdirectory(client)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp demo/*.cpp shake/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp check/*.cpp demo/*.cpp shake/*.cpp supervise/*.cpp)
 add_executable(baton ${sources})
 baton_expose_headers(baton PRIVATE cli)
 baton_embed_shader(baton demo/scramble.comp)

@@ -1,6 +1,8 @@
 #include "cli/command.hpp"
 
 #include "base/text/parse.hpp"
+#include "base/text/quantity.hpp"
+#include "base/text/suggestion.hpp"
 #include "cli/failure.hpp"
 #include "cli/text.hpp"
 
@@ -13,17 +15,25 @@ struct FlagMeaning {
 };
 
 FlagMeaning lookUpFlag(const Command& command, const std::string& flag) {
+    std::vector<std::string> known{"--help"};
+
     for (const Option& option : command.options) {
         if (option.flag == flag) {
             return {.takesValue = !option.valueName.empty()};
         }
+        known.push_back(option.flag);
     }
     for (const SettingInfo& setting : settingTable()) {
         if (settingFlag(setting.name) == flag) {
             return {.settingName = setting.name};
         }
+        known.push_back(settingFlag(setting.name));
     }
-    throw UsageError("unknown option " + quoted(flag));
+    throw UsageError("unknown option " + quoted(flag) + suggestNearest(flag, known));
+}
+
+bool takesList(const std::string& flag) {
+    return flag == "--fault" || flag == "--only";
 }
 
 using WordIterator = std::vector<std::string>::const_iterator;
@@ -47,6 +57,11 @@ WordIterator readOption(const Command& command, WordIterator word, WordIterator 
             throw UsageError(flag + " needs a value");
         }
         value = *word;
+    }
+
+    const std::string earlier = invocation.text(flag).value_or("");
+    if (takesList(flag) && !trimmed(earlier).empty() && !trimmed(value).empty()) {
+        value = earlier + ',' + value;
     }
 
     invocation.options[flag] = value;
@@ -75,6 +90,24 @@ std::optional<unsigned> Invocation::number(const std::string& flag, unsigned lea
                          std::to_string(most) + ", not " + quoted(digits));
     }
     return static_cast<unsigned>(*value);
+}
+
+std::optional<std::chrono::milliseconds> Invocation::duration(const std::string& flag) const {
+    constexpr uint64_t kMsPerSecond = 1000;
+    constexpr uint64_t kLongestMs = 1'000'000 * kMsPerSecond;
+
+    if (!has(flag)) {
+        return std::nullopt;
+    }
+
+    const std::string& given = options.at(flag);
+    const std::optional<uint64_t> ms = parseMilliseconds(normalised(given), kMsPerSecond);
+    if (!ms || *ms == 0 || *ms > kLongestMs) {
+        throw UsageError(flag +
+                         " takes a time such as 0.5, 500ms or 2min, up to 1000000 seconds, " +
+                         "not " + quoted(given));
+    }
+    return std::chrono::milliseconds(*ms);
 }
 
 Invocation parseInvocation(const Command& command, const std::vector<std::string>& words) {

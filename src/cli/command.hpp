@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <optional>
 #include <string>
@@ -19,13 +20,15 @@ struct Option {
 struct Invocation {
     std::string self;  // This program, as it was called.
     bool wantsHelp = false;
-    std::map<std::string, std::string> options;  // By flag. The last value given wins.
+    std::map<std::string, std::string> options;  // By flag. Lists add up; else the last wins.
     SettingValues settings;                      // From the environment, then from flags.
     std::vector<std::string> program;
 
     bool has(const std::string& flag) const { return options.contains(flag); }
     std::optional<std::string> text(const std::string& flag) const;
     std::optional<unsigned> number(const std::string& flag, unsigned least, unsigned most) const;
+    // A bare number is in seconds.
+    std::optional<std::chrono::milliseconds> duration(const std::string& flag) const;
 };
 
 struct Command {

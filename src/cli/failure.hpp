@@ -8,6 +8,8 @@ namespace baton::cli {
 inline constexpr int kExitSuccess = 0;
 inline constexpr int kExitFailure = 1;
 inline constexpr int kExitTrouble = 2;
+// By the convention of Automake and Meson.
+inline constexpr int kExitSkipped = 77;
 inline constexpr int kExitCannotExecute = 126;
 inline constexpr int kExitNotFound = 127;
 

@@ -1,7 +1,9 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
+#include <iterator>
 
+#include "base/text/suggestion.hpp"
 #include "cli/command.hpp"
 #include "cli/failure.hpp"
 #include "cli/help.hpp"
@@ -35,8 +37,10 @@ int dispatch(const std::string& self, std::vector<std::string> words, std::strin
 
     const auto command = std::ranges::find(commands, name, &Command::name);
     if (command == commands.end()) {
+        std::vector<std::string> known{"--help", "--version"};
+        std::ranges::transform(commands, std::back_inserter(known), &Command::name);
         throw UsageError((name.starts_with('-') ? "unknown option " : "unknown command ") +
-                         quoted(name));
+                         quoted(name) + suggestNearest(name, known));
     }
     helpTopic += ' ' + name;
 

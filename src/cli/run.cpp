@@ -1,5 +1,6 @@
 #include "cli/command.hpp"
 #include "cli/failure.hpp"
+#include "cli/supervise/console_offer.hpp"
 
 namespace baton::cli {
 namespace {
@@ -7,6 +8,7 @@ namespace {
 // With no process in between, signals, the terminal and the exit status need no passing on.
 int runProgram(const Invocation& invocation) {
     selectBaton(findManifest(), invocation.settings);
+    offerConsole();
     throw executionFailure(invocation.program.front(), execute(invocation.program));
 }
 

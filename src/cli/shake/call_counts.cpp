@@ -1,13 +1,9 @@
 #include "cli/shake/call_counts.hpp"
 
 #include <strings.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstdlib>
-#include <fstream>
-#include <iterator>
 #include <set>
 
 #include "cli/failure.hpp"
@@ -81,36 +77,12 @@ CallCounts parseCallCounts(std::string_view text) {
     return counts;
 }
 
-CallCountFile::CallCountFile() {
-    // The program may change its working directory, so the path has to be absolute.
-    const char* configured = std::getenv("TMPDIR");
-    const std::string parent = configured != nullptr && *configured == '/' ? configured : "/tmp";
-
-    folder_ = parent + "/baton-shake-XXXXXX";
-    if (mkdtemp(folder_.data()) == nullptr) {
-        throw systemFailure("make a folder in " + quoted(parent), errno);
-    }
-}
-
-CallCountFile::~CallCountFile() {
-    unlink(path().c_str());
-    rmdir(folder_.c_str());
-}
-
 std::string CallCountFile::pattern() const {
     std::string text;
     for (const char letter : path()) {
         text.append(letter == '%' ? 2 : 1, letter);
     }
     return text;
-}
-
-std::optional<CallCounts> CallCountFile::read() const {
-    std::ifstream file(path());
-    if (!file) {
-        return std::nullopt;
-    }
-    return parseCallCounts(std::string(std::istreambuf_iterator<char>(file), {}));
 }
 
 FaultPlan planFaults(const CallCounts& counts, uint64_t callLimit,

@@ -2,10 +2,11 @@
 
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "cli/supervise/scratch_folder.hpp"
 
 namespace baton::cli {
 
@@ -22,21 +23,15 @@ CallCounts parseCallCounts(std::string_view text);
 // A temporary path. The driver creates the file along with an instance, and fills it at the end.
 class CallCountFile {
 public:
-    CallCountFile();
-    CallCountFile(const CallCountFile&) = delete;
-    CallCountFile& operator=(const CallCountFile&) = delete;
-    ~CallCountFile();
-
     // The value for BATON_CALL_COUNTS.
     std::string pattern() const;
 
-    // Nothing if no instance was created.
-    std::optional<CallCounts> read() const;
+    CallCounts read() const { return parseCallCounts(readFile(path())); }
 
 private:
-    std::string path() const { return folder_ + "/calls"; }
+    std::string path() const { return folder_.pathOf("calls"); }
 
-    std::string folder_;
+    ScratchFolder folder_;
 };
 
 struct FaultPlan {

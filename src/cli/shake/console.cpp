@@ -3,9 +3,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <cstdlib>
 #include <limits>
+#include <utility>
 
 #include "cli/text.hpp"
 
@@ -13,44 +13,31 @@ namespace baton::cli {
 namespace {
 
 constexpr size_t kExcerptLines = 40;
+constexpr size_t kMostNotes = 20;
 constexpr Seconds kSignOfLifePeriod{5};
 
-bool isCapableTerminal() {
+bool isCapableTerminal(std::FILE* stream) {
     const char* kind = std::getenv("TERM");
-    return isatty(STDOUT_FILENO) != 0 && kind != nullptr && std::string_view(kind) != "dumb";
-}
-
-void printLastLines(std::string_view output, size_t limit) {
-    const std::vector<std::string> lines = pieces(printable(output), '\n');
-    const size_t skipped = lines.size() - std::min(lines.size(), limit);
-    if (skipped > 0) {
-        std::printf("    | [%s left out; --verbose shows more]\n",
-                    counted(skipped, "line").c_str());
-    }
-    for (const std::string& line : std::span(lines).subspan(skipped)) {
-        std::printf("    | %s\n", line.c_str());
-    }
+    return isatty(fileno(stream)) != 0 && kind != nullptr && std::string_view(kind) != "dumb";
 }
 
 }  // namespace
 
-Console::Console(bool isVerbose) : isVerbose_(isVerbose), isTerminal_(isCapableTerminal()) {}
+Console::Console(std::FILE* stream, bool isVerbose)
+    : stream_(stream), isVerbose_(isVerbose), isTerminal_(isCapableTerminal(stream)) {}
 
-void Console::expect(const std::vector<std::string>& names, bool listPasses) {
+void Console::expect(std::span<const Trial> trials, bool listPasses) {
     number_ = 0;
-    total_ = names.size();
+    total_ = trials.size();
     listPasses_ = listPasses || isVerbose_;
-    for (const std::string& name : names) {
-        nameWidth_ = std::max(nameWidth_, name.size());
+    for (const Trial& trial : trials) {
+        nameWidth_ = std::max(nameWidth_, trial.name.size());
     }
 }
 
 void Console::started(const std::string& name) {
     ++number_;
-    if (isTerminal_) {
-        std::printf("%s%s", counter().c_str(), name.c_str());
-    }
-    std::fflush(stdout);
+    showStatus(counter() + name);
 }
 
 void Console::finished(const Outcome& outcome) {
@@ -58,42 +45,82 @@ void Console::finished(const Outcome& outcome) {
 
     const auto now = std::chrono::steady_clock::now();
     const bool needsSignOfLife = !isTerminal_ && now - lastLineTime_ > kSignOfLifePeriod;
-    if (outcome.passed() && !listPasses_ && !needsSignOfLife) {
+    if (!outcome.failed() && !listPasses_ && !needsSignOfLife) {
         return;
     }
     lastLineTime_ = now;
 
-    std::printf("%s%-*s  %6.2f s  %s\n", counter().c_str(), static_cast<int>(nameWidth_),
-                outcome.name.c_str(), outcome.duration.count(), outcome.summary.c_str());
+    std::fprintf(stream_, "%s%-*s  %6.2f s  %s\n", counter().c_str(), static_cast<int>(nameWidth_),
+                 outcome.name.c_str(), outcome.duration.count(), outcome.summary.c_str());
 
     // One bug tends to fail many runs in the same way.
     if (isVerbose_) {
-        printLastLines(outcome.output, std::numeric_limits<size_t>::max());
-    } else if (!outcome.passed() && verdictsShown_.insert(outcome.verdict).second) {
-        printLastLines(outcome.output, kExcerptLines);
+        showLastLines(outcome.output, std::numeric_limits<size_t>::max());
+    } else if (outcome.verdict != Verdict::Passed &&
+               failuresShown_.emplace(outcome.verdict, outcome.failedProcesses).second) {
+        showLastLines(outcome.output, kExcerptLines);
     }
 }
 
 void Console::summarise(std::span<const Outcome> outcomes) {
-    const auto failureCount = outcomes.size() - std::ranges::count_if(outcomes, &Outcome::passed);
-    const std::string runs = counted(outcomes.size(), "run");
+    const size_t failureCount = std::ranges::count_if(outcomes, &Outcome::failed);
+    const size_t skipCount = std::ranges::count(outcomes, Verdict::Skipped, &Outcome::verdict);
+
     if (failureCount == 0) {
-        std::printf("\n%s passed.\n", runs.c_str());
+        const std::string skips =
+            skipCount == 0 ? "" : ", " + std::to_string(skipCount) + " skipped";
+        say('\n' + counted(outcomes.size() - skipCount, "run") + " passed" + skips + '.');
         return;
     }
 
-    std::printf("\n%zu of %s failed. To repeat %s:\n", failureCount, runs.c_str(),
-                failureCount == 1 ? "it" : "them");
+    say('\n' + std::to_string(failureCount) + " of " + counted(outcomes.size(), "run") +
+        " failed. To repeat " + (failureCount == 1 ? "it:" : "them:"));
     for (const Outcome& outcome : outcomes) {
-        if (!outcome.passed()) {
-            std::printf("  %s\n", outcome.repeatCommand.c_str());
+        if (outcome.failed()) {
+            say("  " + outcome.repeatCommand);
         }
     }
 }
 
-void Console::clearStatus() {
+void Console::showNotes(std::span<const std::string> notes) {
+    for (const std::string& note : notes) {
+        if (!notesShown_.insert(note).second) {
+            continue;
+        }
+
+        if (isVerbose_ || notesShown_.size() <= kMostNotes) {
+            say("    note: " + printable(note));
+        } else if (notesShown_.size() == kMostNotes + 1) {
+            say("    note: there are more notes; --verbose shows them");
+        }
+    }
+}
+
+void Console::showValidationErrors(const ValidationErrors& errors) {
+    for (const auto& [name, message] : errors) {
+        if (validationErrorsShown_.insert(name).second) {
+            say("    | " + printable(message));
+        }
+    }
+}
+
+void Console::say(const std::string& line) {
+    clearStatus();
+    std::fprintf(stream_, "%s\n", line.c_str());
+}
+
+void Console::showStatus(const std::string& text) {
+    clearStatus();
     if (isTerminal_) {
-        std::fputs("\r\x1b[K", stdout);
+        std::fputs(text.c_str(), stream_);
+        hasStatus_ = true;
+    }
+    std::fflush(stream_);
+}
+
+void Console::clearStatus() {
+    if (std::exchange(hasStatus_, false)) {
+        std::fputs("\r\x1b[K", stream_);
     }
 }
 
@@ -105,6 +132,18 @@ std::string Console::counter() const {
     std::string number = std::to_string(number_);
     number.insert(0, total.size() - number.size(), ' ');
     return '[' + number + '/' + total + "] ";
+}
+
+void Console::showLastLines(std::string_view output, size_t limit) {
+    const std::vector<std::string> lines = pieces(printable(output), '\n');
+    const size_t skipped = lines.size() - std::min(lines.size(), limit);
+
+    if (skipped > 0) {
+        say("    | [" + counted(skipped, "line") + " left out; --verbose shows more]");
+    }
+    for (const std::string& line : std::span(lines).subspan(skipped)) {
+        say("    | " + line);
+    }
 }
 
 }  // namespace baton::cli

@@ -1,117 +1,167 @@
 #include "cli/shake/shaker.hpp"
 
-#include <cstdio>
+#include <algorithm>
+#include <map>
 
 #include "cli/failure.hpp"
+#include "cli/shake/call_counts.hpp"
+#include "cli/shake/notes.hpp"
+#include "cli/shake/shrinker.hpp"
 #include "cli/text.hpp"
 
 namespace baton::cli {
 namespace {
 
-std::string repeatCommand(const ShakeOptions& options, const SettingValues& settings) {
-    std::vector<std::string> words = {options.self, "run"};
-    for (const auto& [name, value] : settings) {
-        words.push_back(settingFlag(name));
-        words.push_back(value);
-    }
-    words.emplace_back("--");
-    words.insert(words.end(), options.program.begin(), options.program.end());
-    return shellCommand(words);
+// Runs are shown in order, so this many for each job may end before one that is slow.
+constexpr size_t kMostRunsAheadPerJob = 16;
+
+bool hasInstance(const Reports& reports) {
+    return std::ranges::any_of(
+        reports, [](const ProcessReport& process) { return !process.instances.empty(); });
 }
 
 }  // namespace
 
-Shaker::Shaker(const ShakeOptions& options)
+Shaker::Shaker(const ShakeOptions& options, Console& console)
     : options_(options),
-      timeLimit_(options.timeLimit.value_or(Seconds(kDefaultTimeLimitSeconds))),
-      supervisor_(findManifest(), options.program),
-      console_(options.isVerbose) {}
+      console_(console),
+      supervisor_(options.program),
+      rules_(options.rules),
+      timeLimit_(options.timeLimit.value_or(Seconds(kDefaultTimeLimitSeconds))) {}
 
 void Shaker::trySchedules(unsigned seedCount) {
-    std::vector<std::string> schedules = {"eager", "lazy"};
-    for (unsigned seed = 1; seed <= seedCount; ++seed) {
-        schedules.push_back("random:" + std::to_string(seed));
-    }
-    console_.expect(schedules, true);
+    const std::vector<Trial> trials =
+        options_.shard.select(scheduleTrials(seedCount, options_.isStrict, options_.settings));
 
-    runFirst(schedules.front(), settingsWith("BATON_SCHEDULE", schedules.front()));
-    runEach("BATON_SCHEDULE", std::span(schedules).subspan(1), ErrorExit::Fails);
+    console_.expect(trials, true);
+    runTrials(trials);
+
+    if (options_.shrinks) {
+        explainFailures(options_, supervisor_, console_, outcomes_);
+    }
 }
 
 void Shaker::tryFaults(unsigned callLimit, const std::vector<std::string>& only) {
-    const CallCounts counts = runFirst("no fault", options_.settings);
-    if (!outcomes_.front().passed()) {
-        std::puts("The program fails without a fault, so none is tried.");
+    const Trial faultless{
+        "no fault", options_.isStrict ? strictChanges(0, options_.settings) : SettingValues()};
+    const CallCountFile file;
+
+    callCountsPattern_ = file.pattern();
+    runTrials({&faultless, 1});
+    callCountsPattern_.clear();
+
+    if (outcomes_.front().failed()) {
+        console_.say("The program fails without a fault, so none is tried.");
+    }
+    if (outcomes_.front().verdict != Verdict::Passed) {
         return;
     }
 
+    const CallCounts counts = file.read();
     if (counts.empty()) {
         throw Failure("no call was counted: the program must destroy its instance or call exit");
     }
 
-    // A fault seldom makes a program slower, and each that makes it spin costs the whole limit.
-    timeLimit_ = options_.timeLimit.value_or(Seconds(5) + 10 * outcomes_.front().duration);
-
     const FaultPlan plan = planFaults(counts, callLimit, only);
-    std::printf("Trying %s", counted(plan.faults.size(), "fault").c_str());
-    if (plan.leftOutCount > 0) {
-        std::printf(" (--calls %u leaves out %s more)", callLimit,
-                    std::to_string(plan.leftOutCount).c_str());
+    std::vector<Trial> trials;
+    trials.reserve(plan.faults.size());
+    for (const std::string& fault : plan.faults) {
+        trials.push_back({fault, withChanges(faultless.changes, {{"BATON_FAULT", fault}})});
     }
-    std::puts(".");
+    trials = options_.shard.select(std::move(trials));
 
-    console_.expect(plan.faults, false);
-    runEach("BATON_FAULT", plan.faults, ErrorExit::Passes);
+    const std::string leftOut = " (--calls " + std::to_string(callLimit) + " leaves out " +
+                                std::to_string(plan.leftOutCount) + " more)";
+    console_.say("Trying " + counted(trials.size(), "fault") +
+                 (plan.leftOutCount > 0 ? leftOut : "") + '.');
+
+    timeLimit_ = timeLimitAfter(options_, outcomes_.front());
+    rules_.allowsErrorExit = true;
+    console_.expect(trials, false);
+    runTrials(trials);
 }
 
-// Also counts the calls, which shows that the program reaches Baton at all.
-CallCounts Shaker::runFirst(const std::string& name, const SettingValues& settings) {
-    const CallCountFile file;
-    SettingValues counting = settings;
-    counting["BATON_CALL_COUNTS"] = file.pattern();
-    record(runOnce(name, counting, ErrorExit::Fails), settings);
+void Shaker::runTrials(std::span<const Trial> trials) {
+    std::map<size_t, RunEnd> ended;
+    size_t startedCount = 0;
 
-    const std::optional<CallCounts> counts = file.read();
-    if (!counts && outcomes_.back().passed()) {
+    for (size_t index = 0; index < trials.size(); ++index) {
+        console_.started(trials[index].name);
+        const size_t startLimit =
+            std::min(trials.size(), index + kMostRunsAheadPerJob * options_.jobCount);
+
+        while (!ended.contains(index)) {
+            for (; startedCount < startLimit && supervisor_.runningCount() < options_.jobCount;
+                 ++startedCount) {
+                start(trials[startedCount], startedCount);
+            }
+
+            RunEnd end = supervisor_.waitForAny();
+            const size_t tag = end.tag;
+            ended.emplace(tag, std::move(end));
+        }
+
+        record(trials[index], ended.extract(index).mapped());
+        if (index + 1 < trials.size() && isOver()) {
+            supervisor_.cancel();
+            return;
+        }
+    }
+}
+
+void Shaker::start(const Trial& trial, size_t tag) {
+    SettingValues settings = withChanges(options_.settings, trial.changes);
+    if (!callCountsPattern_.empty()) {
+        settings["BATON_CALL_COUNTS"] = callCountsPattern_;
+    }
+
+    supervisor_.start({.tag = tag,
+                       .settings = std::move(settings),
+                       .timeLimit = timeLimit_,
+                       .validates = rules_.forbidsValidationErrors,
+                       .looksForOtherDrivers = !rules_.allowsErrorExit});
+}
+
+void Shaker::record(const Trial& trial, const RunEnd& end) {
+    Outcome outcome = judge(end, rules_);
+    outcome.name = trial.name;
+    outcome.settings = withChanges(options_.settings, trial.changes);
+
+    console_.finished(outcome);
+    if (outcome.verdict != Verdict::Invalid) {
+        console_.showValidationErrors(end.validationErrors);
+    }
+    console_.showNotes(notesOn(end, withChanges({{"BATON_HANG", "abort"}}, trial.changes),
+                               rules_.forbidsValidationErrors));
+
+    if (outcome.failed()) {
+        outcome.repeatCommand = repeatCommand(options_, outcome.settings);
+    } else {
+        outcome.output = std::string();
+    }
+    outcomes_.push_back(std::move(outcome));
+
+    if (outcomes_.size() == 1 && outcomes_.front().verdict == Verdict::Passed &&
+        !hasInstance(end.reports)) {
         throw Failure(quoted(options_.program.front()) +
                       " created no Vulkan instance on Baton, so there is nothing to shake");
     }
-    return counts.value_or(CallCounts());
 }
 
-void Shaker::runEach(const std::string& setting, std::span<const std::string> values,
-                     ErrorExit errorExit) {
-    for (const std::string& value : values) {
-        if (options_.stopsAtFirstFailure && !outcomes_.back().passed()) {
-            return;
-        }
-        const SettingValues settings = settingsWith(setting, value);
-        record(runOnce(value, settings, errorExit), settings);
+bool Shaker::isOver() {
+    const Outcome& latest = outcomes_.back();
+
+    if (latest.failed() && options_.stopsAtFirstFailure) {
+        return true;
     }
-}
-
-Outcome Shaker::runOnce(const std::string& name, const SettingValues& settings,
-                        ErrorExit errorExit) {
-    console_.started(name);
-    Outcome outcome = judge(supervisor_.run(settings, timeLimit_), errorExit);
-    outcome.name = name;
-    return outcome;
-}
-
-void Shaker::record(Outcome outcome, const SettingValues& settings) {
-    console_.finished(outcome);
-    if (outcome.passed()) {
-        outcome.output = std::string();
-    } else {
-        outcome.repeatCommand = repeatCommand(options_, settings);
+    if (latest.name != "eager") {
+        return false;
     }
-    outcomes_.push_back(std::move(outcome));
-}
 
-SettingValues Shaker::settingsWith(const std::string& name, const std::string& value) const {
-    SettingValues settings = options_.settings;
-    settings[name] = value;
-    return settings;
+    if (latest.verdict == Verdict::Hung) {
+        console_.say("It hangs with nothing shaken, so no other schedule is tried.");
+    }
+    return latest.verdict == Verdict::Hung || latest.verdict == Verdict::Skipped;
 }
 
 }  // namespace baton::cli

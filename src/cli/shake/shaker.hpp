@@ -1,51 +1,39 @@
 #pragma once
 
-#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "cli/shake/call_counts.hpp"
 #include "cli/shake/console.hpp"
-#include "cli/shake/outcome.hpp"
-#include "cli/shake/supervisor.hpp"
+#include "cli/shake/options.hpp"
+#include "cli/supervise/supervisor.hpp"
 
 namespace baton::cli {
 
-struct ShakeOptions {
-    std::string self;
-    std::vector<std::string> program;
-    SettingValues settings;
-    std::optional<Seconds> timeLimit;
-    bool stopsAtFirstFailure = false;
-    bool isVerbose = false;
-};
-
-// Runs the program under one variation of the settings after another.
+// Runs the program under many variations of the settings.
 // Its methods throw Failure when the runs could prove nothing, and may throw Interrupted.
 class Shaker {
 public:
-    static constexpr unsigned kDefaultTimeLimitSeconds = 60;
-
-    explicit Shaker(const ShakeOptions& options);
+    Shaker(const ShakeOptions& options, Console& console);
 
     void trySchedules(unsigned seedCount);
     void tryFaults(unsigned callLimit, const std::vector<std::string>& only);
 
     const std::vector<Outcome>& outcomes() const { return outcomes_; }
-    Console& console() { return console_; }
 
 private:
-    CallCounts runFirst(const std::string& name, const SettingValues& settings);
-    void runEach(const std::string& setting, std::span<const std::string> values,
-                 ErrorExit errorExit);
-    Outcome runOnce(const std::string& name, const SettingValues& settings, ErrorExit errorExit);
-    void record(Outcome outcome, const SettingValues& settings);
-    SettingValues settingsWith(const std::string& name, const std::string& value) const;
+    void runTrials(std::span<const Trial> trials);
+    void start(const Trial& trial, size_t tag);
+    void record(const Trial& trial, const RunEnd& end);
+    bool isOver();
 
     const ShakeOptions& options_;
-    Seconds timeLimit_;
+    Console& console_;
     Supervisor supervisor_;
-    Console console_;
+    Rules rules_;
+    Seconds timeLimit_;
+    // For the first run only, and no part of the command that repeats it.
+    std::string callCountsPattern_;
     std::vector<Outcome> outcomes_;
 };
 

@@ -1,4 +1,4 @@
-#include "cli/shake/captured_output.hpp"
+#include "cli/supervise/captured_output.hpp"
 
 #include <algorithm>
 
