@@ -216,10 +216,16 @@ Verdict verdictOn(const Diagnosis& diagnosis) {
     if (activity.awaitedKind == CounterKind::Query) {
         return verdictOnMissingResult(activity.subject);
     }
+
+    std::string advice = "look for a loop that never ends";
+    if (activity.command.starts_with("vkCmdDispatch")) {
+        advice +=
+            ", or a workgroup that waits for one that has not started (only a few run at once)";
+    }
     return {(activity.command.empty() ? "a command" : activity.command) +
                 (activity.subject.empty() ? "" : " with " + activity.subject) +
                 " is still running on " + str(last.queue->worker->describe()),
-            "look for a loop that never ends; if the work is only slow, raise BATON_HANG_MS"};
+            advice + "; if the work is only slow, raise BATON_HANG_MS"};
 }
 
 // Of several points, the one with the most telling cause. The causes are declared in that order.

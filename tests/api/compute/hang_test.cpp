@@ -47,6 +47,20 @@ TEST_F(ComputeHangs, AnEndlessShaderIsNamedAndStopped) {
     EXPECT_TRUE(contains(headline(), "vkCmdDispatch with VkPipeline \"solver\" is still running"));
 }
 
+TEST_F(ComputeHangs, WorkgroupsThatWaitForEachOtherAreSuggested) {
+    const auto pipeline = bench.compile(R"(
+        void main() {
+            atomicAdd(words[0], 1);
+            while (atomicAdd(words[0], 0) < 65535) {}
+        })");
+    const Commands commands = bench.record(pipeline, 65535);
+
+    submitUntilIn("vkCmdDispatch", commands);
+
+    EXPECT_EQ(fence.wait(), VK_ERROR_DEVICE_LOST);
+    EXPECT_TRUE(contains(log.text(), "a workgroup that waits for one that has not started"));
+}
+
 TEST_F(ComputeHangs, AQueryBehindAnEndlessShaderBlamesTheShader) {
     const auto pipeline = bench.compile(kEndlessShader);
     const auto pool = createQueries(device, 1);
