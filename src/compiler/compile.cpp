@@ -96,8 +96,8 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
     const shader::DefaultFloatMode floatMode;
     const backend::Target target = backend::Target::forHost(request.options.vectorWidth);
 
-    const std::vector<uint32_t> words = spirv::stripAndValidate(request.spirv);
-    const spirv::Module module(words);
+    const spirv::ValidModule valid = spirv::stripAndValidate(request.spirv);
+    const spirv::Module module(valid.words);
 
     auto kernel = std::make_unique<Kernel>(module, request, target, 0);
     if (kernel->signature.canWiden &&
@@ -108,8 +108,11 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
     codegen::Code code;
     kernel->info.scratchBytes =
         codegen::emitKernel(*kernel->function, *kernel->facts, target, code);
+
+    shader::BlobHeader header{.info = kernel->info, .interface = kernel->signature.interface};
+    valid.forgivenFault.copy(header.forgivenFault.data(), header.forgivenFault.size() - 1);
     return backend::linkBlob(backend::generateObject(code.module(), target), codegen::kKernelName,
-                             kernel->info, kernel->signature.interface);
+                             header);
 }
 
 }  // namespace baton::compiler

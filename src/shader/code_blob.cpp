@@ -48,6 +48,12 @@ bool bindImports(std::byte* slots, uint32_t count) {
     return true;
 }
 
+bool fill(void* mapping, std::span<const std::byte> image, uint32_t importCount) {
+    std::memcpy(mapping, image.data(), image.size());
+    std::byte* end = static_cast<std::byte*>(mapping) + image.size();
+    return bindImports(end - importCount * sizeof(uint64_t), importCount);
+}
+
 }  // namespace
 
 std::optional<uint32_t> findImport(std::string_view name) {
@@ -65,6 +71,47 @@ LoadedKernel::~LoadedKernel() {
     }
 }
 
+LoadedKernel::Status LoadedKernel::mapThenProtect(std::span<const std::byte> image,
+                                                  uint32_t importCount) {
+    void* mapping =
+        mmap(nullptr, image.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return Status::CannotMap;
+    }
+
+    const bool isSound = fill(mapping, image, importCount);
+    if (!isSound || mprotect(mapping, image.size(), PROT_READ | PROT_EXEC) != 0) {
+        munmap(mapping, image.size());
+        return isSound ? Status::CannotMap : Status::Malformed;
+    }
+    mapping_ = mapping;
+    return Status::Success;
+}
+
+// For a process in which nothing may become executable, as after PR_SET_MDWE. The code's mapping
+// starts so, and is filled through a second one of the same pages. Unlike a file in memory, this
+// needs no descriptor and is not held to RLIMIT_FSIZE.
+LoadedKernel::Status LoadedKernel::mapTwice(std::span<const std::byte> image,
+                                            uint32_t importCount) {
+    void* mapping =
+        mmap(nullptr, image.size(), PROT_READ | PROT_EXEC, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) {
+        return Status::CannotMap;
+    }
+    mapping_ = mapping;
+
+    void* alias = mremap(mapping, 0, image.size(), MREMAP_MAYMOVE);
+    if (alias == MAP_FAILED) {
+        return Status::CannotMap;
+    }
+    Status status = Status::CannotMap;
+    if (mprotect(alias, image.size(), PROT_READ | PROT_WRITE) == 0) {
+        status = fill(alias, image, importCount) ? Status::Success : Status::Malformed;
+    }
+    munmap(alias, image.size());
+    return status;
+}
+
 LoadedKernel::Status LoadedKernel::load(std::span<const std::byte> blob) {
     BlobHeader header;
     if (blob.size() < sizeof(header)) {
@@ -79,26 +126,21 @@ LoadedKernel::Status LoadedKernel::load(std::span<const std::byte> blob) {
         return Status::Malformed;
     }
 
-    void* mapping =
-        mmap(nullptr, image.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapping == MAP_FAILED) {
-        return Status::CannotMap;
-    }
-    mapping_ = mapping;
     mappedBytes_ = image.size();
+    Status status = mapThenProtect(image, header.importCount);
+    if (status == Status::CannotMap) {
+        status = mapTwice(image, header.importCount);
+    }
+    if (status != Status::Success) {
+        return status;
+    }
 
-    auto* code = static_cast<std::byte*>(mapping);
-    std::memcpy(code, image.data(), image.size());
-    if (!bindImports(code + image.size() - slotBytes, header.importCount)) {
-        return Status::Malformed;
-    }
-    if (mprotect(mapping, image.size(), PROT_READ | PROT_EXEC) != 0) {
-        return Status::CannotMap;
-    }
-    __builtin___clear_cache(static_cast<char*>(mapping),
-                            static_cast<char*>(mapping) + image.size());
+    auto* code = static_cast<char*>(mapping_);
+    __builtin___clear_cache(code, code + image.size());
 
     entry_ = code + header.entryOffset;
+    forgivenFault_ = header.forgivenFault;
+    forgivenFault_.back() = 0;
     interface_ = header.interface;
     info_ = header.info;
     return Status::Success;

@@ -5,6 +5,7 @@
 // driver replaces that with its address.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -17,6 +18,9 @@ namespace baton::shader {
 
 inline constexpr uint32_t kBlobMagic = 0x4e544142;
 
+// Text that ends with a zero.
+using FaultNote = std::array<char, 256>;
+
 struct BlobHeader {
     uint32_t magic = kBlobMagic;
     uint32_t imageBytes = 0;
@@ -25,6 +29,7 @@ struct BlobHeader {
     KernelInfo info;
     // Of a graphics stage.
     StageInterface interface;
+    FaultNote forgivenFault{};
 };
 
 // Imports are the few library functions that LLVM calls where a CPU lacks an instruction.
@@ -51,12 +56,20 @@ public:
     const StageInterface& interface() const { return interface_; }
     size_t mappedBytes() const { return mappedBytes_; }
 
+    // Empty, unless the module is invalid in a way that leaves its meaning plain. Then it is a
+    // clause such as "it lacks the capability Int8", a colon, and the validator's words.
+    std::string_view forgivenFault() const { return forgivenFault_.data(); }
+
 private:
+    Status mapThenProtect(std::span<const std::byte> image, uint32_t importCount);
+    Status mapTwice(std::span<const std::byte> image, uint32_t importCount);
+
     void* mapping_ = nullptr;
     size_t mappedBytes_ = 0;
     void* entry_ = nullptr;
     KernelInfo info_;
     StageInterface interface_;
+    FaultNote forgivenFault_{};
 };
 
 }  // namespace baton::shader

@@ -25,15 +25,40 @@ void fillWords(const GuardedMemory& memory, size_t bytes) {
     }
 }
 
-void runUntilStopped(const shader::LoadedKernel& kernel, shader::DispatchArguments arguments) {
+void runWorkgroups(const shader::LoadedKernel& kernel, const shader::Resources& resources,
+                   std::byte* scratch) {
+    const shader::DispatchArguments arguments{.resources = resources, .groupCount = {2, 1, 1}};
+    kernel.function()(&arguments, scratch, 0, 2);
+}
+
+// The second record is partly filled, and has helpers.
+void runRecords(const shader::LoadedKernel& kernel, const shader::Resources& resources,
+                std::byte* scratch) {
+    const size_t rowCount = kernel.interface().rowCount;
+    const GuardedMemory records(2 * rowCount * sizeof(LaneWords));
+    fillWords(records, 2 * rowCount * sizeof(LaneWords));
+    auto* headers = reinterpret_cast<shader::RecordHeader*>(records.data());
+    headers[0] = {.active = 0xffff, .live = 0xffff};
+    headers[rowCount] = {.active = 0x0fff, .live = 0x0a71};
+
+    const shader::StageArguments arguments{
+        .resources = resources,
+        .interpolate = [](const shader::RecordHeader*, uint32_t slot, shader::InterpolationSite,
+                          LaneWords* words) { std::ranges::fill(words->lane, slot); }};
+    kernel.stageFunction()(&arguments, scratch, reinterpret_cast<LaneWords*>(records.data()), 2);
+}
+
+void runUntilStopped(const shader::LoadedKernel& kernel, shader::Stage stage,
+                     shader::Resources resources) {
     const uint64_t bytes = kernel.info().scratchBytes + shader::kScratchAlignment - 1;
     const GuardedMemory scratch(bytes - bytes % shader::kScratchAlignment);
     std::atomic<uint32_t> stop = 0;
-    arguments.resources.stop = &stop;
+    resources.stop = &stop;
 
+    const auto run = stage == shader::Stage::Compute ? runWorkgroups : runRecords;
     const std::future<void> done = std::async(std::launch::async, [&] {
         const shader::DefaultFloatMode floatMode;
-        kernel.function()(&arguments, scratch.data(), 0, 2);
+        run(kernel, resources, scratch.data());
     });
     done.wait_for(kTimeToRun);
     stop = 1;
@@ -41,7 +66,7 @@ void runUntilStopped(const shader::LoadedKernel& kernel, shader::DispatchArgumen
 
 }  // namespace
 
-void runGuarded(std::span<const std::byte> blob) {
+void runGuarded(std::span<const std::byte> blob, shader::Stage stage) {
     shader::LoadedKernel kernel;
     if (kernel.load(blob) != shader::LoadedKernel::Status::Success) {
         std::abort();
@@ -59,11 +84,10 @@ void runGuarded(std::span<const std::byte> blob) {
     set.fill({buffer.data(), kBufferBytes});
     const std::array<uint32_t, kGuardedDescriptors> dynamicOffsets = {};
 
-    shader::DispatchArguments arguments{.pushConstants = pushConstants.data(),
-                                        .groupCount = {2, 1, 1}};
-    std::ranges::fill(arguments.resources.sets, reinterpret_cast<const std::byte*>(set.data()));
-    std::ranges::fill(arguments.resources.dynamicOffsets, dynamicOffsets.data());
-    runUntilStopped(kernel, arguments);
+    shader::Resources resources{.pushConstants = pushConstants.data()};
+    std::ranges::fill(resources.sets, reinterpret_cast<const std::byte*>(set.data()));
+    std::ranges::fill(resources.dynamicOffsets, dynamicOffsets.data());
+    runUntilStopped(kernel, stage, resources);
 }
 
 }  // namespace baton::test

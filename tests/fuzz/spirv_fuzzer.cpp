@@ -35,11 +35,23 @@ std::vector<uint32_t> wordsOf(const uint8_t* bytes, size_t size) {
     return words;
 }
 
-std::string entryPointOf(const spirv::Module& module) {
+struct EntryPoint {
+    std::string name;
+    shader::Stage stage = shader::Stage::Compute;
+};
+
+EntryPoint entryPointOf(const spirv::Module& module) {
     for (const spirv::Instruction& each : module.globals()) {
-        if (each.op == spv::Op::OpEntryPoint &&
-            static_cast<spv::ExecutionModel>(each[0]) == spv::ExecutionModel::GLCompute) {
-            return each.text(2);
+        if (each.op != spv::Op::OpEntryPoint) {
+            continue;
+        }
+        switch (static_cast<spv::ExecutionModel>(each[0])) {
+            case spv::ExecutionModel::Vertex:
+                return {each.text(2), shader::Stage::Vertex};
+            case spv::ExecutionModel::Fragment:
+                return {each.text(2), shader::Stage::Fragment};
+            default:
+                return {each.text(2), shader::Stage::Compute};
         }
     }
     return {};
@@ -80,32 +92,33 @@ bool isSafeToRun(const spirv::Module& module, const shader::CompileRequest& requ
 }
 
 void compileAndRun(const std::vector<uint32_t>& words, Tally& tally) {
-    const std::vector<uint32_t> valid = spirv::stripAndValidate(words);
+    const std::vector<uint32_t> valid = spirv::stripAndValidate(words).words;
     const spirv::Module module(valid);
     ++tally.valid;
 
     // The options follow from the header's generator word and id bound.
     const uint32_t choice = (words[2] + words[3]) * 0x9e3779b1 >> 16;
-    const std::string entryPoint = entryPointOf(module);
+    const EntryPoint entryPoint = entryPointOf(module);
     const std::vector<shader::BindingLayout> layout = layoutOf(module, choice >> 4);
     const shader::CompileRequest request{.spirv = words,
-                                         .entryPoint = entryPoint,
+                                         .entryPoint = entryPoint.name,
                                          .layout = layout,
-                                         .options = {.vectorWidth = 4U << choice % 3,
+                                         .options = {.stage = entryPoint.stage,
+                                                     .vectorWidth = 4U << choice % 3,
                                                      .robustBufferAccess = choice & 1,
                                                      .allVarying = (choice & 14) == 0 ? 1U : 0U}};
 
     const std::vector<std::byte> blob = baton::compiler::compile(request);
     ++tally.compiled;
     if (isSafeToRun(module, request)) {
-        baton::test::runGuarded(blob);
+        baton::test::runGuarded(blob, entryPoint.stage);
         ++tally.run;
     }
 }
 
 bool isValid(const std::vector<uint32_t>& words) {
     try {
-        return !spirv::stripAndValidate(words).empty();
+        return !spirv::stripAndValidate(words).words.empty();
     } catch (const baton::compiler::CompileError&) {
         return false;
     }

@@ -22,8 +22,7 @@ public:
         }
     }
 
-    std::vector<std::byte> link(std::string_view entryName, const shader::KernelInfo& info,
-                                const shader::StageInterface& interface) {
+    std::vector<std::byte> link(std::string_view entryName, const shader::BlobHeader& description) {
         placeSections();
         resolveSymbols(entryName);
         addImports();
@@ -33,11 +32,11 @@ public:
             }
         }
 
-        const shader::BlobHeader header{.imageBytes = static_cast<uint32_t>(image_.size()),
-                                        .entryOffset = static_cast<uint32_t>(entry_),
-                                        .importCount = static_cast<uint32_t>(imports_.size()),
-                                        .info = info,
-                                        .interface = interface};
+        shader::BlobHeader header = description;
+        header.imageBytes = static_cast<uint32_t>(image_.size());
+        header.entryOffset = static_cast<uint32_t>(entry_);
+        header.importCount = static_cast<uint32_t>(imports_.size());
+
         std::vector<std::byte> blob(sizeof(header) + image_.size());
         std::memcpy(blob.data(), &header, sizeof(header));
         std::memcpy(&blob[sizeof(header)], image_.data(), image_.size());
@@ -182,9 +181,8 @@ private:
 }  // namespace
 
 std::vector<std::byte> linkBlob(std::span<const std::byte> object, std::string_view entryName,
-                                const shader::KernelInfo& info,
-                                const shader::StageInterface& interface) {
-    return Linker(object).link(entryName, info, interface);
+                                const shader::BlobHeader& description) {
+    return Linker(object).link(entryName, description);
 }
 
 }  // namespace baton::compiler::backend

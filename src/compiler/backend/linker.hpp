@@ -4,13 +4,13 @@
 #include <string_view>
 #include <vector>
 
-#include "shader/graphics_stage.hpp"
+#include "shader/code_blob.hpp"
 
 namespace baton::compiler::backend {
 
-// Turns LLVM's ELF object into a code blob, which needs no relocation when it is loaded.
+// Turns LLVM's ELF object into a code blob, which needs no relocation when it is loaded. The
+// description is its header, but for where the code lies.
 std::vector<std::byte> linkBlob(std::span<const std::byte> object, std::string_view entryName,
-                                const shader::KernelInfo& info,
-                                const shader::StageInterface& interface);
+                                const shader::BlobHeader& description);
 
 }  // namespace baton::compiler::backend

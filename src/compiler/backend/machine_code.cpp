@@ -11,7 +11,7 @@
 #include <llvm/MC/TargetRegistry.h>
 #include <llvm/Pass.h>
 #include <llvm/PassInfo.h>
-
+#include <llvm/Support/CommandLine.h>
 #include <llvm/Support/raw_ostream.h>
 #include <llvm/Target/TargetMachine.h>
 #include <llvm/Transforms/Scalar.h>
@@ -29,12 +29,20 @@ namespace {
 
 using Machine = std::unique_ptr<llvm::TargetMachine>;
 
+constexpr char kStoreMerging[] = "combiner-store-merging";
+
 // A machine is costly to make and serves one thread at a time, so idle ones are kept.
 class MachinePool {
 public:
     MachinePool() {
         LLVMInitializeNativeTarget();
         LLVMInitializeNativeAsmPrinter();
+
+        // Looking for stores to join takes cubic time. The option belongs to this module's own
+        // copy of LLVM.
+        if (llvm::cl::Option* merging = llvm::cl::getRegisteredOptions().lookup(kStoreMerging)) {
+            merging->addOccurrence(0, kStoreMerging, "false");
+        }
     }
 
     Machine take(const Target& target) {
@@ -89,9 +97,40 @@ constexpr std::string_view kNeedlessPasses[] = {"consthoist",
                                                 "x86-optimize-LEAs",
                                                 "x86-partial-reduction"};
 
-// Hoisting makes values live through the whole of a kernel, and allocating registers for many of
+// These make values live through the whole of a kernel, and allocating registers for many of
 // those takes quadratic time. In a kernel this large, most would be spilled anyway.
+constexpr std::string_view kHoistingPasses[] = {"early-machinelicm", "loop-reduce"};
 constexpr unsigned kMaxInstructionsForHoisting = 3000;
+
+// Selecting instructions takes time that grows with the square of a block's length.
+constexpr unsigned kMaxBlockInstructions = 1024;
+
+// It must run last of the passes over LLVM's IR, since others would join the pieces again.
+class BlockSplitter : public llvm::FunctionPass {
+public:
+    BlockSplitter() : FunctionPass(identity) {}
+
+    bool runOnFunction(llvm::Function& function) override {
+        std::vector<llvm::Instruction*> cuts;
+        for (llvm::BasicBlock& block : llvm::drop_begin(function)) {
+            unsigned length = 0;
+            for (llvm::Instruction& instruction : block) {
+                if (!llvm::isa<llvm::PHINode>(instruction) &&
+                    ++length % kMaxBlockInstructions == 0) {
+                    cuts.push_back(&instruction);
+                }
+            }
+        }
+
+        for (llvm::Instruction* cut : llvm::reverse(cuts)) {
+            cut->getParent()->splitBasicBlock(cut);
+        }
+        return !cuts.empty();
+    }
+
+private:
+    static inline char identity = 0;
+};
 
 class PassList : public llvm::legacy::PassManager {
 public:
@@ -100,12 +139,16 @@ public:
     void add(llvm::Pass* pass) override {
         const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass->getPassID());
         const std::string_view name = info != nullptr ? info->getPassArgument() : "";
-        const bool isNeedless =
-            std::ranges::find(kNeedlessPasses, name) != std::end(kNeedlessPasses);
-        if (isNeedless || (name == "early-machinelicm" && !hoists_)) {
+        if (llvm::is_contained(kNeedlessPasses, name) ||
+            (!hoists_ && llvm::is_contained(kHoistingPasses, name))) {
             delete pass;
-        } else {
-            PassManager::add(pass);
+            return;
+        }
+
+        const bool isLastOverIr = name == "codegenprepare";
+        PassManager::add(pass);
+        if (isLastOverIr) {
+            PassManager::add(new BlockSplitter);
         }
     }
 

@@ -73,6 +73,11 @@ Access Emitter::accessOfVariable(const Node* node) {
 
     Val start = code_.binary(LLVMMul, segments_.subgroup(), privateStride_);
     Access access{.space = ir::Space::Workgroup, .type = type, .mask = active_.mask};
+
+    // The lanes that were never launched have places of their own, which nobody reads.
+    if (isUniform(position) && segments_.isLaunchMask(active_.mask)) {
+        access.mask = nullptr;
+    }
     access.base = code_.offsetBy(code_.offsetBy(code_.parameter(1), start),
                                  code_.i64(privateStart_ + variableOffsets_[node->immediate]));
     access.size = code_.i32(uint64_t{last + ir::byteCount(type)} * lanes_.count());

@@ -43,6 +43,7 @@ public:
     uint32_t number() const { return number_; }
     Val subgroup() const { return subgroup_; }
     Val mask() const { return mask_; }
+    bool isLaunchMask(Val mask) const { return lanesCell_ == nullptr && mask == mask_; }
 
     // Runs `body` with the insertion point outside the open segment, before it.
     void emitBefore(const std::function<void()>& body);

@@ -64,6 +64,23 @@ Expr cosineFromSine(Expr x) {
     return ((x.like(1) - x) * (x + 1)).apply(Op::Sqrt);
 }
 
+// To base two. A denormal counts as zero.
+Expr logarithm(Expr x, double atZero) {
+    constexpr uint32_t kRootHalfBits = 0x3f3504f3;
+    const Expr moved = x.bits() - kRootHalfBits;
+    const Expr exponent = moved.apply(Op::AShr, 23).convert(Op::SignedToFloat, Type::F32);
+    const Expr fraction = ((moved & 0x007fffff) + kRootHalfBits).as(Type::F32) - 1;
+
+    return fraction
+        .mulAdd(
+            polynomial(fraction, {0.125864283, -0.207300779, 0.215720063, -0.238941048, 0.287915465,
+                                  -0.360703812, 0.480910667, -0.721347346, 1.442695}),
+            exponent)
+        .unless(~(x < HUGE_VAL), x)
+        .unless(x < 0x1p-126, atZero)
+        .unless(x < 0, std::nan(""));
+}
+
 struct FloatFormat {
     explicit FloatFormat(Type type)
         : mantissaBits(type == Type::F64 ? 52 : 23), bias(type == Type::F64 ? 1023 : 127) {}
@@ -175,28 +192,16 @@ Expr log(Expr x) {
     return log2(x) * std::numbers::ln2;
 }
 
-// A denormal counts as zero.
 Expr log2(Expr x) {
-    constexpr uint32_t kRootHalfBits = 0x3f3504f3;
-    const Expr moved = x.bits() - kRootHalfBits;
-    const Expr exponent = moved.apply(Op::AShr, 23).convert(Op::SignedToFloat, Type::F32);
-    const Expr fraction = ((moved & 0x007fffff) + kRootHalfBits).as(Type::F32) - 1;
-
-    return fraction
-        .mulAdd(
-            polynomial(fraction, {0.125864283, -0.207300779, 0.215720063, -0.238941048, 0.287915465,
-                                  -0.360703812, 0.480910667, -0.721347346, 1.442695}),
-            exponent)
-        .unless(~(x < HUGE_VAL), x)
-        .unless(x < 0x1p-126, -HUGE_VAL)
-        .unless(x < 0, std::nan(""));
+    return logarithm(x, -HUGE_VAL);
 }
 
 Expr pow(Expr x, Expr y) {
     if (ir::Value{y} == ir::Value{y.like(2)}) {
         return x * x;
     }
-    return exp2(y.precise() * log2(x));
+    // With a finite logarithm of zero, pow(0, 0) is one.
+    return exp2(y.precise() * logarithm(x, -0x1p127));
 }
 
 Expr ldexp(Expr x, Expr exponent) {

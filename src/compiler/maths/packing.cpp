@@ -55,7 +55,7 @@ Expr packNormalized(const Exprs& components, bool isSigned) {
     const auto fieldBits = static_cast<uint32_t>(32 / components.size());
     Expr word = components[0].bits().like(0);
     for (size_t i = 0; i < components.size(); ++i) {
-        const Expr clamped = components[i].max(isSigned ? -1 : 0).min(1);
+        const Expr clamped = components[i].like(isSigned ? -1 : 0).max(components[i]).min(1);
         const Expr field = (clamped * largestField(fieldBits, isSigned))
                                .apply(Op::RoundToEven)
                                .convert(Op::FloatToSigned, ir::Type::I32);

@@ -20,6 +20,10 @@ std::pair<uint64_t, uint64_t> Reader::findPart(const TypeInfo& type,
 }
 
 bool Reader::readComposite(const Instruction& instruction) {
+    if (readLargeComposite(instruction)) {
+        return true;
+    }
+
     ir::Values result;
     switch (instruction.op) {
         case spv::Op::OpUndef:

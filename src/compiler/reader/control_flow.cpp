@@ -38,7 +38,8 @@ size_t literalWordsOf(const TypeInfo& selector) {
 
 }  // namespace
 
-ir::Values Reader::inlineCall(Id function, std::span<const Id> arguments) {
+// Returns the variable that holds the result.
+uint32_t Reader::inlineCall(Id function, std::span<const Id> arguments) {
     const NestingScope scope(nesting_);
     const Instruction* call = current_;
     const Instruction& header = module_.definition(function);
@@ -54,7 +55,7 @@ ir::Values Reader::inlineCall(Id function, std::span<const Id> arguments) {
     }
 
     Frame frame;
-    frame.resultVariable = builder_.addVariable(types_[header.type].scalarCount * kScalarSlotBytes);
+    frame.resultVariable = addValueVariable(header.type);
     // A graphics stage writes its outputs after its entry point has returned.
     const bool endsInvocation = frame_ == nullptr && !signature_.isGraphics();
     frame.exit = endsInvocation ? builder_.function().invocation : builder_.beginBlock();
@@ -66,7 +67,7 @@ ir::Values Reader::inlineCall(Id function, std::span<const Id> arguments) {
     if (!endsInvocation) {
         builder_.end();
     }
-    return builder_.isReachable() ? loadScalars(frame.resultVariable, header.type) : ir::Values{};
+    return frame.resultVariable;
 }
 
 void Reader::readBlocks(Id label) {
@@ -120,7 +121,9 @@ Id Reader::readBlock(Id label) {
             return readSelection(label, *instruction);
         }
         if (instruction->op == spv::Op::OpPhi) {
-            define(*instruction, loadScalars(phiVariable(*instruction), instruction->type));
+            loadValue(*instruction, phiVariable(*instruction));
+        } else if (const Instruction* copied = readPiecewiseCopy(*instruction)) {
+            instruction = copied;
         } else if (instruction->op != spv::Op::OpLoopMerge) {
             readOperation(*instruction);
         }
@@ -141,7 +144,7 @@ Id Reader::readBlock(Id label) {
             readSwitch(label, last);
             return kNowhere;
         case spv::Op::OpReturnValue:
-            storeScalars(frame_->resultVariable, scalarsOf(last[0]));
+            storeValue(frame_->resultVariable, last[0]);
             [[fallthrough]];
         case spv::Op::OpReturn:
         case spv::Op::OpUnreachable:
@@ -417,7 +420,7 @@ void Reader::storePhis(Id from, Id to) {
     for (const Instruction* phi = &module_.definition(to) + 1; phi->op == spv::Op::OpPhi; ++phi) {
         for (size_t i = 0; i < phi->size(); i += 2) {
             if ((*phi)[i + 1] == from) {
-                storeScalars(phiVariable(*phi), scalarsOf((*phi)[i]));
+                storeValue(phiVariable(*phi), (*phi)[i]);
                 break;
             }
         }
@@ -427,7 +430,7 @@ void Reader::storePhis(Id from, Id to) {
 uint32_t Reader::phiVariable(const Instruction& phi) {
     const auto [entry, isNew] = frame_->phiVariables.emplace(phi.result, 0);
     if (isNew) {
-        entry->second = builder_.addVariable(types_[phi.type].scalarCount * kScalarSlotBytes);
+        entry->second = addValueVariable(phi.type);
     }
     return entry->second;
 }
@@ -445,19 +448,38 @@ void Reader::countInstructions(uint64_t count) {
     }
 }
 
-void Reader::storeScalars(uint32_t variable, const ir::Values& scalars) {
+// A variable for a phi or a function's result.
+uint32_t Reader::addValueVariable(Id type) {
+    const TypeInfo& info = types_[type];
+    return builder_.addVariable(isLarge(info) ? info.packedBytes
+                                              : info.scalarCount * kScalarSlotBytes);
+}
+
+void Reader::storeValue(uint32_t variable, Id value) {
+    if (const TypeInfo& type = *objectOf(value).type; isLarge(type)) {
+        return storeObject(pointerToVariable(variable, type), value);
+    }
+
+    const ir::Values& scalars = scalarsOf(value);
     for (size_t i = 0; i < scalars.size(); ++i) {
         builder_.storeVariable(variable, u32(i * kScalarSlotBytes), scalars[i]);
     }
 }
 
-ir::Values Reader::loadScalars(uint32_t variable, Id type) {
+void Reader::loadValue(const Instruction& instruction, uint32_t variable) {
+    // A phi's variable gets its next value while the present one may still be wanted.
+    if (const TypeInfo& type = types_[instruction.type]; isLarge(type)) {
+        const Pointer pointer = pointerToVariable(variable, type);
+        return instruction.op == spv::Op::OpPhi ? defineAsCopy(instruction, pointer)
+                                                : defineAt(instruction, pointer);
+    }
+
     ir::Values scalars;
-    for (const ir::Type scalar : scalarTypesOf(type)) {
+    for (const ir::Type scalar : scalarTypesOf(instruction.type)) {
         scalars.push_back(
             builder_.loadVariable(variable, u32(scalars.size() * kScalarSlotBytes), scalar));
     }
-    return scalars;
+    define(instruction, std::move(scalars));
 }
 
 }  // namespace baton::compiler::reader

@@ -2,6 +2,7 @@
 #include <spirv/unified1/GLSL.std.450.h>
 
 #include <numbers>
+#include <utility>
 
 #include "compiler/maths/elementary.hpp"
 #include "compiler/maths/integers.hpp"
@@ -40,7 +41,6 @@ std::optional<Op> nativeForm(uint32_t number) {
         {GLSLstd450Trunc, Op::RoundToZero}, {GLSLstd450FAbs, Op::FAbs},
         {GLSLstd450Floor, Op::Floor},       {GLSLstd450Ceil, Op::Ceil},
         {GLSLstd450Sqrt, Op::Sqrt},         {GLSLstd450InverseSqrt, Op::InverseSqrt},
-        {GLSLstd450FMin, Op::FMin},         {GLSLstd450FMax, Op::FMax},
         {GLSLstd450UMin, Op::UMin},         {GLSLstd450UMax, Op::UMax},
         {GLSLstd450SMin, Op::SMin},         {GLSLstd450SMax, Op::SMax},
     };
@@ -52,16 +52,25 @@ Expr toSingle(Expr x) {
     return x.convert(Op::FloatConvert, ir::Type::F32);
 }
 
+// An FMin or FMax that passes over a NaN, as GPUs do: shaders use them to be rid of one. Against a
+// constant that costs nothing.
+Expr chooseNumber(Op op, Expr a, Expr b) {
+    if (ir::Value { b } -> isConstant()) {
+        std::swap(a, b);
+    }
+    return a.apply(op, b).unless(a.isNan(), b);
+}
+
 Expr numberMin(Expr a, Expr b) {
-    return a.min(b).unless(a.isNan(), b);
+    return chooseNumber(Op::FMin, a, b);
 }
 
 Expr numberMax(Expr a, Expr b) {
-    return a.max(b).unless(a.isNan(), b);
+    return chooseNumber(Op::FMax, a, b);
 }
 
 Expr smoothStep(Expr low, Expr high, Expr x) {
-    const Expr t = ((x - low) / (high - low)).max(0).min(1);
+    const Expr t = x.like(0).max((x - low) / (high - low)).min(1);
     return t * t * (t.like(3) - t * 2);
 }
 
@@ -90,12 +99,15 @@ Componentwise componentwiseFunction(uint32_t number) {
                     .convert(Op::FloatConvert, x[0].type());
             };
         case GLSLstd450FClamp:
+            return [](const Exprs& x) { return x[1].max(x[0]).min(x[2]); };
         case GLSLstd450UClamp:
             return [](const Exprs& x) { return x[0].max(x[1]).min(x[2]); };
         case GLSLstd450SClamp:
             return [](const Exprs& x) { return x[0].apply(Op::SMax, x[1]).apply(Op::SMin, x[2]); };
+        case GLSLstd450FMin:
         case GLSLstd450NMin:
             return [](const Exprs& x) { return numberMin(x[0], x[1]); };
+        case GLSLstd450FMax:
         case GLSLstd450NMax:
             return [](const Exprs& x) { return numberMax(x[0], x[1]); };
         case GLSLstd450NClamp:

@@ -45,8 +45,7 @@ bool Reader::readMemory(const Instruction& instruction) {
             readVariable(instruction);
             return true;
         case spv::Op::OpLoad:
-            define(instruction,
-                   load(withMemoryOperands(pointerOf(instruction[0]), instruction, 1)));
+            readLoad(instruction, withMemoryOperands(pointerOf(instruction[0]), instruction, 1));
             return true;
         case spv::Op::OpStore:
             if (!tableOfVariable_.contains(instruction[0])) {
@@ -55,7 +54,7 @@ bool Reader::readMemory(const Instruction& instruction) {
             }
             return true;
         case spv::Op::OpCopyMemory:
-            store(pointerOf(instruction[0]), load(pointerOf(instruction[1])));
+            copyAsWhole(pointerOf(instruction[0]), pointerOf(instruction[1]));
             return true;
         case spv::Op::OpAccessChain:
         case spv::Op::OpInBoundsAccessChain:
@@ -184,6 +183,11 @@ void Reader::descend(Pointer& pointer, Expr index) {
         pointer.address.flags |= ir::kVolatile;
     }
     pointer.placement = child;
+}
+
+Pointer Reader::childOf(Pointer pointer, Expr index) {
+    descend(pointer, index);
+    return pointer;
 }
 
 uint64_t Reader::pointerStride(Id pointer) {
@@ -315,34 +319,26 @@ void Reader::storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf
     }
 }
 
-void Reader::storeObject(const Pointer& pointer, Id object) {
-    if (objectOf(object).isZero) {
-        storeZero(pointer);
-    } else {
-        store(pointer, scalarsOf(object));
-    }
-}
-
 void Reader::storeZero(const Pointer& pointer) {
     const TypeInfo& type = *pointer.placement.type;
-    const auto storeChild = [&](Expr index) {
-        Pointer child = pointer;
-        descend(child, index);
-        storeZero(child);
-    };
-
     if (type.scalarCount <= kMaxZeroedInline) {
         ir::Values zeros;
         for (const ir::Type scalar : types_.scalarTypesOf(type)) {
             zeros.push_back(builder_.constant(scalar, 0));
         }
         store(pointer, zeros);
-    } else if (type.element != nullptr) {
-        countedLoop(u32(0), type.childCount, 1, storeChild);
     } else {
-        for (uint32_t member = 0; member < type.childCount; ++member) {
-            storeChild(u32(member));
-        }
+        forEachChild(type, [&](Expr index) { storeZero(childOf(pointer, index)); });
+    }
+}
+
+// The elements of an array are visited by a loop in the shader.
+void Reader::forEachChild(const TypeInfo& type, const std::function<void(Expr)>& visit) {
+    if (type.element != nullptr) {
+        return countedLoop(u32(0), type.childCount, 1, visit);
+    }
+    for (uint32_t member = 0; member < type.childCount; ++member) {
+        visit(u32(member));
     }
 }
 

@@ -24,7 +24,10 @@ Object& Reader::objectOf(Id id) {
 
 const ir::Values& Reader::scalarsOf(Id id) {
     Object& object = objectOf(id);
-    if (object.isZero && object.scalars.empty()) {
+    if (object.location && object.loadedFor != operationNumber_) {
+        object.scalars = load(*object.location);
+        object.loadedFor = operationNumber_;
+    } else if (object.isZero && object.scalars.empty()) {
         for (const ir::Type type : types_.scalarTypesOf(*object.type)) {
             object.scalars.push_back(builder_.constant(type, 0));
         }

@@ -238,10 +238,11 @@ void Reader::readConstant(const Instruction& instruction) {
 }
 
 void Reader::readOperation(const Instruction& instruction) {
+    ++operationNumber_;
     if (instruction.op == spv::Op::OpFunctionCall) {
-        ir::Values result = inlineCall(instruction[0], instruction.operands.subspan(1));
+        const uint32_t result = inlineCall(instruction[0], instruction.operands.subspan(1));
         if (builder_.isReachable()) {
-            define(instruction, std::move(result));
+            loadValue(instruction, result);
         }
     } else if (instruction.op == spv::Op::OpExtInst) {
         readExtended(instruction);

@@ -59,7 +59,13 @@ struct Object {
 
     // Absent for a pointer that was selected, loaded or cast.
     std::optional<Pointer> pointer;
+
+    // Where a large value lies. Its scalars are then loaded for each instruction that needs them.
+    std::optional<Pointer> location;
+    uint64_t loadedFor = 0;
 };
+
+bool isLarge(const TypeInfo& type);
 
 class Reader final : private image::Operands {
 public:
@@ -117,7 +123,7 @@ private:
                     const std::function<ir::Value(const Exprs&)>& operation);
 
     // control_flow.cpp
-    ir::Values inlineCall(Id function, std::span<const Id> arguments);
+    uint32_t inlineCall(Id function, std::span<const Id> arguments);
     void readBlocks(Id label);
     Id readLoop(Id header, const Instruction& merge);
     Id readBlock(Id label);
@@ -137,8 +143,22 @@ private:
     uint32_t phiVariable(const Instruction& phi);
     const Instruction& terminatorOf(Id label);
     void countInstructions(uint64_t count);
-    void storeScalars(uint32_t variable, const ir::Values& scalars);
-    ir::Values loadScalars(uint32_t variable, Id type);
+    uint32_t addValueVariable(Id type);
+    void storeValue(uint32_t variable, Id value);
+    void loadValue(const Instruction& instruction, uint32_t variable);
+
+    // large_values.cpp
+    Pointer pointerToVariable(uint32_t variable, const TypeInfo& type);
+    Pointer sharedVariable(Id owner, const TypeInfo& type);
+    void defineAt(const Instruction& instruction, const Pointer& pointer);
+    void defineAsCopy(const Instruction& instruction, const Pointer& source);
+    void readLoad(const Instruction& instruction, const Pointer& source);
+    bool isUsedAtOnce(const Instruction& loading) const;
+    const Instruction* readPiecewiseCopy(const Instruction& first);
+    bool readLargeComposite(const Instruction& instruction);
+    void storeObject(const Pointer& pointer, Id id);
+    void copyAsWhole(const Pointer& to, const Pointer& from);
+    void copyMemory(const Pointer& to, const Pointer& from);
 
     // variables.cpp
     void findConstantTables();
@@ -192,6 +212,7 @@ private:
     void definePointer(Id id, Id type, const Pointer& pointer);
     void advance(Pointer& pointer, Expr index, uint64_t strideBytes);
     void descend(Pointer& pointer, Expr index);
+    Pointer childOf(Pointer pointer, Expr index);
     void readAccessChain(const Instruction& instruction, bool hasElement);
     void readPointerComparison(const Instruction& instruction);
     uint64_t pointerStride(Id pointer);
@@ -200,8 +221,8 @@ private:
     void store(const Pointer& pointer, const ir::Values& scalars);
     void storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf>& leaves,
                        const ir::Values& scalars);
-    void storeObject(const Pointer& pointer, Id object);
     void storeZero(const Pointer& pointer);
+    void forEachChild(const TypeInfo& type, const std::function<void(Expr)>& visit);
     void countedLoop(Expr first, uint32_t end, uint32_t step,
                      const std::function<void(Expr)>& body);
 
@@ -252,6 +273,7 @@ private:
     Frame* frame_ = nullptr;
     uint32_t nesting_ = 0;
     uint64_t instructionCount_ = 0;
+    uint64_t operationNumber_ = 0;
     uint64_t scalarCount_ = 0;
 
     std::map<Id, StageVariable> stageVariables_;

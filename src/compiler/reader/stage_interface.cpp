@@ -52,17 +52,16 @@ void Reader::declareStageVariable(const Instruction& variable) {
     declared.fields = spirv::fieldsOf(module_, types_, variable, signature_.stage);
     declared.isWritten.resize(declared.fields.size());
 
-    Pointer pointer = defaultPointer(types_[variable.type]);
-    pointer.address = {
-        .base = builder_.constant(ir::Type::I64, 0), .size = u32(0), .offset = u32(0)};
+    const TypeInfo& type = types_[types_[variable.type].pointee];
+    Pointer pointer = pointerToVariable(0, type);
     if (types_[variable.type].storage == spv::StorageClass::Input) {
         pointer.kind = Pointer::Kind::StageInput;
         for (const Field& field : declared.fields) {
             noteInterpolation(field);
         }
     } else {
-        declared.outputVariable = builder_.addVariable(pointer.placement.type->packedBytes);
-        pointer.address.size = u32(*declared.outputVariable);
+        declared.outputVariable = builder_.addVariable(type.packedBytes);
+        pointer = pointerToVariable(*declared.outputVariable, type);
         storeZero(pointer);
     }
 

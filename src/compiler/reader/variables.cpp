@@ -177,16 +177,10 @@ void Reader::readVariable(const Instruction& instruction) {
         return;
     }
 
-    const uint64_t bytes = pointer.placement.type->packedBytes;
-    const auto shared = largeVariables_.find(instruction.result);
-    const uint32_t variable =
-        shared != largeVariables_.end() ? shared->second : builder_.addVariable(bytes);
-    if (bytes >= kLargeVariableBytes) {
-        largeVariables_.emplace(instruction.result, variable);
-    }
-
-    pointer.address = {
-        .base = builder_.constant(ir::Type::I64, 0), .size = u32(variable), .offset = u32(0)};
+    const TypeInfo& type = *pointer.placement.type;
+    pointer = type.packedBytes >= kLargeVariableBytes
+                  ? sharedVariable(instruction.result, type)
+                  : pointerToVariable(builder_.addVariable(type.packedBytes), type);
     definePointer(instruction.result, instruction.type, pointer);
     if (instruction.size() > 1) {
         storeObject(pointer, instruction[1]);

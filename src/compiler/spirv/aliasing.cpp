@@ -12,16 +12,6 @@ namespace {
 using spv::Decoration;
 using Needs = std::map<Id, Decoration>;
 
-// The result type and the result count as operands.
-std::vector<Instruction> splitRaw(std::span<const uint32_t> words) {
-    std::vector<Instruction> all;
-    for (size_t at = kHeaderWords; at < words.size(); at += all.back().size() + 1) {
-        all.push_back({.op = static_cast<spv::Op>(words[at] & spv::OpCodeMask),
-                       .operands = words.subspan(at + 1, (words[at] >> spv::WordCountShift) - 1)});
-    }
-    return all;
-}
-
 // The variables and parameters that are addresses, or point to them.
 Needs findNeeds(std::span<const Instruction> all) {
     Needs ofTypes;

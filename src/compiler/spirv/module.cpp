@@ -22,7 +22,37 @@ Instruction decode(std::span<const uint32_t> words) {
     return instruction;
 }
 
+// The operands, without the literals that are common.
+std::span<const uint32_t> likelyIdsOf(const Instruction& instruction) {
+    const auto first = [&](size_t count) {
+        return instruction.operands.first(std::min(count, instruction.size()));
+    };
+    switch (instruction.op) {
+        case spv::Op::OpLoad:
+        case spv::Op::OpCompositeExtract:
+        case spv::Op::OpSwitch:
+            return first(1);
+        case spv::Op::OpStore:
+        case spv::Op::OpCompositeInsert:
+        case spv::Op::OpVectorShuffle:
+            return first(2);
+        case spv::Op::OpExtInst:
+            return instruction.operands.subspan(first(2).size());
+        default:
+            return instruction.operands;
+    }
+}
+
 }  // namespace
+
+std::vector<Instruction> splitRaw(std::span<const uint32_t> words) {
+    std::vector<Instruction> all;
+    for (size_t at = kHeaderWords; at < words.size(); at += all.back().size() + 1) {
+        all.push_back({.op = static_cast<spv::Op>(words[at] & spv::OpCodeMask),
+                       .operands = words.subspan(at + 1, (words[at] >> spv::WordCountShift) - 1)});
+    }
+    return all;
+}
 
 Module::Module(std::span<const uint32_t> words)
     : version_(words[1]), indexOfId_(words[kIdBoundWord], kUndefined) {
@@ -44,6 +74,18 @@ Module::Module(std::span<const uint32_t> words)
         }
     }
     findTerminators();
+    countUses();
+}
+
+void Module::countUses() {
+    useCounts_.resize(indexOfId_.size());
+    for (const Instruction& instruction : code()) {
+        for (const Id id : likelyIdsOf(instruction)) {
+            if (id < useCounts_.size()) {
+                ++useCounts_[id];
+            }
+        }
+    }
 }
 
 void Module::findTerminators() {

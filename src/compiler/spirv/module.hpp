@@ -13,6 +13,10 @@ inline constexpr size_t kHeaderWords = 5;
 inline constexpr size_t kIdBoundWord = 3;
 inline constexpr uint32_t kWholeObject = ~uint32_t{0};
 
+// The instructions of a module that need not be valid, but whose lengths have been checked. The
+// result type and the result count as operands.
+std::vector<Instruction> splitRaw(std::span<const uint32_t> words);
+
 class Module {
 public:
     // The words must outlive the module.
@@ -39,6 +43,9 @@ public:
     uint32_t requiredDecoration(Id id, spv::Decoration kind, const char* name,
                                 uint32_t member = kWholeObject) const;
 
+    // How often the functions name an id. A literal that looks like it may count too.
+    uint32_t useCount(Id id) const { return useCounts_.at(id); }
+
     bool hasCapability(spv::Capability capability) const;
 
 private:
@@ -51,11 +58,13 @@ private:
 
     void addDecorations(const Instruction& instruction);
     void findTerminators();
+    void countUses();
 
     uint32_t version_;
     std::vector<Instruction> instructions_;
     size_t globalCount_ = 0;
     std::vector<uint32_t> indexOfId_;
+    std::vector<uint32_t> useCounts_;
     std::unordered_map<Id, const Instruction*> terminators_;
     std::unordered_map<uint64_t, std::vector<Decoration>> decorations_;
     std::vector<spv::Capability> capabilities_;

@@ -9,12 +9,14 @@
 #include "compiler/size_limits.hpp"
 #include "compiler/spirv/aliasing.hpp"
 #include "compiler/spirv/module.hpp"
+#include "compiler/spirv/repairs.hpp"
 #include "compiler/spirv/unreachable.hpp"
 
 namespace baton::compiler::spirv {
 namespace {
 
 constexpr auto kOpExtInstWithForwardRefs = static_cast<spv::Op>(4433);
+constexpr uint32_t kModeMaximallyReconverges = 6023;
 constexpr uint32_t kMaxIdBound = 0x3fffff;
 
 class Stripper {
@@ -39,6 +41,9 @@ public:
             case spv::Op::OpMemberDecorateString:
             case spv::Op::OpNop:
                 return false;
+            case spv::Op::OpExecutionMode:
+                // Lanes always meet again as early as this asks.
+                return raw.size() < 2 || raw[1] != kModeMaximallyReconverges;
             case spv::Op::OpExtInstImport:
                 if (raw.text(1).starts_with("NonSemantic.") ||
                     raw.text(1).ends_with("DebugInfo.100")) {
@@ -119,9 +124,13 @@ std::vector<uint32_t> strip(std::span<const uint32_t> words) {
     return kept;
 }
 
+// Once calls are inlined, it does not matter how a pointer or an image came to a function.
+enum class Pointers { Strict, Free };
+
 // The universal rules are the ones that the reader relies on. Vulkan's own have been relaxed over
 // the years, and buffer layouts are taken as they are decorated.
-std::optional<std::string> findFault(const std::vector<uint32_t>& words) {
+std::optional<std::string> findFault(const std::vector<uint32_t>& words,
+                                     Pointers pointers = Pointers::Strict) {
     const std::unique_ptr<spv_context_t, decltype(&spvContextDestroy)> context(
         spvContextCreate(SPV_ENV_UNIVERSAL_1_6), spvContextDestroy);
     const std::unique_ptr<spv_validator_options_t, decltype(&spvValidatorOptionsDestroy)> options(
@@ -129,6 +138,7 @@ std::optional<std::string> findFault(const std::vector<uint32_t>& words) {
     spvValidatorOptionsSetSkipBlockLayout(options.get(), true);
     spvValidatorOptionsSetAllowLocalSizeId(options.get(), true);
     spvValidatorOptionsSetRelaxStoreStruct(options.get(), true);
+    spvValidatorOptionsSetBeforeHlslLegalization(options.get(), pointers == Pointers::Free);
     spvValidatorOptionsSetFriendlyNames(options.get(), false);
 
     spv_const_binary_t binary{words.data(), words.size()};
@@ -142,26 +152,54 @@ std::optional<std::string> findFault(const std::vector<uint32_t>& words) {
         return std::nullopt;
     }
     std::string message = found != nullptr ? found->error : "the validator refused the module";
+    if (const std::string_view unknown = "Invalid capability operand: ";
+        message.starts_with(unknown)) {
+        failUnsupported("OpCapability: the capability " + message.substr(unknown.size()));
+    }
     std::ranges::replace(message, '\n', ' ');
     return message.substr(0, message.find_last_not_of(' ') + 1);
 }
 
+// The note tells of the first fault that a repair removes, and an error of one that none does.
+ValidModule forgive(std::vector<uint32_t> words, std::string fault) {
+    std::string note;
+    const auto passes = [&](const std::string& kind, Pointers pointers) {
+        std::optional<std::string> next = findFault(words, pointers);
+        if (next != fault && note.empty()) {
+            note = kind + ": " + fault;
+        }
+        fault = next.value_or("");
+        return !next;
+    };
+
+    for (const Repair repair : repairs()) {
+        const size_t sizeBefore = words.size();
+        const std::string kind = repair(words);
+        if (words.size() != sizeBefore && passes(kind, Pointers::Strict)) {
+            return {std::move(words), note};
+        }
+    }
+    if (!passes("it passes pointers or images more freely than is allowed", Pointers::Free)) {
+        failInvalid(fault);
+    }
+    return {std::move(words), note};
+}
+
 }  // namespace
 
-std::vector<uint32_t> stripAndValidate(std::span<const uint32_t> words) {
+ValidModule stripAndValidate(std::span<const uint32_t> words) {
     checkHeader(words);
     std::vector<uint32_t> kept = withAliasedAddresses(strip(words));
-    const std::optional<std::string> fault = findFault(kept);
-    if (!fault) {
-        return kept;
-    }
+    std::optional<std::string> fault = findFault(kept);
 
     // Older validators refuse some valid branches in code that cannot run.
-    std::optional<std::vector<uint32_t>> pruned = withoutUnreachableCode(kept);
-    if (!pruned || *pruned == kept || findFault(*pruned)) {
-        failInvalid(*fault);
+    std::optional<std::vector<uint32_t>> pruned =
+        fault ? withoutUnreachableCode(kept) : std::nullopt;
+    if (pruned && *pruned != kept) {
+        kept = std::move(*pruned);
+        fault = findFault(kept);
     }
-    return std::move(*pruned);
+    return fault ? forgive(std::move(kept), *fault) : ValidModule{std::move(kept)};
 }
 
 }  // namespace baton::compiler::spirv

@@ -1,5 +1,6 @@
 // Bad input, and a system that says no.
 
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 
@@ -221,6 +222,26 @@ TEST(ComputeMemory, RefusedExecutablePagesAreAnError) {
 
     EXPECT_TRUE(outcome.succeeded()) << outcome;
     EXPECT_TRUE(contains(outcome.err, "refused executable memory: Permission denied"));
+}
+
+TEST(ComputeMemory, ShadersRunWhereNothingMayBecomeExecutable) {
+    // Linux 6.3 added these.
+    constexpr int kSetMdwe = 65;
+    constexpr int kGetMdwe = 66;
+    constexpr unsigned long kRefuseExecGain = 1;
+    if (prctl(kGetMdwe, 0UL, 0UL, 0UL, 0UL) < 0) {
+        GTEST_SKIP() << "the kernel has no PR_SET_MDWE";
+    }
+
+    const Outcome outcome = runInChild([] {
+        requireSystem(prctl(kSetMdwe, kRefuseExecGain, 0UL, 0UL, 0UL), "prctl");
+        const Device device;
+        const Workbench bench(device, 1);
+        bench.run(bench.compile(kWriteSeven));
+        EXPECT_EQ(bench.words()[0], 7);
+    });
+
+    EXPECT_TRUE(outcome.succeeded()) << outcome;
 }
 
 TEST(ComputeMemory, RefusedScratchLosesTheDevice) {

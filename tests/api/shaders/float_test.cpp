@@ -103,6 +103,25 @@ TEST_P(Floats, FunctionsAreWithinTheirPrecision) {
     }
 }
 
+TEST_P(Floats, LimitsRemoveNaNs) {
+    const Words outputs = run(R"(
+        layout(local_size_x = 16) in;
+        void main() {
+            float zero = uintBitsToFloat(inputs[lid]), nan = zero / zero, two = zero + 2;
+            float values[] = float[](clamp(nan, 0, 1), clamp(nan, two, two + 1), max(nan, 0),
+                max(0, nan), max(nan, two), max(two, nan), min(nan, 1), min(1, nan), min(nan, two),
+                min(two, nan), smoothstep(two, two, two), float(packUnorm2x16(vec2(nan))),
+                pow(zero, zero), pow(zero, 1e-20), pow(zero, -two));
+            if (lid == 9) {
+                for (int i = 0; i < values.length(); ++i) outputs[i] = floatBitsToUint(values[i]);
+            }
+        })",
+                              Words(16), 15);
+
+    const float expected[] = {0, 2, 0, 0, 2, 2, 1, 1, 2, 2, 0, 0, 1, 0, INFINITY};
+    EXPECT_EQ(outputs, tabulate(15, [&](uint32_t i) { return bitsOf(expected[i]); }));
+}
+
 TEST_P(Floats, SpecialValuesComeOutRight) {
     const Words outputs = run(R"(
         layout(local_size_x = 16) in;

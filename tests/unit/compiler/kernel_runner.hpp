@@ -33,6 +33,7 @@ public:
     Kernel(const Words& spirv, const shader::CompileOptions& options);
 
     const shader::KernelInfo& info() const { return loaded_.info(); }
+    std::string_view forgivenFault() const { return loaded_.forgivenFault(); }
 
     // Binds copies of the buffers, in order, runs a row of workgroups, and copies them back.
     void run(uint32_t groupCount, const std::vector<Words*>& buffers) const;
