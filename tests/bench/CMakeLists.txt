@@ -44,6 +44,13 @@ add_executable(baton_bench ${sources} ${shaders})
 target_compile_definitions(baton_bench PRIVATE BATON_BENCH_SHADERS="${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(baton_bench PRIVATE baton_bench_harness baton_bench_native)
 
+# The scenes are a program of their own, since they bring a GLSL compiler.
+file(GLOB sources CONFIGURE_DEPENDS scenes/*.cpp)
+add_executable(baton_bench_draw ${sources})
+target_compile_definitions(baton_bench_draw PRIVATE
+                           BATON_SCENE_SHADERS="${CMAKE_CURRENT_SOURCE_DIR}/scenes/shaders")
+target_link_libraries(baton_bench_draw PRIVATE baton_bench_harness baton_test_drawing)
+
 # With this header, tests/clients defines baton_vkfft.
 find_file(BATON_VKFFT_HEADER vkFFT.h)
 if(BATON_VKFFT_HEADER)
@@ -54,7 +61,7 @@ if(BATON_VKFFT_HEADER)
 endif()
 
 add_custom_target(baton_bench_all)
-foreach(target baton_bench baton_bench_vkfft vulkan_baton baton_compiler)
+foreach(target baton_bench baton_bench_draw baton_bench_vkfft vulkan_baton baton_compiler)
     if(TARGET ${target})
         add_dependencies(baton_bench_all ${target})
     endif()

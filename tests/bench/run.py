@@ -5,11 +5,12 @@ import re
 import sys
 from pathlib import Path
 
-from runner import chart, compute, document, drivers, waits
+from runner import chart, compute, document, drawing, drivers, waits
 from runner.session import Session
 
 SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
-            compute.summary, compute.clients, compute.pipelines, compute.compilation]
+            compute.summary, compute.clients, compute.pipelines, compute.compilation,
+            drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs]
 
 
 def pattern(text: str) -> re.Pattern[str]:
@@ -82,7 +83,8 @@ def main() -> int:
         return 1
 
     if arguments.write_docs:
-        document.rewrite(tables, chart.kernel_chart(session))
+        document.rewrite(tables, {"kernel_speed.svg": chart.kernel_chart(session),
+                                  "scene_speed.svg": chart.scene_chart(session)})
     return 0
 
 

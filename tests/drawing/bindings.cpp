@@ -51,4 +51,16 @@ void Bindings::bind(VkCommandBuffer commands, VkPipelineBindPoint point) const {
     }
 }
 
+Owned<VkSampler> makeSampler(const Device& device, VkFilter filter, float anisotropy) {
+    return device.create(vkCreateSampler, vkDestroySampler,
+                         {.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+                          .magFilter = filter,
+                          .minFilter = filter,
+                          .mipmapMode = filter == VK_FILTER_LINEAR ? VK_SAMPLER_MIPMAP_MODE_LINEAR
+                                                                   : VK_SAMPLER_MIPMAP_MODE_NEAREST,
+                          .anisotropyEnable = anisotropy > 1 ? VK_TRUE : VK_FALSE,
+                          .maxAnisotropy = anisotropy,
+                          .maxLod = VK_LOD_CLAMP_NONE});
+}
+
 }  // namespace baton::test

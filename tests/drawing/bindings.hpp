@@ -39,6 +39,9 @@ private:
     VkDescriptorSet set_ = VK_NULL_HANDLE;
 };
 
+// It repeats, filters between levels as within them, and reaches every level.
+Owned<VkSampler> makeSampler(const Device& device, VkFilter filter, float anisotropy = 1);
+
 inline constexpr VkBufferUsageFlags kDrawUsage =
     VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT |
     VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT |

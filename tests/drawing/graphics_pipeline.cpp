@@ -59,6 +59,10 @@ public:
             }
         };
         add(state.vertex, GlslStage::Vertex, VK_SHADER_STAGE_VERTEX_BIT);
+        add(state.tessControl, GlslStage::TessControl, VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT);
+        add(state.tessEvaluation, GlslStage::TessEvaluation,
+            VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT);
+        add(state.geometry, GlslStage::Geometry, VK_SHADER_STAGE_GEOMETRY_BIT);
         add(state.fragment, GlslStage::Fragment, VK_SHADER_STAGE_FRAGMENT_BIT);
     }
 
@@ -71,7 +75,7 @@ private:
 
 }  // namespace
 
-Owned<VkShaderModule> createModule(const Device& device, const std::string& glsl, GlslStage stage) {
+const Words& compiledOnce(const std::string& glsl, GlslStage stage) {
     static std::mutex mutex;
     static std::map<std::pair<GlslStage, std::string>, Words> compiled;
 
@@ -81,7 +85,11 @@ Owned<VkShaderModule> createModule(const Device& device, const std::string& glsl
         const bool hasVersion = glsl.find("#version") != std::string::npos;
         spirv = compileGlsl(hasVersion ? glsl : "#version 460\n" + glsl, stage);
     }
-    return createModule(device, spirv);
+    return spirv;
+}
+
+Owned<VkShaderModule> createModule(const Device& device, const std::string& glsl, GlslStage stage) {
+    return createModule(device, compiledOnce(glsl, stage));
 }
 
 Owned<VkPipeline> createPipeline(const Device& device, VkPipelineLayout layout, const Pass& pass,
@@ -107,6 +115,9 @@ Owned<VkPipeline> createPipeline(const Device& device, VkPipelineLayout layout, 
         .sType = VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO,
         .topology = state.topology,
         .primitiveRestartEnable = state.restart ? VK_TRUE : VK_FALSE};
+    const VkPipelineTessellationStateCreateInfo tessellation{
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+        .patchControlPoints = state.patchSize};
     const VkPipelineViewportStateCreateInfo viewports{
         .sType = VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO,
         .viewportCount = sizeOfList(state.viewports),
@@ -125,6 +136,7 @@ Owned<VkPipeline> createPipeline(const Device& device, VkPipelineLayout layout, 
         .pStages = stages.infos().data(),
         .pVertexInputState = &input,
         .pInputAssemblyState = &assembly,
+        .pTessellationState = state.tessControl.empty() ? nullptr : &tessellation,
         .pViewportState = &viewports,
         .pRasterizationState = &state.raster,
         .pMultisampleState = &state.multisample,

@@ -13,6 +13,24 @@ namespace baton::test {
 inline constexpr VkPipelineBindPoint kGraphics = VK_PIPELINE_BIND_POINT_GRAPHICS;
 inline constexpr VkColorComponentFlags kAllChannels = 0xF;
 
+// The usual blending of a translucent colour over what is there.
+inline constexpr VkPipelineColorBlendAttachmentState kOver{VK_TRUE,
+                                                           VK_BLEND_FACTOR_SRC_ALPHA,
+                                                           VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
+                                                           VK_BLEND_OP_ADD,
+                                                           VK_BLEND_FACTOR_ONE,
+                                                           VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
+                                                           VK_BLEND_OP_ADD,
+                                                           kAllChannels};
+
+inline constexpr VkPipelineColorBlendAttachmentState kAdding{
+    VK_TRUE,         VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE,
+    VK_BLEND_OP_ADD, VK_BLEND_FACTOR_ONE, VK_BLEND_FACTOR_ONE,
+    VK_BLEND_OP_ADD, kAllChannels};
+
+inline constexpr VkPipelineDepthStencilStateCreateInfo kNearestWins{
+    .depthTestEnable = VK_TRUE, .depthWriteEnable = VK_TRUE, .depthCompareOp = VK_COMPARE_OP_LESS};
+
 // Three vertices cover the viewport, clockwise, at depth 0.5.
 inline constexpr const char* kCoveringVertices = R"(
     void main() {
@@ -29,11 +47,15 @@ struct PipelineState {
     // GLSL, whose #version line may be left out. An empty text leaves the stage out.
     std::string vertex = kCoveringVertices;
     std::string fragment = kWhiteFragments;
+    std::string tessControl;
+    std::string tessEvaluation;
+    std::string geometry;
 
     std::vector<VkVertexInputBindingDescription> bindings;
     std::vector<VkVertexInputAttributeDescription> attributes;
     VkPrimitiveTopology topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
     bool restart = false;
+    uint32_t patchSize = 3;
 
     // By default there is one of each, which covers the pass's targets.
     std::vector<VkViewport> viewports;
@@ -53,7 +75,7 @@ struct PipelineState {
     VkRenderPass renderPass = VK_NULL_HANDLE;
     uint32_t subpass = 0;
 
-    // For both stages.
+    // For every stage.
     const VkSpecializationInfo* specialization = nullptr;
     VkPipelineCache cache = VK_NULL_HANDLE;
 
@@ -62,6 +84,7 @@ struct PipelineState {
 };
 
 // Each text is compiled once in a process.
+const Words& compiledOnce(const std::string& glsl, GlslStage stage);
 Owned<VkShaderModule> createModule(const Device& device, const std::string& glsl, GlslStage stage);
 
 Owned<VkPipeline> createPipeline(const Device& device, VkPipelineLayout layout, const Pass& pass,

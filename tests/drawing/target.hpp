@@ -19,9 +19,10 @@ struct TargetInfo {
     uint32_t levels = 1;
     VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT;
 
-    // It can always be an attachment, and be copied to and from.
+    // It can always be copied to and from.
     VkImageUsageFlags moreUsage = 0;
     VkImageCreateFlags flags = 0;
+    bool isAttachment = true;
 };
 
 // One level of a target, with all its layers. By default, of the target's first aspect.

@@ -223,4 +223,13 @@ void Gpu::run(VkCommandBuffer commands) const {
     waitAndReset(runFence_);
 }
 
+std::vector<char> pipelineCacheData(VkDevice device, VkPipelineCache cache) {
+    size_t sizeBytes = 0;
+    check(vkGetPipelineCacheData(device, cache, &sizeBytes, nullptr));
+
+    std::vector<char> data(sizeBytes);
+    check(vkGetPipelineCacheData(device, cache, &sizeBytes, data.data()));
+    return data;
+}
+
 }  // namespace baton::bench

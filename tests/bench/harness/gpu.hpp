@@ -107,4 +107,6 @@ private:
     std::vector<std::function<void()>> cleanups_;
 };
 
+std::vector<char> pipelineCacheData(VkDevice device, VkPipelineCache cache);
+
 }  // namespace baton::bench

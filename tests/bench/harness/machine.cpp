@@ -97,6 +97,26 @@ Child::~Child() {
     waitpid(pid_, nullptr, 0);
 }
 
+std::vector<char> computeInChild(const std::function<std::vector<char>()>& body) {
+    int ends[2];
+    expect(pipe(ends) == 0, "cannot make a pipe");
+    const Child child([&] {
+        const std::vector<char> data = body();
+        expect(write(ends[1], data.data(), data.size()) == std::ssize(data), "cannot write");
+    });
+    close(ends[1]);
+
+    std::vector<char> data;
+    char block[4096];
+    for (ssize_t count = 0; (count = read(ends[0], block, sizeof(block))) > 0;) {
+        data.insert(data.end(), block, block + count);
+    }
+    close(ends[0]);
+
+    expect(!data.empty(), "the other process gave nothing");
+    return data;
+}
+
 double statusBytes(const char* field) {
     const std::string label = std::string(field) + ":";
     std::ifstream status("/proc/self/status");

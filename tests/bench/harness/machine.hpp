@@ -36,6 +36,9 @@ private:
     pid_t pid_;
 };
 
+// Runs `body` in a forked process, and gives what it returned, which must not be empty.
+std::vector<char> computeInChild(const std::function<std::vector<char>()>& body);
+
 // A line of /proc/self/status, such as "VmRSS".
 double statusBytes(const char* field);
 

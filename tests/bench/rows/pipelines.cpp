@@ -1,7 +1,6 @@
 // From SPIR-V to a first result. Each row is meaningful only as the first of its process.
 
 #include <malloc.h>
-#include <unistd.h>
 
 #include "bench/harness/machine.hpp"
 #include "bench/harness/row.hpp"
@@ -18,36 +17,19 @@ VkPipelineCache makeCache(Gpu& gpu, const std::vector<char>& data) {
                      .pInitialData = data.data()});
 }
 
-void writeCacheData(const Kernel& kernel, int fd) {
+std::vector<char> compileToCache(const Kernel& kernel) {
     Gpu gpu(kernel.needs);
     Dispatch dispatch(gpu, kernel);
     VkPipelineCache cache = makeCache(gpu, {});
     dispatch.compile(cache);
     dispatch.run();
 
-    size_t sizeBytes = 0;
-    check(vkGetPipelineCacheData(gpu.device(), cache, &sizeBytes, nullptr));
-    std::vector<char> data(sizeBytes);
-    check(vkGetPipelineCacheData(gpu.device(), cache, &sizeBytes, data.data()));
-    expect(write(fd, data.data(), sizeBytes) == static_cast<ssize_t>(sizeBytes), "cannot write");
+    return pipelineCacheData(gpu.device(), cache);
 }
 
 // Another process compiles, so that nothing but the data can help this one.
 std::vector<char> cacheDataFor(const Kernel& kernel) {
-    int ends[2];
-    expect(pipe(ends) == 0, "cannot make a pipe");
-    const Child child([&] { writeCacheData(kernel, ends[1]); });
-    close(ends[1]);
-
-    std::vector<char> data;
-    char block[4096];
-    for (ssize_t count = 0; (count = read(ends[0], block, sizeof(block))) > 0;) {
-        data.insert(data.end(), block, block + count);
-    }
-    close(ends[0]);
-
-    expect(!data.empty(), "the other process made no pipeline cache");
-    return data;
+    return computeInChild([&] { return compileToCache(kernel); });
 }
 
 enum class Start { Cold, AfterAnotherShader, FromCache };

@@ -1,9 +1,9 @@
-"""Draws each kernel's speed, as a multiple of the better peer's, on a logarithmic scale."""
+"""Draws each kernel's and scene's speed, as a multiple of the better peer's."""
 
 from html import escape
 from math import ceil, floor, log10
 
-from . import compute
+from . import compute, drawing
 from .session import Session
 from .table import quotient, times
 
@@ -39,7 +39,7 @@ def draw(rows: dict[str, list[float]]) -> str:
 
     parts = [box(0, 0, WIDTH, bottom + 30, "white"),
              text(12, 22, "Speed as a multiple of the better peer's (logarithmic)", size=15)]
-    for index, (name, colour) in enumerate(SERIES):
+    for index, (name, colour) in enumerate(SERIES[:max(map(len, rows.values()))]):
         x = LABEL_WIDTH + 165 * index
         parts += [box(x, 38, BAR_HEIGHT, BAR_HEIGHT, colour), text(x + 16, 48, name)]
 
@@ -71,4 +71,14 @@ def kernel_chart(session: Session) -> str:
             quotient(compute.better_peer(session, kernel), compute.native(session, kernel))])
         if ratios:
             rows[kernel.title] = ratios
+    return draw(rows) if rows else ""
+
+
+def scene_chart(session: Session) -> str:
+    rows = {}
+    for scene in drawing.SCENES:
+        ratios = compute.complete(drawing.speedup(session, scene, settings)
+                                  for settings in ({}, compute.AVX2))
+        if ratios:
+            rows[scene.title] = ratios
     return draw(rows) if rows else ""

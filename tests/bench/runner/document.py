@@ -11,7 +11,6 @@ from .drivers import ROOT
 from .session import Session
 
 PAGE = ROOT / "docs" / "performance.md"
-CHART = ROOT / "docs" / "kernel_speed.svg"
 
 
 def processor() -> str:
@@ -63,7 +62,7 @@ def describe_run(session: Session, notes: list[str]) -> str:
     return "\n".join(f"- {line}" for line in lines + notes)
 
 
-def rewrite(tables: dict[str, str], chart: str) -> None:
+def rewrite(tables: dict[str, str], charts: dict[str, str]) -> None:
     """Replaces what stands between <!-- bench:NAME --> and <!-- /bench -->."""
     page = PAGE.read_text()
 
@@ -75,5 +74,6 @@ def rewrite(tables: dict[str, str], chart: str) -> None:
         page = f"{before}{opening}\n\n{table}\n\n{closing}{after}"
 
     PAGE.write_text(page)
-    if chart:
-        CHART.write_text(chart)
+    for name, chart in charts.items():
+        if chart:
+            PAGE.with_name(name).write_text(chart)

@@ -5,8 +5,10 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from statistics import median
 from typing import Any, Callable, Optional, Union
 
@@ -24,6 +26,9 @@ COMMON_ENVIRONMENT = {
     "VK_LOADER_LAYERS_DISABLE": "~implicit~",
 }
 
+# By the first part of a row's name. Every other row is in baton_bench.
+PROGRAMS = {"vkfft": "baton_bench_vkfft", "draw": "baton_bench_draw"}
+
 Settings = dict[str, str]
 
 
@@ -32,6 +37,8 @@ class Sample:
     """One entry for each repetition: wall_ns and cpu_ns of one operation, and the counters."""
 
     repetitions: list[dict[str, float]] = field(default_factory=list)
+    # What a drawing row drew, as a PPM file.
+    picture: bytes = b""
 
     def values(self, name: str) -> list[float]:
         return [each[name] for each in self.repetitions if name in each]
@@ -132,8 +139,24 @@ class Session:
             show_progress("")
         return self._results[label]
 
+    def reject(self, row: str, reason: str) -> Result:
+        """Notes that a result of Baton's is wrong."""
+        message = f"FAILED {row} {SUBJECT}: {reason}"
+        if message not in self.failures:
+            self.failures.append(message)
+        self.subject_failed = True
+        return FAILED
+
     def _run(self, row: str, launches: int, environment: Settings) -> Result:
-        program = BUILD / ("baton_bench_vkfft" if row.startswith("vkfft/") else "baton_bench")
+        with tempfile.TemporaryDirectory() as folder:
+            picture = Path(folder, "picture.ppm")
+            result = self._sample(row, launches, {**environment, "BENCH_PICTURE": str(picture)})
+            if isinstance(result, Sample) and picture.exists():
+                result.picture = picture.read_bytes()
+        return result
+
+    def _sample(self, row: str, launches: int, environment: Settings) -> Result:
+        program = BUILD / PROGRAMS.get(row.partition("/")[0], "baton_bench")
         if not program.exists():
             return "not built"
 
