@@ -8,6 +8,7 @@ option(BATON_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 set(BATON_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 include(cmake/toolchain.cmake)
+include(cmake/optimization.cmake)
 include(cmake/layers.cmake)
 include(cmake/install_layout.cmake)
 include(cmake/vulkan_headers.cmake)
