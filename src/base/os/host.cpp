@@ -9,55 +9,29 @@
 #include <cmath>
 
 #include "base/basics.hpp"
+#include "base/os/cgroup.hpp"
 #include "base/os/mapping.hpp"
-#include "base/text/parse.hpp"
 
 namespace baton {
 namespace {
 
-template <typename T>
-void tighten(std::optional<T>& limit, std::optional<T> candidate) {
-    if (candidate && (!limit || *candidate < *limit)) {
-        limit = candidate;
+constexpr size_t kReadBytes = 4 * kKiB;
+
+std::string readFileStart(const std::string& path, size_t mostBytes) {
+    const FileDescriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    std::array<char, kReadBytes> bytes{};
+    std::string text;
+
+    while (file.isOpen() && text.size() < mostBytes) {
+        const size_t wantedBytes = std::min(bytes.size(), mostBytes - text.size());
+        const ssize_t count = read(file.number(), bytes.data(), wantedBytes);
+
+        if (count <= 0) {
+            break;
+        }
+        text.append(bytes.data(), static_cast<size_t>(count));
     }
-}
-
-// "max" and -1, which mean no limit, are not numbers here.
-std::optional<uint64_t> readNumber(const std::string& path) {
-    return parseNumber(trimmed(readSmallFile(path)));
-}
-
-std::optional<double> cpuShare(std::optional<uint64_t> quota, std::optional<uint64_t> period) {
-    if (!quota || !period || *period == 0) {
-        return std::nullopt;
-    }
-    return static_cast<double>(*quota) / static_cast<double>(*period);
-}
-
-void readGroup(const std::string& folder, std::string_view controller, CgroupLimits& limits) {
-    if (controller.empty()) {
-        const std::string cpuMax = readSmallFile(folder + "/cpu.max");
-        const auto [quota, period] = splitOnce(trimmed(cpuMax), ' ');
-        tighten(limits.cpus, cpuShare(parseNumber(quota), parseNumber(period.value_or(""))));
-        tighten(limits.memoryBytes, readNumber(folder + "/memory.max"));
-    } else if (controller == "memory") {
-        tighten(limits.memoryBytes, readNumber(folder + "/memory.limit_in_bytes"));
-    } else if (const auto quota = readNumber(folder + "/cpu.cfs_quota_us")) {
-        tighten(limits.cpus, cpuShare(quota, readNumber(folder + "/cpu.cfs_period_us")));
-    }
-}
-
-// Inside a container the path may name groups that are not mounted; the walk still ends at the
-// mount's root, which is then the container's own group.
-void readGroupAndAncestors(const std::string& root, std::string_view controller,
-                           std::string_view path, CgroupLimits& limits) {
-    const std::string mount = root + "/sys/fs/cgroup/" + std::string(controller);
-
-    while (path.size() > 1 && path.starts_with('/')) {
-        readGroup(mount + std::string(path), controller, limits);
-        path = path.substr(0, path.rfind('/'));
-    }
-    readGroup(mount, controller, limits);
+    return text;
 }
 
 uint32_t cpusInAffinityMask() {
@@ -71,12 +45,12 @@ uint32_t cpusInAffinityMask() {
 
 }  // namespace
 
-std::string readSmallFile(const std::string& path) {
-    const FileDescriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    std::array<char, 4 * kKiB> bytes{};
-    const ssize_t count = file.isOpen() ? read(file.number(), bytes.data(), bytes.size()) : 0;
+std::string readWholeFile(const std::string& path) {
+    return readFileStart(path, SIZE_MAX);
+}
 
-    return {bytes.data(), static_cast<size_t>(std::max<ssize_t>(count, 0))};
+std::string readSmallFile(const std::string& path) {
+    return readFileStart(path, kReadBytes);
 }
 
 std::string readLink(const std::string& path) {
@@ -84,23 +58,6 @@ std::string readLink(const std::string& path) {
     const ssize_t count = readlink(path.c_str(), bytes.data(), bytes.size());
 
     return {bytes.data(), static_cast<size_t>(std::max<ssize_t>(count, 0))};
-}
-
-CgroupLimits readCgroupLimits(const std::string& root) {
-    const std::string memberships = readSmallFile(root + "/proc/self/cgroup");
-    CgroupLimits limits;
-
-    // Each line is ID:CONTROLLERS:PATH, and version 2 names no controller.
-    for (const std::string_view line : split(memberships, '\n')) {
-        const auto [controllers, path] = splitOnce(splitOnce(line, ':').after.value_or(""), ':');
-
-        for (const std::string_view controller : split(controllers, ',')) {
-            if (path && (controller.empty() || controller == "memory" || controller == "cpu")) {
-                readGroupAndAncestors(root, controller, *path, limits);
-            }
-        }
-    }
-    return limits;
 }
 
 HostResources readHostResources() {
