@@ -7,13 +7,24 @@
 namespace baton::api {
 namespace {
 
+// A pool that declares no number of inline uniform blocks is held only to their bytes.
+int64_t inlineBlocksOf(const VkDescriptorPoolCreateInfo& info) {
+    const auto* blocks = findInChain<VkDescriptorPoolInlineUniformBlockCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO);
+
+    return blocks != nullptr ? blocks->maxInlineUniformBlockBindings : INT64_MAX;
+}
+
 // Sets come from the host's heap, so a pool never fragments. It still holds the program to the
 // sizes that it declared, as the strictest hardware does.
 class DescriptorPool : public ObjectOf<DescriptorPool, VkDescriptorPool> {
 public:
     DescriptorPool(Device& /*device*/, const Allocator& allocator,
                    const VkDescriptorPoolCreateInfo& info)
-        : ObjectOf("VkDescriptorPool"), allocator_(allocator), setsLeft_(info.maxSets) {
+        : ObjectOf("VkDescriptorPool"),
+          allocator_(allocator),
+          setsLeft_(info.maxSets),
+          inlineBlocksLeft_(inlineBlocksOf(info)) {
         for (const VkDescriptorPoolSize& size : std::span(info.pPoolSizes, info.poolSizeCount)) {
             descriptorsLeft(size.type) += size.descriptorCount;
         }
@@ -32,7 +43,7 @@ public:
         sets_.append(*set);
         credit(*set, -1);
 
-        if (setsLeft_ < 0 || std::ranges::min(descriptorsLeft_) < 0) {
+        if (setsLeft_ < 0 || inlineBlocksLeft_ < 0 || std::ranges::min(descriptorsLeft_) < 0) {
             free(*set);
             throw Error{VK_ERROR_OUT_OF_POOL_MEMORY};
         }
@@ -60,6 +71,10 @@ private:
 
         for (const SetBinding& binding : set.contents().bindings) {
             descriptorsLeft(binding.type) += sign * binding.count;
+
+            if (binding.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK && binding.count != 0) {
+                inlineBlocksLeft_ += sign;
+            }
         }
     }
 
@@ -72,6 +87,7 @@ private:
     const Allocator allocator_;
     IntrusiveList<DescriptorSet> sets_;
     int64_t setsLeft_;
+    int64_t inlineBlocksLeft_;
     std::array<int64_t, kTypeCount> descriptorsLeft_{};
 };
 
