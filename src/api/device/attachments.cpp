@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cstring>
+#include <map>
 
 #include "api/device/device.hpp"
 #include "api/sync/queue.hpp"
@@ -11,11 +12,29 @@
 namespace baton::api {
 namespace {
 
+// Whether the handle is an Object of the device. The others outlive the device, or are made by the
+// loader or by a layer, and no report names them.
+bool belongsToDevice(VkObjectType type) {
+    switch (type) {
+        case VK_OBJECT_TYPE_SAMPLER_YCBCR_CONVERSION:
+        case VK_OBJECT_TYPE_DESCRIPTOR_UPDATE_TEMPLATE:
+        case VK_OBJECT_TYPE_PRIVATE_DATA_SLOT:
+        case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
+            return true;
+        default:
+            // Those of Vulkan 1.0.
+            return type >= VK_OBJECT_TYPE_DEVICE && type <= VK_OBJECT_TYPE_COMMAND_POOL;
+    }
+}
+
 class PrivateDataSlot : public ObjectOf<PrivateDataSlot, VkPrivateDataSlot> {
 public:
     // Indices are reused, so that an object holds no more values than there are live slots.
-    PrivateDataSlot(Device& device, const Allocator& /*allocator*/)
-        : ObjectOf("VkPrivateDataSlot"), device_(device), serial_(++latestSerial) {
+    PrivateDataSlot(Device& device, const Allocator& allocator)
+        : ObjectOf("VkPrivateDataSlot"),
+          device_(device),
+          serial_(++latestSerial),
+          foreignValues_(allocator) {
         const std::lock_guard lock(device.attachmentMutex());
         Vector<uint64_t>& serials = device.privateSlotSerials();
 
@@ -29,18 +48,29 @@ public:
         device_.privateSlotSerials()[index_] = 0;
     }
 
-    void set(Object& object, uint64_t value) const {
+    void set(VkObjectType type, uint64_t handle, uint64_t value) {
         const std::lock_guard lock(device_.attachmentMutex());
-        auto& values = object.attachments(device_.allocator()).privateValues;
+
+        if (!belongsToDevice(type)) {
+            foreignValues_[{type, handle}] = value;
+            return;
+        }
+
+        auto& values = Object::fromAnyHandle(handle).attachments(device_.allocator()).privateValues;
 
         values.resize(std::max(values.size(), index_ + 1));
         values[index_] = {serial_, value};
     }
 
-    uint64_t get(const Object& object) const {
+    uint64_t get(VkObjectType type, uint64_t handle) const {
         const std::lock_guard lock(device_.attachmentMutex());
-        const Attachments* attachments = object.findAttachments();
 
+        if (!belongsToDevice(type)) {
+            const auto found = foreignValues_.find(ForeignObject{type, handle});
+            return found != foreignValues_.end() ? found->second : 0;
+        }
+
+        const Attachments* attachments = Object::fromAnyHandle(handle).findAttachments();
         if (attachments == nullptr || index_ >= attachments->privateValues.size()) {
             return 0;
         }
@@ -50,29 +80,19 @@ public:
     }
 
 private:
+    using ForeignObject = std::pair<VkObjectType, uint64_t>;
+
     static inline constinit std::atomic<uint64_t> latestSerial = 0;
 
     Device& device_;
     const uint64_t serial_;
     size_t index_ = 0;
-};
 
-// The others outlive the device or are the loader's own handles, and no report names them.
-bool belongsToDevice(VkObjectType type) {
-    switch (type) {
-        case VK_OBJECT_TYPE_UNKNOWN:
-        case VK_OBJECT_TYPE_INSTANCE:
-        case VK_OBJECT_TYPE_PHYSICAL_DEVICE:
-        case VK_OBJECT_TYPE_SURFACE_KHR:
-        case VK_OBJECT_TYPE_DISPLAY_KHR:
-        case VK_OBJECT_TYPE_DISPLAY_MODE_KHR:
-        case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
-        case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:
-            return false;
-        default:
-            return true;
-    }
-}
+    // A layer's object has no room for a value, and its end is not seen here.
+    std::map<ForeignObject, uint64_t, std::less<>,
+             ContainerAllocator<std::pair<const ForeignObject, uint64_t>>>
+        foreignValues_;
+};
 
 void renameObject(Device& device, Object& object, const char* name) {
     const std::lock_guard lock(device.attachmentMutex());
@@ -117,15 +137,15 @@ void DestroyPrivateDataSlot(VkDevice device, VkPrivateDataSlot slot,
     destroyObject<PrivateDataSlot>(device, slot, pAllocator);
 }
 
-VkResult SetPrivateData(VkDevice /*device*/, VkObjectType /*objectType*/, uint64_t objectHandle,
+VkResult SetPrivateData(VkDevice /*device*/, VkObjectType objectType, uint64_t objectHandle,
                         VkPrivateDataSlot slot, uint64_t data) {
-    PrivateDataSlot::from(slot).set(Object::fromAnyHandle(objectHandle), data);
+    PrivateDataSlot::from(slot).set(objectType, objectHandle, data);
     return VK_SUCCESS;
 }
 
-void GetPrivateData(VkDevice /*device*/, VkObjectType /*objectType*/, uint64_t objectHandle,
+void GetPrivateData(VkDevice /*device*/, VkObjectType objectType, uint64_t objectHandle,
                     VkPrivateDataSlot slot, uint64_t* pData) {
-    *pData = PrivateDataSlot::from(slot).get(Object::fromAnyHandle(objectHandle));
+    *pData = PrivateDataSlot::from(slot).get(objectType, objectHandle);
 }
 
 }  // namespace baton::api
