@@ -39,13 +39,13 @@ PFN_vkVoidFunction resolveForInstance(VkInstance handle, const Entry* entry) {
     return addressIfEnabled(entry, instance.extensions() | instance.physicalDevice().extensions());
 }
 
-// An old loader leaves it to the driver to refuse a version of Vulkan that it lacks.
+// An old loader knows only Vulkan 1.0, and leaves it to the driver to refuse a later version.
 VKAPI_ATTR VkResult VKAPI_CALL createInstanceForOldLoader(const VkInstanceCreateInfo* pCreateInfo,
                                                           const VkAllocationCallbacks* pAllocator,
                                                           VkInstance* pInstance) {
     const VkApplicationInfo* application = pCreateInfo->pApplicationInfo;
 
-    if (application != nullptr && application->apiVersion >= VK_MAKE_API_VERSION(0, 1, 4, 0)) {
+    if (application != nullptr && application->apiVersion >= VK_API_VERSION_1_1) {
         return VK_ERROR_INCOMPATIBLE_DRIVER;
     }
 

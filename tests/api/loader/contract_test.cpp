@@ -80,8 +80,11 @@ TEST_F(LoaderContract, ChecksTheApiVersionForALoaderThatDoesNot) {
     ASSERT_EQ(negotiate(&version), VK_SUCCESS);
     ASSERT_EQ(version, 4U);
 
-    EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, 4, 0)), VK_ERROR_INCOMPATIBLE_DRIVER);
-    EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, 3, 4000)), VK_SUCCESS);
+    for (const uint32_t minor : {1, 3, 4}) {
+        EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, minor, 0)),
+                  VK_ERROR_INCOMPATIBLE_DRIVER);
+    }
+    EXPECT_EQ(createInstance(VK_MAKE_API_VERSION(0, 1, 0, 4000)), VK_SUCCESS);
 }
 
 TEST_F(LoaderContract, AcceptsNoApplicationInfo) {
