@@ -57,7 +57,7 @@ bool canWaitOnManyFutexes() {
     return syscall(kFutexWaitvCall, nullptr, 0, 0, nullptr, 0) == -1 && errno == EINVAL;
 }
 
-void futexWaitMany(std::span<const FutexWatch> watches) {
+bool futexWaitMany(std::span<const FutexWatch> watches) {
     std::array<WaitvEntry, kMaxFutexWatches> entries{};
 
     for (size_t i = 0; i < watches.size(); ++i) {
@@ -66,7 +66,11 @@ void futexWaitMany(std::span<const FutexWatch> watches) {
         entries[i].flags = kWaitvWordOf32Bits | scopeFlag(watches[i].scope);
     }
 
-    syscall(kFutexWaitvCall, entries.data(), watches.size(), 0, nullptr, CLOCK_MONOTONIC);
+    const long result =
+        syscall(kFutexWaitvCall, entries.data(), watches.size(), 0, nullptr, CLOCK_MONOTONIC);
+
+    // A word's page may have been unmapped since it was listed.
+    return result >= 0 || errno == EAGAIN || errno == EINTR || errno == EFAULT;
 }
 
 void yieldCpu() {

@@ -32,8 +32,9 @@ inline constexpr size_t kMaxFutexWatches = 128;
 // Whether the kernel has futex_waitv (Linux 5.16) and the sandbox lets it through.
 bool canWaitOnManyFutexes();
 
-// Like futexWait, until any of the words changes or is woken. Needs canWaitOnManyFutexes().
-void futexWaitMany(std::span<const FutexWatch> watches);
+// Like futexWait, until any of the words changes or is woken. False if the call is refused,
+// which a sandbox may begin to do at any time.
+[[nodiscard]] bool futexWaitMany(std::span<const FutexWatch> watches);
 
 // Offers this CPU to another runnable thread.
 void yieldCpu();

@@ -20,12 +20,17 @@ public:
     sync::Point stopPoint() { return {&stops_, 1}; }
     sync::Point shutdownPoint() { return {&stops_, 2}; }
 
+    // This is a forked child, and the device's threads are its parent's.
+    bool isInherited() const { return forkMark_.isInherited(); }
+
+    ThreadStarter& threads() { return threads_; }
     WorkerPool& pool() { return pool_; }
     uint32_t usableCpus() const { return usableCpus_; }
 
 protected:
     Runtime(const Allocator& allocator, uint32_t threadCount, uint32_t usableCpus)
-        : usableCpus_(usableCpus), pool_(allocator, threadCount, usableCpus, stopPoint()) {}
+        : usableCpus_(usableCpus),
+          pool_(allocator, threads_, threadCount, usableCpus, stopPoint()) {}
     ~Runtime() = default;
 
     void reachStopPoint(sync::Point point) {
@@ -37,7 +42,9 @@ private:
     // Read by every running command, so kept off the lines that others write.
     alignas(kCacheLineBytes) Atomic<uint32_t> stopFlag_{0};
     const uint32_t usableCpus_;
+    const ForkMark forkMark_;
     alignas(kCacheLineBytes) sync::Counter stops_;
+    ThreadStarter threads_;
     WorkerPool pool_;
 };
 

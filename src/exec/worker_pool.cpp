@@ -13,9 +13,12 @@ std::byte* Scratch::reserve(size_t bytes) {
     return pages_.data();
 }
 
-WorkerPool::WorkerPool(const Allocator& allocator, uint32_t threadCount, uint32_t usableCpus,
-                       sync::Point stop)
-    : usableCpus_(usableCpus), stop_(stop), helpers_(threadCount - 1, allocator) {}
+WorkerPool::WorkerPool(const Allocator& allocator, ThreadStarter& starter, uint32_t threadCount,
+                       uint32_t usableCpus, sync::Point stop)
+    : starter_(starter),
+      usableCpus_(usableCpus),
+      stop_(stop),
+      helpers_(threadCount - 1, allocator) {}
 
 void WorkerPool::share(Requester& requester, uint32_t mostHelpers, Task task) {
     Job job{{}, task, requester, std::min(mostHelpers, threadCount() - 1)};
@@ -37,7 +40,7 @@ void WorkerPool::post(Job& job) {
 
         // If the system refuses a thread, the work is shared among fewer.
         while (startedHelpers_ < job.vacancies &&
-               helpers_[startedHelpers_].start<&WorkerPool::help>(*this, "baton-pool")) {
+               helpers_[startedHelpers_].start<&WorkerPool::help>(starter_, *this, "baton-pool")) {
             ++startedHelpers_;
         }
     }

@@ -45,8 +45,8 @@ public:
     };
 
     // `threadCount` includes the thread that asks. The helpers end when `stop` is reached.
-    WorkerPool(const Allocator& allocator, uint32_t threadCount, uint32_t usableCpus,
-               sync::Point stop);
+    WorkerPool(const Allocator& allocator, ThreadStarter& starter, uint32_t threadCount,
+               uint32_t usableCpus, sync::Point stop);
 
     uint32_t threadCount() const { return static_cast<uint32_t>(helpers_.size()) + 1; }
 
@@ -73,6 +73,7 @@ private:
     bool helpOneJob(Scratch& scratch);
     void keepClearOfPoster(uint64_t& lastMoveNs) const;
 
+    ThreadStarter& starter_;
     const uint32_t usableCpus_;
     const sync::Point stop_;
     sync::Counter postings_;

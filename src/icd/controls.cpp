@@ -7,23 +7,34 @@
 #include "base/text/log.hpp"
 #include "icd/entry_guards.hpp"
 #include "icd/entry_table.hpp"
+#include "icd/fork_guards.hpp"
 
 namespace baton::icd {
 namespace {
 
 VKAPI_ATTR void VKAPI_CALL loseDevice(VkDevice device) {
-    api::Device::from(device).loseNow("the program called vkLoseDeviceBATON");
+    if (!refusesAsInherited(device, "vkLoseDeviceBATON")) {
+        api::Device::from(device).loseNow("the program called vkLoseDeviceBATON");
+    }
 }
 
 VKAPI_ATTR void VKAPI_CALL pauseQueue(VkQueue queue) {
-    api::Queue::from(queue).core().pause();
+    if (!refusesAsInherited(queue, "vkPauseQueueBATON")) {
+        api::Queue::from(queue).core().pause();
+    }
 }
 
 VKAPI_ATTR void VKAPI_CALL resumeQueue(VkQueue queue) {
-    api::Queue::from(queue).core().resume();
+    if (!refusesAsInherited(queue, "vkResumeQueueBATON")) {
+        api::Queue::from(queue).core().resume();
+    }
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL stepQueue(VkQueue handle) {
+    if (refusesAsInherited(handle, "vkStepQueueBATON")) {
+        return VK_ERROR_DEVICE_LOST;
+    }
+
     api::Queue& queue = api::Queue::from(handle);
     const std::optional<sync::Point> done = queue.core().step();
 
@@ -61,6 +72,10 @@ VKAPI_ATTR VkResult VKAPI_CALL armFault(VkDevice device, const char* text) try {
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL getHangReport(VkDevice device, size_t* size, char* text) try {
+    if (refusesAsInherited(device, "vkGetHangReportBATON")) {
+        return VK_ERROR_DEVICE_LOST;
+    }
+
     const std::string report = api::Device::from(device).watchdog().reportText();
     const size_t neededBytes = report.size() + 1;
 

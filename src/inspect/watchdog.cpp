@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "base/os/stops.hpp"
 #include "base/report/channel.hpp"
 
 namespace baton::inspect {
@@ -121,6 +122,9 @@ void Watchdog::onStillAsleep(BlockedThread& thread) try {
     std::unique_lock lock(lock_);
     const uint64_t nowNs = monotonicNs();
 
+    if (!thread.isPolling) {
+        discountStop(thread, nowNs);
+    }
     if (!isHung(thread, nowNs)) {
         return;
     }
@@ -148,6 +152,21 @@ void Watchdog::onStillAsleep(BlockedThread& thread) try {
 } catch (const std::bad_alloc&) {
     // A wait cannot fail for want of memory. The next check tries again.
     return;
+}
+
+// While a thread sleeps, checks come at least once an interval. Whatever time has passed beyond
+// that, the process was not running, so every wait is taken to have begun that much later.
+void Watchdog::discountStop(const BlockedThread& sleeper, uint64_t nowNs) {
+    const uint64_t watchedNs = std::max(std::exchange(sleeperCheckedNs_, nowNs), sleeper.sinceNs);
+    const uint64_t gapNs = elapsedNs(watchedNs, nowNs);
+    const uint64_t stoppedNs = gapNs - runningPartNs(checkIntervalNs_, gapNs);
+
+    for (BlockedThread& thread : blocked_) {
+        thread.sinceNs = std::min(nowNs, thread.sinceNs + stoppedNs);
+    }
+    if (progressSeenNs_ != 0) {
+        progressSeenNs_ = std::min(nowNs, progressSeenNs_ + stoppedNs);
+    }
 }
 
 bool Watchdog::isHung(BlockedThread& thread, uint64_t nowNs) {

@@ -43,6 +43,7 @@ public:
 
 private:
     void checkPoll(const HostWait& wait, sync::Point point, uint64_t nowNs);
+    void discountStop(const BlockedThread& sleeper, uint64_t nowNs);
     bool isHung(BlockedThread& thread, uint64_t nowNs);
     uint64_t sampleProgress();
     void markReported(const HostWait& wait, bool isParked);
@@ -57,6 +58,7 @@ private:
     IntrusiveList<BlockedThread> blocked_;
     uint64_t progress_ = 0;
     uint64_t progressSeenNs_ = 0;
+    uint64_t sleeperCheckedNs_ = 0;
     std::string latestReport_;
 };
 

@@ -10,7 +10,7 @@ Engine::Engine(const Allocator& allocator, const EngineOptions& options)
       listener_(options.listener),
       workers_(options.queueCount, allocator),
       signalGraceNs_(options.signalGraceNs),
-      externalPayloads_(allocator) {
+      externalPayloads_(allocator, threads()) {
     if (options.schedule != Schedule::Eager) {
         scheduler_ = allocator.makeOwned<Scheduler>(*this, options.schedule, options.seed);
     }
@@ -33,6 +33,10 @@ void Engine::shutDown() {
 }
 
 void Engine::lose(std::string_view cause) {
+    if (isInherited()) {
+        return;
+    }
+
     std::unique_lock lock(lossMutex_);
 
     if (!std::exchange(lossRequested_, true)) {
@@ -61,9 +65,19 @@ void Engine::publishLossIfStopped(std::unique_lock<std::mutex>& lock) {
         writer.flush();
     }
 
-    // First, since a program that sees the loss may exit at once.
-    externalPayloads_.releaseSemaphoreWaiters();
+    // The program may never ask.
+    externalPayloads_.makeOwedSignals();
     lost_.signalAsVisitor(1);
+}
+
+void Engine::waitUntilLost() {
+    if (isInherited()) {
+        return;
+    }
+    sync::sleepUntil(lossPoint());
+
+    // Again, for a submit that raced with the loss.
+    externalPayloads_.makeOwedSignals();
 }
 
 ShortText Engine::lossCause() {

@@ -44,8 +44,9 @@ public:
     void lose(std::string_view cause) override;
     bool isLost() const { return isStopping() && lost_.hasReached(1); }
     sync::Point lossPoint() { return {&lost_, 1}; }
-    // Only once the device is stopping.
-    void waitUntilLost() { sync::sleepUntil(lossPoint()); }
+    // Only once the device is stopping. On return other processes have the signals that they are
+    // owed, since a program that is told of the loss may exit at once.
+    void waitUntilLost();
     ShortText lossCause();
 
     // If true, all work has stopped, so the caller may return VK_ERROR_DEVICE_LOST.

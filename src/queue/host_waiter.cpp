@@ -28,6 +28,11 @@ VkResult HostWaiter::waitUntil(const HostWait& wait, uint64_t timeoutNs,
         return resultOf(VK_SUCCESS);
     }
 
+    if (engine_.isInherited()) [[unlikely]] {
+        logInheritedUse(wait.call);
+        return VK_ERROR_DEVICE_LOST;
+    }
+
     if (engine_.scheduler() != nullptr) {
         tellScheduler(wait, timeoutNs);
     }
@@ -68,8 +73,8 @@ VkResult HostWaiter::waitUntraced(const HostWait& wait, uint64_t timeoutNs) {
 }
 
 VkResult HostWaiter::waitTraced(const HostWait& wait, uint64_t timeoutNs) {
-    // Fruitless polls would drown everything else.
-    if (wait.points.size == 0 || (timeoutNs == 0 && !wait.isSatisfied())) {
+    // Fruitless polls would drown everything else, and a forked child's trace is its parent's.
+    if (wait.points.size == 0 || engine_.isInherited() || (timeoutNs == 0 && !wait.isSatisfied())) {
         return waitUntraced(wait, timeoutNs);
     }
 

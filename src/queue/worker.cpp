@@ -3,8 +3,26 @@
 #include "base/os/placement.hpp"
 #include "base/text/log.hpp"
 #include "queue/engine.hpp"
+#include "sync/patient_wait.hpp"
 
 namespace baton::queue {
+namespace {
+
+// A real-time thread's yield gives nothing to an ordinary thread on its CPU, so in the end it
+// sleeps.
+void makeWayForWorker(uint32_t attempt) {
+    constexpr uint32_t kMostYields = 64;
+
+    if (attempt <= kMostYields) {
+        yieldCpu();
+        return;
+    }
+
+    const FutexWord neverWoken{0};
+    futexWait(&neverWoken, 0, monotonicNs() + tuning::kTimerSlackNs);
+}
+
+}  // namespace
 
 ShortText describeBatch(Batch& batch) {
     ShortText text;
@@ -41,7 +59,7 @@ bool Worker::start(Batch* first) {
 
     ShortText name("baton-q");
     name << identity_.family << "." << identity_.index;
-    return thread_.start<&Worker::run>(*this, name.cString());
+    return thread_.start<&Worker::run>(engine_.threads(), *this, name.cString());
 }
 
 ShortText Worker::describe() const {
@@ -75,7 +93,7 @@ const Batch* Worker::oldestInUse() const {
 }
 
 Worker::Snapshot Worker::snapshot() const {
-    while (true) {
+    for (uint32_t attempt = 1;; ++attempt) {
         const uint64_t stamp = headStamp_.load(std::memory_order_acquire);
         Batch* position = headPosition_.load(std::memory_order_acquire);
         const uint64_t running = running_.load(std::memory_order_acquire);
@@ -83,7 +101,7 @@ Worker::Snapshot Worker::snapshot() const {
         if (stamp % 2 == 0 && stamp == headStamp_.load(std::memory_order_acquire)) {
             return {{position, stamp / 2}, submitted_.value(), running > stamp / 2};
         }
-        yieldCpu();
+        makeWayForWorker(attempt);
     }
 }
 
@@ -201,9 +219,12 @@ sync::WaitResult Worker::awaitSemaphore(const SyncOperation& wait) {
 // wait end in finite time.
 sync::WaitResult Worker::awaitUnsubmittedSignal(const SyncOperation& wait) {
     const sync::Point stop = engine_.stopPoint();
-    const uint64_t deadlineNs = deadlineAfter(monotonicNs(), engine_.signalGraceNs());
 
-    if (sync::waitUntil(wait.point, stop, externalSpin_, deadlineNs) ==
+    if (externalSpin_.spinUntil([&] { return wait.point.isReached(); })) {
+        return sync::WaitResult::Reached;
+    }
+
+    if (sync::sleepPatiently(wait.point, stop, engine_.signalGraceNs()) ==
             sync::WaitResult::TimedOut &&
         !wait.pinned->payload().hasSubmittedSignal(wait.point.value)) {
         ShortText cause("no signal was submitted for a wait on the shared ");

@@ -35,9 +35,6 @@ private:
 struct CounterNotes {
     CounterKind kind = CounterKind::Internal;
     bool isSyncFile = false;
-    // Of a shared semaphore: this device made it or has signalled it, so peers may be counting on
-    // its signals.
-    std::atomic<bool> isSignalledHere = false;
     // How many more of the host's fruitless polls need not be shown to their observer.
     std::atomic<uint32_t> unobservedPolls = 0;
     const Named* owner = nullptr;
@@ -46,7 +43,9 @@ struct CounterNotes {
     NoteSlot<32> scheduler;
     NoteSlot<8> checker;
 
-    // Last, because every reset writes it and no signal should have to fetch that line.
+    // Last, because submits and resets write them and no signal should have to fetch that line.
+    // Of a shared counter: the value that peers must see if this device is lost.
+    std::atomic<uint64_t> owedOnLoss = 0;
     std::atomic<bool> wasReset = false;
 };
 

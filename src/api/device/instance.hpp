@@ -4,6 +4,7 @@
 
 #include "api/device/messengers.hpp"
 #include "api/device/physical_device.hpp"
+#include "base/os/fork.hpp"
 #include "base/text/trace_writer.hpp"
 #include "inspect/fault_plan.hpp"
 
@@ -21,10 +22,11 @@ public:
     inspect::FaultPlan& faults() { return faults_; }
     Messengers& messengers() { return messengers_; }
 
-    // Null unless a trace is being written.
-    TraceWriter* trace() { return trace_.get(); }
+    // Null unless a trace is being written. A forked child leaves it to its parent.
+    TraceWriter* trace() { return forkMark_.isInherited() ? nullptr : trace_.get(); }
 
 private:
+    const ForkMark forkMark_;
     const Allocator allocator_;
     const ExtensionSet extensions_;
     const Settings settings_;

@@ -124,7 +124,8 @@ void DeviceMemory::allocateExportable(size_t bytes) {
     const size_t dataBytes = alignUp(bytes, pageBytes());
     const MemoryTrailer trailer;
 
-    file_ = createSealedFile("baton-memory", dataBytes + sizeof(trailer));
+    file_ = createSealedFile("baton-memory", dataBytes + sizeof(trailer),
+                             VK_ERROR_OUT_OF_DEVICE_MEMORY);
     if (pwrite(file_.number(), &trailer, sizeof(trailer), static_cast<off_t>(dataBytes)) < 0) {
         throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     }
@@ -147,7 +148,7 @@ void DeviceMemory::importOpaque(int descriptor, size_t bytes) {
     }
 
     use(Mapping::ofFile(descriptor, bytes));
-    file_ = FileDescriptor::adopt(descriptor);
+    file_ = Adoption(descriptor).complete();
 }
 
 void DeviceMemory::importHostPages(const VkImportMemoryHostPointerInfoEXT& source, size_t bytes) {

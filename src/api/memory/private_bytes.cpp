@@ -22,12 +22,13 @@ constexpr size_t kSmallestPoisonFileBytes = kMiB;
 constexpr size_t kMostPoisonViews = 64;
 
 void poisonPages(const Mapping& pages) {
-    if (pages.size() < 4 * kSmallestPoisonFileBytes) {
+    const size_t fileBytes = alignUp(pages.size() / kMostPoisonViews, kSmallestPoisonFileBytes);
+
+    if (pages.size() < 4 * kSmallestPoisonFileBytes || fileBytes > largestFileBytes()) {
         poisonBytes(pages.data(), pages.size());
         return;
     }
 
-    const size_t fileBytes = alignUp(pages.size() / kMostPoisonViews, kSmallestPoisonFileBytes);
     const FileDescriptor file = createSealedFile("baton-poison", fileBytes);
     const Mapping source = Mapping::ofFile(file.number(), fileBytes);
     if (source.isEmpty()) {

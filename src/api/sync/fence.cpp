@@ -1,22 +1,43 @@
 #include "api/sync/fence.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "api/structures.hpp"
+#include "base/os/mapping.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
 namespace {
 
-// A peer may reset a shared fence before this thread has seen it signalled, which moves its point.
-// So the points are fixed as the wait starts, as far as the stack has room.
-constexpr size_t kMostFixedPoints = 256;
+constexpr size_t kMostPointsOnStack = 256;
 
+// How many fences there are up to the last that is shared.
+size_t countThroughLastShared(std::span<const VkFence> fences) {
+    size_t count = fences.size();
+
+    while (count != 0 && !Fence::from(fences[count - 1]).point().counter->isShared()) {
+        --count;
+    }
+    return count;
+}
+
+// A peer may reset a shared fence before this thread has seen it signalled, which moves its point.
+// So those points are fixed as the wait starts. A long list is mapped, as no wait calls an
+// allocator.
 [[gnu::noinline]] VkResult waitForFixedPoints(Device& device, std::span<const VkFence> fences,
                                               queue::WaitMode mode, uint64_t timeout) {
-    std::array<sync::Point, kMostFixedPoints> points;
-    const size_t fixedCount = std::min(fences.size(), points.size());
+    const size_t fixedCount = countThroughLastShared(fences);
+    std::array<sync::Point, kMostPointsOnStack> onStack;
+    sync::Point* points = onStack.data();
+    Mapping pages;
+
+    if (fixedCount > onStack.size()) {
+        pages = Mapping::anonymous(fixedCount * sizeof(sync::Point));
+        if (pages.isEmpty()) {
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
+        }
+        points = reinterpret_cast<sync::Point*>(pages.data());
+    }
 
     for (size_t i = 0; i < fixedCount; ++i) {
         points[i] = Fence::from(fences[i]).point();

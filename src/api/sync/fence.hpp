@@ -10,8 +10,17 @@ public:
 
     PayloadHolder& payloads() { return payloads_; }
     sync::Point point() { return payloads_.active().fencePoint(); }
-    queue::SyncOperation takeSignal() { return payloads_.enqueue(payloads_.active().takeSignal()); }
     void reset();
+
+    queue::SyncOperation takeSignal() {
+        const queue::SyncOperation signal = payloads_.enqueue(payloads_.active().takeSignal());
+
+        if (signal.pinned != nullptr) {
+            signal.point.counter->notes.owedOnLoss.store(signal.point.value,
+                                                         std::memory_order_relaxed);
+        }
+        return signal;
+    }
 
 private:
     PayloadHolder payloads_;

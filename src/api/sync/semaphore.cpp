@@ -24,9 +24,10 @@ DescriptorKind descriptorKindOf(VkExternalSemaphoreHandleTypeFlagBits type) {
                                                                    : DescriptorKind::SyncFile;
 }
 
+// Peers may count on signals from a device that shares a payload for good, or has signalled it.
 void noteSignaller(sync::Counter& counter) {
     if (counter.isShared()) {
-        counter.notes.isSignalledHere.store(true, std::memory_order_relaxed);
+        sync::releaseWaitersOnLoss(counter);
     }
 }
 
@@ -43,6 +44,7 @@ Semaphore::Semaphore(Device& device, const VkSemaphoreCreateInfo& info)
 
     if (exportInfo != nullptr && exportInfo->handleTypes != 0) {
         payloads_.makeExportable(initialValueOf(info));
+        noteSignaller(payloads_.active().counter());
     }
 }
 
@@ -123,6 +125,9 @@ VkResult ImportSemaphoreFdKHR(VkDevice /*device*/, const VkImportSemaphoreFdInfo
     const bool isTemporary = (pInfo->flags & VK_SEMAPHORE_IMPORT_TEMPORARY_BIT) != 0;
 
     payloads.import(descriptorKindOf(pInfo->handleType), pInfo->fd, isTemporary);
+    if (!isTemporary) {
+        noteSignaller(payloads.active().counter());
+    }
     return VK_SUCCESS;
 }
 

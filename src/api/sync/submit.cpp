@@ -116,7 +116,12 @@ VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, V
     } catch (const Error& error) {
         return isLost ? VK_ERROR_DEVICE_LOST : error.result;
     }
-    return isLost ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+
+    if (isLost) [[unlikely]] {
+        queue.device().engine().externalPayloads().makeOwedSignals();
+        return VK_ERROR_DEVICE_LOST;
+    }
+    return VK_SUCCESS;
 }
 
 }  // namespace

@@ -2,11 +2,17 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cerrno>
+
 #include "base/basics.hpp"
 #include "base/error.hpp"
+#include "base/os/write_signals.hpp"
+#include "base/text/log.hpp"
+#include "base/text/short_text.hpp"
 
 namespace baton {
 namespace {
@@ -14,6 +20,20 @@ namespace {
 constexpr int kSizeSeals = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL;
 constexpr int kWriteSeals = F_SEAL_WRITE | F_SEAL_FUTURE_WRITE;
 constexpr size_t kHugePageBytes = 2 * kMiB;
+
+bool resizeFile(const FileDescriptor& file, size_t bytes) {
+    const WithoutWriteSignals quiet;
+
+    if (ftruncate(file.number(), static_cast<off_t>(bytes)) == 0) {
+        return true;
+    }
+    if (errno == EFBIG) {
+        ShortText message("cannot share ");
+        logLine((message << bytes << " bytes: RLIMIT_FSIZE (ulimit -f) allows no file so large")
+                    .view());
+    }
+    return false;
+}
 
 }  // namespace
 
@@ -50,14 +70,23 @@ Mapping Mapping::ofFile(int descriptor, size_t bytes) {
     return {bytes, MAP_SHARED, descriptor};
 }
 
-FileDescriptor createSealedFile(const char* name, size_t bytes) {
+FileDescriptor createSealedFile(const char* name, size_t bytes, VkResult ifTooLarge) {
     auto file = FileDescriptor::orThrow(memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING));
 
-    if (ftruncate(file.number(), static_cast<off_t>(bytes)) != 0 ||
-        fcntl(file.number(), F_ADD_SEALS, kSizeSeals) != 0) {
+    if (!resizeFile(file, bytes)) {
+        throw Error{ifTooLarge};
+    }
+    if (fcntl(file.number(), F_ADD_SEALS, kSizeSeals) != 0) {
         throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
     }
     return file;
+}
+
+uint64_t largestFileBytes() {
+    rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
+
+    getrlimit(RLIMIT_FSIZE, &limit);
+    return limit.rlim_cur;
 }
 
 std::optional<size_t> sealedFileBytes(int descriptor) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <vulkan/vulkan_core.h>
+
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <utility>
 
@@ -38,8 +41,12 @@ private:
 };
 
 // A zero-filled memory file whose size nobody can change, so that no peer can make a mapping of it
-// fault. Throws if the system refuses one.
-FileDescriptor createSealedFile(const char* name, size_t bytes);
+// fault. Throws if the system refuses one: `ifTooLarge` if that is for its size.
+FileDescriptor createSealedFile(const char* name, size_t bytes,
+                                VkResult ifTooLarge = VK_ERROR_OUT_OF_HOST_MEMORY);
+
+// RLIMIT_FSIZE, which binds memory files too.
+uint64_t largestFileBytes();
 
 // The size of a writable file that is sealed in that way, or nothing for any other descriptor.
 std::optional<size_t> sealedFileBytes(int descriptor);

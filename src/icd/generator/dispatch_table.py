@@ -6,6 +6,14 @@ from registry import Command, Registry, translate
 
 LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
 
+# In a forked child these succeed if there is nothing to wait for, so the waiter decides.
+HOST_WAITS = {"vkDeviceWaitIdle", "vkGetFenceStatus", "vkQueueWaitIdle", "vkWaitForFences",
+              "vkWaitSemaphores"}
+
+# These change what other threads or processes wait on, and cannot report a lost device.
+HOST_SIGNALS = {"vkImportFenceFdKHR", "vkImportSemaphoreFdKHR", "vkResetEvent", "vkResetFences",
+                "vkSetEvent", "vkSignalSemaphore"}
+
 
 def signature(command: Command) -> str:
     return ", ".join(parameter.declaration for parameter in command.parameters)
@@ -37,6 +45,26 @@ def clear_outputs(registry: Registry, command: Command) -> str:
         return ""
     count = output.length.replace("::", "->") or "1"
     return f"std::fill_n({output.name}, {count}, VK_NULL_HANDLE); "
+
+
+def fork_guard(registry: Registry, command: Command) -> str:
+    """A statement that ends a call which a forked child cannot make on an inherited device."""
+    owner = command.parameters[0]
+    if owner.type not in ("VkDevice", "VkQueue") or command.name in HOST_WAITS:
+        return ""
+
+    is_label = owner.type == "VkQueue" and command.result == "void"
+    if is_label or re.match("vk(Destroy|Free)", command.name):
+        result = "" if command.result == "void" else " VK_SUCCESS"
+        return f"if (isInherited({owner.name})) [[unlikely]] {{ return{result}; }}\n    "
+
+    can_be_lost = "VK_ERROR_DEVICE_LOST" in command.errors
+    if not can_be_lost and command.name not in HOST_SIGNALS:
+        return ""
+
+    error = "VK_ERROR_DEVICE_LOST" if can_be_lost else "VK_ERROR_UNKNOWN"
+    return (f'if (refusesAsInherited({owner.name}, "{command.name}")) '
+            f"{{ {clear_outputs(registry, command)}return {error}; }}\n    ")
 
 
 def body(registry: Registry, command: Command) -> str:
@@ -74,7 +102,7 @@ def entry_point(registry: Registry, command: Command) -> str:
     parameters = ", ".join(f"[[maybe_unused]] {p.declaration}" for p in command.parameters)
 
     return f"""VKAPI_ATTR {command.result} VKAPI_CALL enter{command.short_name}({parameters}) try {{
-    {body(registry, command)}
+    {fork_guard(registry, command)}{body(registry, command)}
 }} catch (...) {{
     {handler(command)}
 }}
@@ -103,6 +131,7 @@ def source(registry: Registry) -> str:
 #include "generated/prototypes.hpp"
 #include "icd/entry_guards.hpp"
 #include "icd/entry_table.hpp"
+#include "icd/fork_guards.hpp"
 
 namespace baton::icd {{
 namespace {{

@@ -3,7 +3,10 @@
 #include <sys/eventfd.h>
 #include <sys/syscall.h>
 
-#include "support/system/child.hpp"
+#include <optional>
+#include <thread>
+
+#include "in_child.hpp"
 #include "support/system/process.hpp"
 #include "support/test.hpp"
 #include "support/vulkan/sharing.hpp"
@@ -15,14 +18,9 @@ class Exhaustion : public testing::Test {
 protected:
     void SetUp() override { SKIP_UNDER_SANITIZER("the sanitizer needs these calls itself"); }
 
-    static void expectSuccessInChild(const std::function<void()>& body) {
-        const Outcome outcome = runInChild(body);
-        EXPECT_TRUE(outcome.succeeded()) << outcome;
-    }
-
     static void refuseThreads() {
-        refuseSystemCall(SYS_clone, EAGAIN);
-        refuseSystemCall(SYS_clone3, EAGAIN);
+        refuseSystemCall(SYS_clone, EAGAIN, Threads::kAll);
+        refuseSystemCall(SYS_clone3, EAGAIN, Threads::kAll);
     }
 };
 
@@ -48,6 +46,21 @@ TEST_F(Exhaustion, ASubmitWhoseThreadCannotStartHasNoEffect) {
         // Work that would be spread over more threads is done by the one that there is.
         device.queue(0).submit({.commands = {fill}}, fence);
         EXPECT_EQ(fence.wait(), VK_SUCCESS);
+        EXPECT_TRUE(buffer.holds(1));
+    });
+}
+
+TEST_F(Exhaustion, ADeviceWhoseStarterWasRefusedStillWorks) {
+    expectSuccessInChild([] {
+        std::optional<Device> device;
+        std::jthread([&] {
+            refuseSystemCall(SYS_clone, EAGAIN);
+            refuseSystemCall(SYS_clone3, EAGAIN);
+            device.emplace();
+        }).join();
+
+        const Buffer buffer(*device, 64);
+        Commands(*device).fill(buffer, 1).run(device->queue());
         EXPECT_TRUE(buffer.holds(1));
     });
 }

@@ -29,13 +29,14 @@ uint64_t threadCpuNs() {
 
 TEST_F(Workers, EachQueueStartsItsOwnOnFirstUse) {
     SKIP_UNDER_SCHEDULE("a schedule may have a thread of its own");
-    EXPECT_EQ(driverThreadIds().size(), 0U);
+    ASSERT_TRUE(eventually([] { return driverThreadIds().size() == 1; }));
+    EXPECT_EQ(threadFile(driverThreadIds().at(0), "comm"), "baton-starter\n");
 
     for (size_t used = 1; used <= device.queues().size(); ++used) {
         device.queue(used - 1).submit({});
         device.queue(used - 1).submit({});
         device.waitIdle();
-        EXPECT_EQ(driverThreadIds().size(), used);
+        EXPECT_EQ(driverThreadIds().size(), 1 + used);
     }
 }
 

@@ -124,8 +124,12 @@ TEST_F(SharedFences, AWaitForSeveralSeesASignalThatAPeerResetsAtOnce) {
     const auto alias = imported<Fence>(there, exportFd(original));
     const Fence never(there);
 
-    for (int round = 0; round < 20; ++round) {
-        Waiter waiter([&] { return waitForFences(there, WaitFor::kAny, {never, alias}); });
+    for (int round = 0; round < 24; ++round) {
+        // Around the most that fit on the stack.
+        constexpr size_t kCounts[] = {2, 256, 257, 1000};
+        std::vector<VkFence> fences(kCounts[round % 4], never);
+        fences.back() = alias;
+        Waiter waiter([&] { return waitForFences(there, WaitFor::kAny, fences); });
 
         here.queue().submit({}, original);
         while (original.status() == VK_NOT_READY) {

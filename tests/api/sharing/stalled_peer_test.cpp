@@ -6,7 +6,7 @@
 namespace baton::test {
 namespace {
 
-TEST_F(SharedTimelines, LosingTheWaitersDeviceEndsItsWaitsOnly) {
+TEST_F(SharedTimelines, LosingAnImporterThatNeverSignalledEndsEveryWait) {
     const Timeline local(there);
     there.queue().submit({.waits = {alias.at(6)}});
     Waiter single([&] { return alias.wait(6); });
@@ -17,9 +17,51 @@ TEST_F(SharedTimelines, LosingTheWaitersDeviceEndsItsWaitsOnly) {
 
     EXPECT_EQ(single.result(), VK_ERROR_DEVICE_LOST);
     EXPECT_EQ(mixed.result(), VK_ERROR_DEVICE_LOST);
-    EXPECT_TRUE(healthy.staysBlocked());
-    original.signal(6);
     EXPECT_EQ(healthy.result(), VK_SUCCESS);
+    EXPECT_EQ(original.value(), UINT64_MAX);
+}
+
+TEST_F(SharedBinaries, LosingADeviceThatOnlyBorrowedOneLeavesItAlone) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 cannot follow work on a lost device");
+    const Timeline gate(here);
+    const Fence fence(here);
+    const BinarySemaphore original(here, &kExportableSemaphore);
+    const BinarySemaphore borrower(there);
+    importFd(borrower, exportFd(original), Import::kTemporary);
+    here.queue(0).submit({.waits = {gate.at(1)}, .signals = {original}});
+    here.queue(1).submit({.waits = {original}}, fence);
+
+    Controls(there).loseDevice();
+
+    EXPECT_EQ(fence.wait(20 * kMillisecondNs), VK_TIMEOUT);
+    gate.signal(1);
+    EXPECT_EQ(fence.wait(), VK_SUCCESS);
+    here.waitIdle();
+}
+
+// Its program may exit at once, so nothing is waited for here.
+TEST_F(SharedFences, OwedSignalsAreMadeBeforeALossIsReported) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 cannot follow work on a lost device");
+
+    for (int round = 0; round < 20; ++round) {
+        const Fence pending(here, 0, &kExportableFence);
+        const Fence late(here, 0, &kExportableFence);
+        const Fence unsubmitted(here, 0, &kExportableFence);
+
+        const Device doomed(there.instance());
+        const Timeline never(doomed);
+        const auto pendingAlias = imported<Fence>(doomed, exportFd(pending));
+        const auto lateAlias = imported<Fence>(doomed, exportFd(late));
+        const auto unsubmittedAlias = imported<Fence>(doomed, exportFd(unsubmitted));
+        doomed.queue().submit({.waits = {never.at(1)}}, pendingAlias);
+
+        Controls(doomed).loseDevice();
+        ASSERT_EQ(pending.status(), VK_SUCCESS);
+
+        ASSERT_EQ(doomed.queue(1).trySubmit2({}, lateAlias), VK_ERROR_DEVICE_LOST);
+        ASSERT_EQ(late.status(), VK_SUCCESS);
+        ASSERT_EQ(unsubmitted.status(), VK_NOT_READY);
+    }
 }
 
 TEST_F(SharedTimelines, LosingTheSignallersDeviceStillSignals) {

@@ -264,7 +264,8 @@ void signalFromAnotherProcess() {
     Results results;
 
     const bool hasFutexWaitv = either();
-    sync::Relay relay(hasFutexWaitv);
+    ThreadStarter starter;
+    sync::Relay relay(starter, hasFutexWaitv);
     relay.add(ours, words);
 
     inParallel(

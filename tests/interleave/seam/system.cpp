@@ -52,8 +52,13 @@ void futexWait(const FutexWord* word, uint32_t expected, uint64_t deadlineNs, Fu
     sleepOnFutexes({&watch, 1}, deadlineNs);
 }
 
-void futexWaitMany(std::span<const FutexWatch> watches) {
+bool futexWaitMany(std::span<const FutexWatch> watches) {
+    // A sandbox may begin to refuse it.
+    if (interleave::choose(1, 1) == 1) {
+        return false;
+    }
     sleepOnFutexes(watches, kNever);
+    return true;
 }
 
 bool canWaitOnManyFutexes() {
@@ -86,7 +91,11 @@ void leaveCpu(int /*cpu*/) {}
 
 void joinCpu(int /*cpu*/) {}
 
-bool Thread::launch(const char* /*name*/, size_t /*stackBytes*/) {
+// The model's threads have no attributes to inherit.
+ThreadStarter::ThreadStarter() = default;
+ThreadStarter::~ThreadStarter() = default;
+
+bool Thread::launch(ThreadStarter& /*starter*/, const char* /*name*/, size_t /*stackBytes*/) {
     handle_ = interleave::startThread(body_, owner_);
     started_ = true;
     return true;

@@ -5,6 +5,7 @@
 #include <linux/filter.h>
 #include <linux/seccomp.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -90,7 +91,7 @@ bool isOpen(int fd) {
     return fcntl(fd, F_GETFD) != -1;
 }
 
-void refuseSystemCall(long number, int error) {
+void refuseSystemCall(long number, int error, Threads threads) {
     sock_filter instructions[] = {
         BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
         BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, static_cast<uint32_t>(number), 0, 1),
@@ -100,7 +101,9 @@ void refuseSystemCall(long number, int error) {
     const sock_fprog filter{.len = std::size(instructions), .filter = instructions};
 
     requireSystem(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), "PR_SET_NO_NEW_PRIVS");
-    requireSystem(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter), "PR_SET_SECCOMP");
+    requireSystem(syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER,
+                          threads == Threads::kAll ? SECCOMP_FILTER_FLAG_TSYNC : 0, &filter),
+                  "seccomp");
 }
 
 }  // namespace baton::test

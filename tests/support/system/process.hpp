@@ -29,8 +29,9 @@ uint64_t residentBytes();
 std::vector<int> openDescriptors();
 bool isOpen(int fd);
 
-// Makes a system call fail with `error`, in this thread and those it starts, for good. Call it in
-// a child process.
-void refuseSystemCall(long number, int error);
+enum class Threads { kThisAndItsChildren, kAll };
+
+// Makes a system call fail with `error`, for good. Call it in a child process.
+void refuseSystemCall(long number, int error, Threads threads = Threads::kThisAndItsChildren);
 
 }  // namespace baton::test
