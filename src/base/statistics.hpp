@@ -1,0 +1,28 @@
+// What queries count.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace baton {
+
+// The first eleven are in the order of Vulkan's pipeline statistics.
+enum Statistic : uint32_t {
+    kInputVertices,
+    kInputPrimitives,
+    kVertexInvocations,
+    kGeometryInvocations,
+    kGeometryPrimitives,
+    kClippingInvocations,
+    kClippingPrimitives,
+    kFragmentInvocations,
+    kControlPatches,
+    kEvaluationInvocations,
+    kComputeInvocations,
+    kSamplesPassed,
+    kStatisticCount,
+};
+
+using Statistics = std::array<uint64_t, kStatisticCount>;
+
+}  // namespace baton

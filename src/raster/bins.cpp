@@ -1,0 +1,127 @@
+#include "raster/bins.hpp"
+
+namespace baton::raster {
+namespace {
+
+BinBlock* merge(BinBlock* first, BinBlock* second) {
+    BinBlock* merged = nullptr;
+    BinBlock** tail = &merged;
+
+    while (first != nullptr && second != nullptr) {
+        BinBlock*& earlier = first->order < second->order ? first : second;
+        *tail = earlier;
+        tail = &earlier->next;
+        earlier = earlier->next;
+    }
+    *tail = first != nullptr ? first : second;
+    return merged;
+}
+
+// Takes the blocks from the front for as long as each is earlier than the last, and reverses them.
+BinBlock* takeRun(BinBlock*& list) {
+    BinBlock* run = nullptr;
+
+    while (list != nullptr && (run == nullptr || list->order < run->order)) {
+        BinBlock* block = list;
+        list = block->next;
+        block->next = run;
+        run = block;
+    }
+    return run;
+}
+
+}  // namespace
+
+// A merge sort of the runs that are in the list already: one, if one thread filled it.
+const BinBlock* Bin::takeInOrder() {
+    BinBlock* list = newest.load(std::memory_order_relaxed);
+    newest.store(nullptr, std::memory_order_relaxed);
+
+    // Entry n holds 2^n runs, or none.
+    std::array<BinBlock*, 32> merged{};
+    size_t usedLevels = 0;
+
+    while (list != nullptr) {
+        BinBlock* run = takeRun(list);
+        size_t level = 0;
+
+        for (; merged[level] != nullptr; ++level) {
+            run = merge(std::exchange(merged[level], nullptr), run);
+        }
+        merged[level] = run;
+        usedLevels = std::max(usedLevels, level + 1);
+    }
+
+    for (size_t level = 0; level < usedLevels; ++level) {
+        list = merge(merged[level], list);
+    }
+    return list;
+}
+
+void Bins::reserve(uint32_t tileCount) {
+    const size_t bytes = tileCount * sizeof(Bin);
+
+    if (tiles_.size() < bytes) {
+        tiles_ = Mapping::anonymous(alignUp(bytes, pageBytes()));
+    }
+    if (tiles_.size() < bytes) {
+        throw OutOfPages{};
+    }
+}
+
+void Binner::startJob(const Job& job) {
+    cost_ = cost();
+    job_ = &job;
+    primitiveBytes_ =
+        job.isClear() || !job.plan->shades ? kUnshadedPrimitiveBytes : sizeof(Primitive);
+    openWide_ = nullptr;
+    ++epoch_;
+}
+
+uint64_t Binner::cost() {
+    const uint32_t blockCost = job_ == nullptr || job_->isClear() ? 1 : job_->plan->fragmentCost;
+
+    cost_ += std::min<uint64_t>(std::exchange(pixels_, 0) / kMaxLanes, UINT32_MAX) * blockCost;
+    return cost_;
+}
+
+void Binner::addToSeveral(const Primitive& primitive) {
+    const Primitive::Bounds bounds = primitive.bounds;
+    const uint32_t firstColumn = bounds.left >> kTileBits;
+    const uint32_t firstRow = bounds.top >> kTileBits;
+    const uint32_t lastColumn = (bounds.right - 1U) >> kTileBits;
+    const uint32_t lastRow = (bounds.bottom - 1U) >> kTileBits;
+
+    if ((lastColumn - firstColumn + 1) * (lastRow - firstRow + 1) > kMostTilesPerPrimitive) {
+        addToWide(primitive);
+        return;
+    }
+
+    for (uint32_t row = firstRow; row <= lastRow; ++row) {
+        for (uint32_t column = firstColumn; column <= lastColumn; ++column) {
+            addTo(pass_.tileAt(column, row, primitive.layer() & layerMask_), primitive);
+        }
+    }
+}
+
+// The new epoch closes the tiles' blocks, so that later primitives sort after this one.
+void Binner::addToWide(const Primitive& primitive) {
+    if (openWide_ == nullptr || openWide_->count == BinBlock::kCapacity) {
+        openWide_ = &pushBlock(bins_.wide());
+        ++epoch_;
+    }
+    openWide_->primitives[openWide_->count++] = &primitive;
+}
+
+BinBlock& Binner::pushBlock(Bin& bin) {
+    auto& block = memory_.make<BinBlock>();
+
+    block.order = nextOrder_++;
+    block.job = job_;
+    block.count = 0;
+    block.next = bin.newest.exchange(&block, std::memory_order_relaxed);
+    openWide_ = nullptr;
+    return block;
+}
+
+}  // namespace baton::raster

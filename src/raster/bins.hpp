@@ -1,0 +1,121 @@
+// The lists that lead each tile to its primitives, in the order of the draws.
+//
+// Threads fill blocks of their own and push them on a tile's list in any order. Each block is
+// numbered by its chunk and by its place there, so sorting gives the same order whatever the
+// threads did. The lists are read only after Host::share has returned, so the pushes order nothing.
+#pragma once
+
+#include "base/os/mapping.hpp"
+#include "raster/job.hpp"
+#include "raster/primitive.hpp"
+
+namespace baton::raster {
+
+struct BinBlock {
+    static constexpr uint32_t kCapacity = 28;
+
+    BinBlock* next;
+    uint64_t order;
+    const Job* job;
+    uint32_t count;
+    std::array<const Primitive*, kCapacity> primitives;
+};
+
+struct Bin {
+    // Leaves it empty.
+    const BinBlock* takeInOrder();
+
+    bool isEmpty() const { return newest.load(std::memory_order_relaxed) == nullptr; }
+
+    Atomic<BinBlock*> newest;
+    // The number of the last pass that did its load operations in this tile.
+    uint64_t startedPass;
+};
+
+// Every bin is empty between flushes.
+class Bins {
+public:
+    // Throws OutOfPages.
+    void reserve(uint32_t tileCount);
+
+    Bin& ofTile(uint32_t tile) { return reinterpret_cast<Bin*>(tiles_.data())[tile]; }
+
+    // For the primitives that touch many tiles.
+    Bin& wide() { return wide_; }
+
+private:
+    Mapping tiles_;
+    Bin wide_{};
+};
+
+// One thread's way into the bins. What allocates throws OutOfPages.
+class Binner : Immovable {
+public:
+    Binner(const Pass& pass, Bins& bins, Pages& pages)
+        : pass_(pass), bins_(bins), memory_(pages), layerMask_(pass.present != 0 ? ~0U : 0U) {}
+
+    void startChunk(uint32_t number) { nextOrder_ = uint64_t{number} << 32; }
+    void startJob(const Job& job);
+
+    PageCursor& memory() { return memory_; }
+
+    Primitive& newPrimitive() {
+        return *reinterpret_cast<Primitive*>(memory_.allocate(primitiveBytes_));
+    }
+
+    // The bounds are the primitive's own, which the caller has at hand.
+    void add(const Primitive& primitive, Primitive::Bounds bounds, uint32_t layer) {
+        const uint32_t column = bounds.left >> kTileBits;
+        const uint32_t row = bounds.top >> kTileBits;
+
+        pixels_ += uint64_t{1} * (bounds.right - bounds.left) * (bounds.bottom - bounds.top) + 16;
+        if ((bounds.right - 1U) >> kTileBits == column &&
+            (bounds.bottom - 1U) >> kTileBits == row) {
+            addTo(pass_.tileAt(column, row, layer & layerMask_), primitive);
+        } else {
+            addToSeveral(primitive);
+        }
+    }
+
+    // Of drawing all that it has added.
+    uint64_t cost();
+
+private:
+    // A block that may still grow, if its epoch is the current one.
+    struct OpenBlock {
+        BinBlock* block;
+        uint32_t tile;
+        uint32_t epoch;
+    };
+
+    void addTo(uint32_t tile, const Primitive& primitive) {
+        OpenBlock& open = open_[tile % open_.size()];
+
+        if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity) {
+            open = {&pushBlock(bins_.ofTile(tile)), tile, epoch_};
+        }
+        open.block->primitives[open.block->count++] = &primitive;
+    }
+
+    void addToSeveral(const Primitive& primitive);
+    void addToWide(const Primitive& primitive);
+    BinBlock& pushBlock(Bin& bin);
+
+    const Pass& pass_;
+    Bins& bins_;
+    PageCursor memory_;
+    const uint32_t layerMask_;
+
+    const Job* job_ = nullptr;
+    size_t primitiveBytes_ = 0;
+    uint64_t nextOrder_ = 0;
+    uint32_t epoch_ = 0;
+    uint64_t pixels_ = 0;
+    uint64_t cost_ = 0;
+
+    // Set while it is the newest block.
+    BinBlock* openWide_ = nullptr;
+    std::array<OpenBlock, 512> open_{};
+};
+
+}  // namespace baton::raster

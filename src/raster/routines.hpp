@@ -1,0 +1,91 @@
+// The two halves of the rasteriser that are vector code. Their source is in simd/, and is compiled
+// once for each instruction set. All of them give the same bits.
+#pragma once
+
+#include "format/routines.hpp"
+#include "raster/bins.hpp"
+#include "raster/geometry/shaded_vertices.hpp"
+#include "raster/host.hpp"
+
+namespace baton::raster {
+
+// For a stage's records, however many rows they have.
+using RecordBuffer = std::array<LaneWords, kRecordsPerCall*(1 + 2 * shader::kSlotCount)>;
+
+// What a thread has while it works for the renderer.
+struct Worker {
+    void turnTo(const Job& job) {
+        pipeline.store(job.plan->program->pipeline(), std::memory_order_relaxed);
+        tally.turnTo(job.tally);
+    }
+
+    const Pass& pass;
+    Host& host;
+    // The pipeline that it is busy with, for hang reports.
+    Atomic<const Named*>& pipeline;
+    std::byte* stageScratch;
+    LocalTally tally;
+};
+
+// The scratch memory of the front end. It needs no initialisation.
+struct GeometryMemory {
+    RecordBuffer records;
+    Assembly assembly;
+    ShadedVertices shaded;
+};
+
+// The quads of a tile that wait to be shaded.
+struct QuadQueue {
+    // Enough for several layers, so that the last can hide the others.
+    static constexpr uint32_t kCapacity = 6 * kTileQuads;
+
+    std::array<const Primitive*, kCapacity + 4> primitives;
+    // As the first quad of a record. The next four lanes have the samples before any test.
+    std::array<Coverage, kCapacity + 4> coverage;
+    std::array<uint32_t, kCapacity + 4> places;
+};
+
+// The scratch memory of the back end, which the tile's planes follow. It needs no initialisation.
+struct TileMemory {
+    RecordBuffer records;
+    QuadQueue queue;
+    std::array<Coverage, kTileQuads> hidden;
+};
+
+// A resolve needs planes of its own.
+constexpr size_t tileMemoryBytes(uint32_t planeCount) {
+    return sizeof(TileMemory) + size_t{planeCount + 4} * kPlaneWords * sizeof(uint32_t);
+}
+
+struct TileTask {
+    // The pixel at the tile's corner.
+    int32_t left;
+    int32_t top;
+    uint32_t layer;
+    // In order. The wide blocks are those of all tiles.
+    const BinBlock* blocks;
+    const BinBlock* wideBlocks;
+    // Whether the pass's load operations are due, and its store and resolve operations.
+    bool starts;
+    bool ends;
+};
+
+struct Routines {
+    // Shades the piece's vertices, and bins its primitives. Throws OutOfPages.
+    void (*binPiece)(Worker& worker, GeometryMemory& memory, Binner& binner, const Piece& piece);
+
+    // Loads the tile, draws its primitives and stores it.
+    void (*drawTile)(Worker& worker, TileMemory& memory, const TileTask& task);
+};
+
+namespace portable {
+extern const Routines kRoutines;
+}
+namespace avx2 {
+extern const Routines kRoutines;
+}
+namespace avx512 {
+extern const Routines kRoutines;
+}
+
+}  // namespace baton::raster

@@ -1,0 +1,236 @@
+// From the bins of one tile to its pixels in memory.
+#pragma once
+
+#include "raster/simd/fragments.hpp"
+#include "raster/simd/tile_transfer.hpp"
+
+namespace baton::raster::BATON_SIMD_NAMESPACE {
+
+// Calls `action` with the index of each attachment in the set.
+template <class Action>
+BATON_SIMD_INLINE void forEachAttachment(AttachmentSet set, const Action& action) {
+    for (; set != 0; set &= set - 1) {
+        action(firstLane(set));
+    }
+}
+
+// Primitives are covered and tested as they come, but their quads wait in a queue. That fills
+// records with the quads of several primitives, and lets opaque quads hide earlier ones unshaded.
+class TileRenderer {
+public:
+    TileRenderer(Worker& worker, TileMemory& memory, const TileTask& task)
+        : tile_(worker, memory, task), pass_(worker.pass), task_(task) {}
+
+    void run() {
+        if (task_.starts) {
+            uncleared_ = changed_ = pass_.cleared;
+        }
+
+        const BinBlock* own = task_.blocks;
+        const BinBlock* wide = task_.wideBlocks;
+        while ((own != nullptr || wide != nullptr) && !tile_.worker.host.isStopping()) {
+            const bool isWide = own == nullptr || (wide != nullptr && wide->order < own->order);
+            const BinBlock*& block = isWide ? wide : own;
+
+            drawBlock(*block, isWide);
+            block = block->next;
+        }
+
+        turnTo(nullptr);
+        drainQueue();
+        store();
+    }
+
+private:
+    // The queued quads of one draw.
+    struct Run {
+        const Job* job;
+        uint32_t first;
+    };
+
+    void need(AttachmentSet attachments) {
+        forEachAttachment(attachments & ~loaded_, [&](uint32_t index) {
+            const Attachment& attachment = pass_.attachment(index);
+
+            if ((uncleared_ >> index & 1) == 0) {
+                loadPlanes(tile_, attachment.surface, tile_.planeOf(index, 0));
+            } else {
+                fillPlanes(tile_, index, attachment.clearValue);
+            }
+        });
+        loaded_ |= attachments;
+    }
+
+    void store() {
+        const AttachmentSet poisoned = task_.ends ? pass_.poisonedAtEnd : 0;
+        const AttachmentSet stored = (changed_ & ~(task_.ends ? pass_.discarded : 0)) | poisoned;
+        const AttachmentSet resolved = task_.ends ? pass_.resolved : 0;
+
+        need((stored & ~poisoned) | resolved);
+        forEachAttachment(resolved, [&](uint32_t index) { resolve(tile_, index); });
+
+        const uint32_t poison = pass_.target->poisonWord;
+        forEachAttachment(poisoned, [&](uint32_t index) {
+            fillPlanes(tile_, index, {poison, poison, poison, poison});
+        });
+        forEachAttachment(stored, [&](uint32_t index) {
+            storePlanes(tile_, pass_.attachment(index).surface, tile_.planeOf(index, 0));
+        });
+    }
+
+    void drawBlock(const BinBlock& block, bool isWide) {
+        for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
+            __builtin_prefetch(primitive);
+        }
+
+        for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
+            const Rect rect = tile_.partOf(primitive->bounds);
+
+            if (isWide &&
+                (rect.isEmpty() || (pass_.present != 0 && primitive->layer() != tile_.layer))) {
+                continue;
+            }
+            if (block.job != job_) {
+                turnTo(block.job);
+            }
+
+            if (job_->isClear()) {
+                fillRect(tile_, job_->clear->attachment, job_->clear->value, rect);
+            } else {
+                draw(*primitive, rect);
+            }
+        }
+    }
+
+    [[gnu::always_inline]] void draw(const Primitive& primitive, const Rect& rect) {
+        const Plan& plan = *job_->plan;
+        const bool hasFourCorners = (primitive.flags & Primitive::kHasFourCorners) != 0;
+
+        // Only an opaque draw gains by a long wait.
+        if (counts_.queuedQuads > (mayHide_ ? QuadQueue::kCapacity - kTileQuads : kTileQuads / 4)) {
+            drainQueue();
+            startRun();
+        }
+
+        if (plan.samples == 1) {
+            (hasFourCorners ? cover<4, 1> : cover<3, 1>)(tile_, plan, primitive, rect, counts_);
+        } else {
+            (hasFourCorners ? cover<4, kMaxSamples> : cover<3, kMaxSamples>)(tile_, plan, primitive,
+                                                                             rect, counts_);
+        }
+    }
+
+    void turnTo(const Job* job) {
+        if (job_ != nullptr && !job_->isClear()) {
+            finishDraw(*job_);
+        }
+
+        job_ = job;
+        if (job == nullptr) {
+            return;
+        }
+
+        const AttachmentSet cleared = job->isClear() ? 1U << job->clear->attachment : 0;
+        need(job->isClear() ? cleared : job->plan->used);
+        changed_ |= job->isClear() ? cleared : job->plan->written;
+
+        if (job->isClear() || runCount_ == runs_.size()) {
+            drainQueue();
+        }
+        if (!job->isClear()) {
+            startRun();
+        }
+    }
+
+    // The next draw's tests must see what this one's late tests write.
+    void finishDraw(const Job& job) {
+        Worker& worker = tile_.worker;
+
+        worker.turnTo(job);
+        worker.tally.add(kFragmentInvocations,
+                         job.plan->program->fragment().exists() ? counts_.fragments : 0);
+        worker.tally.add(kSamplesPassed, job.plan->countsLate ? 0 : counts_.passedSamples);
+        counts_.fragments = 0;
+        counts_.passedSamples = 0;
+
+        if (job.plan->testsLate()) {
+            drainQueue();
+        }
+    }
+
+    void startRun() {
+        runs_[runCount_++] = {job_, counts_.queuedQuads};
+        mayHide_ |= job_->plan->hides;
+    }
+
+    // From the last quad to the first, which leaves the survivors at the end of the queue. A quad
+    // goes only if all of it is hidden, so those that stay are shaded just as they would have been.
+    void dropHiddenQuads() {
+        QuadQueue& queue = tile_.memory.queue;
+        std::array<Coverage, kTileQuads>& hidden = tile_.memory.hidden;
+        uint32_t index = counts_.queuedQuads;
+        uint32_t kept = index;
+
+        std::memset(hidden.data(), 0, sizeof(hidden));
+        for (uint32_t run = runCount_; run-- > 0;) {
+            const Plan& plan = *runs_[run].job->plan;
+            const Coverage hides = plan.hides ? kFirstQuad : 0;
+            const Coverage hideable = plan.isHideable ? kFirstQuad : 0;
+            const uint32_t first = runs_[run].first;
+
+            while (index > first) {
+                const uint32_t place = queue.places[--index];
+                const Coverage coverage = queue.coverage[index];
+                const Coverage later = hidden[place / 4];
+
+                queue.primitives[kept - 1] = queue.primitives[index];
+                queue.coverage[kept - 1] = coverage;
+                queue.places[kept - 1] = place;
+                kept -= (coverage & kFirstQuad & ~(later & hideable)) != 0 ? 1 : 0;
+                hidden[place / 4] = later | (coverage & hides);
+            }
+            runs_[run].first = kept;
+        }
+    }
+
+    void drainQueue() {
+        // With fewer quads than the tile has, few can be hidden.
+        if (mayHide_ && counts_.queuedQuads > kTileQuads + kTileQuads / 8) {
+            dropHiddenQuads();
+        }
+
+        for (uint32_t run = 0; run < runCount_; ++run) {
+            const uint32_t end = run + 1 < runCount_ ? runs_[run + 1].first : counts_.queuedQuads;
+
+            if (runs_[run].first < end) {
+                tile_.worker.turnTo(*runs_[run].job);
+                QuadShader(tile_, *runs_[run].job).shade(runs_[run].first, end);
+            }
+        }
+
+        runCount_ = 0;
+        counts_.queuedQuads = 0;
+        mayHide_ = false;
+    }
+
+    const Tile tile_;
+    const Pass& pass_;
+    const TileTask& task_;
+
+    // An attachment is loaded, or cleared, when it is first needed.
+    AttachmentSet uncleared_ = 0;
+    AttachmentSet loaded_ = 0;
+    AttachmentSet changed_ = 0;
+
+    const Job* job_ = nullptr;
+    CoverageCounts counts_;
+    bool mayHide_ = false;
+    uint32_t runCount_ = 0;
+    std::array<Run, 256> runs_;
+};
+
+inline void drawTile(Worker& worker, TileMemory& memory, const TileTask& task) {
+    TileRenderer(worker, memory, task).run();
+}
+
+}  // namespace baton::raster::BATON_SIMD_NAMESPACE

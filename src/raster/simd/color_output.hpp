@@ -1,0 +1,208 @@
+// Writes a fragment stage's colours into a tile.
+#pragma once
+
+#include "format/simd/codecs.hpp"
+#include "raster/simd/blending.hpp"
+#include "raster/simd/interpolation.hpp"
+
+namespace baton::raster::BATON_SIMD_NAMESPACE {
+
+// Shaded records, and the samples of each that are left.
+struct ShadedBatch {
+    const Packet* packets;
+    const LaneWords* records;
+    const Coverage* coverage;
+    uint32_t count;
+};
+
+// For one format, whose row of the table is folded into the code.
+template <VkFormat kFormat>
+struct KnownFormat {
+    static constexpr format::FormatInfo kInfo = formatConstant(kFormat);
+
+    [[gnu::always_inline]] const format::FormatInfo& info() const { return kInfo; }
+    [[gnu::always_inline]] Texels toValues(const Texels& stored) const {
+        return decode(kInfo, stored);
+    }
+    [[gnu::always_inline]] Texels toStored(const Texels& values) const {
+        return encode(kInfo, values);
+    }
+};
+
+struct AnyFormat {
+    const format::FormatInfo& info() const { return *format; }
+    Texels toValues(const Texels& stored) const { return decodeAny(*format, stored); }
+    Texels toStored(const Texels& values) const { return encodeAny(*format, values); }
+
+    const format::FormatInfo* format;
+};
+
+template <class Format>
+class ColorWriter {
+public:
+    [[gnu::always_inline]] ColorWriter(const Tile& tile, const Plan& plan, const ColorPlan& color,
+                                       Format format)
+        : plan_(plan),
+          color_(color),
+          format_(format),
+          planes_(tile.planeOf(color.attachment, 0)),
+          equation_(plan.state->blendEquations[color.attachment]),
+          commonBlend_(equation_) {}
+
+    [[gnu::always_inline]] void write(const ShadedBatch& batch) const {
+        const uint32_t rowCount = plan_.program->fragment().interface.rowCount;
+
+        for (uint32_t index = 0; index < batch.count; ++index) {
+            for (uint32_t part = 0; part < kParts; ++part) {
+                const Coverage coverage =
+                    batch.coverage[index] >> part * kLanes & kAllLanes * kEverySample;
+
+                if (coverage != 0) {
+                    writePart(batch.packets[index], batch.records + index * rowCount, part,
+                              coverage);
+                }
+            }
+        }
+    }
+
+private:
+    [[gnu::always_inline]] uint32_t texelWords() const {
+        return (format_.info().blockBytes + 3) / 4;
+    }
+
+    [[gnu::always_inline]] bool isFixedPoint() const {
+        const format::Numeric numeric = format_.info().numeric;
+        return numeric != format::Numeric::Sfloat && numeric != format::Numeric::Ufloat;
+    }
+
+    [[gnu::always_inline]] Floats inRange(Floats values) const {
+        if (!isFixedPoint()) {
+            return values;
+        }
+        return clamp(values, format_.info().numeric == format::Numeric::Snorm ? -1.0F : 0.0F, 1.0F);
+    }
+
+    [[gnu::always_inline]] Colors inRange(const Texels& values) const {
+        return {{inRange(as<Floats>(values.part[0])), inRange(as<Floats>(values.part[1])),
+                 inRange(as<Floats>(values.part[2])), inRange(as<Floats>(values.part[3]))}};
+    }
+
+    [[gnu::always_inline]] Texels loadSource(const LaneWords* record,
+                                             const std::array<Row, 4>& rows, uint32_t part) const {
+        Texels source{{loadOutput(record, rows[0], part), loadOutput(record, rows[1], part),
+                       loadOutput(record, rows[2], part), loadOutput(record, rows[3], part)}};
+
+        if (plan_.state->alphaToOne && !format_.info().isInteger()) {
+            source.part[3] = as<Words>(splat(1.0F));
+        }
+        return source;
+    }
+
+    [[gnu::always_inline]] Texels blend(const Texels& source, const Texels& stored,
+                                        const LaneWords* record, uint32_t part) const {
+        Texels values = format_.toValues(stored);
+        Colors destination{{as<Floats>(values.part[0]), as<Floats>(values.part[1]),
+                            as<Floats>(values.part[2]), as<Floats>(values.part[3])}};
+        Colors result;
+
+        // The common form multiplies by zeros, which would turn an infinity into a NaN.
+        if (commonBlend_.applies() && isFixedPoint()) {
+            result = commonBlend_(inRange(source), destination);
+        } else {
+            BlendInputs inputs{inRange(source),
+                               inRange(loadSource(record, color_.secondRows, part)), destination};
+            for (size_t index = 0; index < 4; ++index) {
+                inputs.constant[index] = inRange(splat(plan_.state->blendConstants[index]))[0];
+            }
+            result = blendInGeneral(equation_, inputs);
+        }
+        return {{as<Words>(result.part[0]), as<Words>(result.part[1]), as<Words>(result.part[2]),
+                 as<Words>(result.part[3])}};
+    }
+
+    [[gnu::always_inline]] Texels toStored(Texels values) const {
+        makeNonlinear(format_.info(), values);
+        return format_.toStored(values);
+    }
+
+    template <class Action>
+    [[gnu::always_inline]] void forEachWord(const Action& action) const {
+        unrolled<4>([&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
+            if (kWord < texelWords()) {
+                action(kWord);
+            }
+        });
+    }
+
+    [[gnu::always_inline]] Texels merge(const Texels& source, const QuadAccess& access,
+                                        const uint32_t* planes, const LaneWords* record,
+                                        uint32_t part) const {
+        Texels old{};
+        forEachWord([&](uint32_t word) BATON_SIMD_LAMBDA {
+            old.part[word] = access.load(planes + word * kPlaneWords);
+        });
+
+        Texels merged = toStored(color_.blends ? blend(source, old, record, part) : source);
+        forEachWord([&](uint32_t word) BATON_SIMD_LAMBDA {
+            Words& bits = merged.part[word];
+            if (color_.hasLogicOp) {
+                bits = applyLogicOp(plan_.state->logicOp, bits, old.part[word]);
+            }
+            bits = (bits & ~color_.keptBits[word]) | (old.part[word] & color_.keptBits[word]);
+        });
+        return merged;
+    }
+
+    [[gnu::always_inline]] void writePart(const Packet& packet, const LaneWords* record,
+                                          uint32_t part, Coverage coverage) const {
+        const QuadAccess access(packet.places.data(), part);
+        Texels source = loadSource(record, color_.rows, part);
+        Texels stored = color_.readsDestination() ? Texels{} : toStored(source);
+
+        for (uint32_t* planes = planes_; coverage != 0;
+             coverage >>= kMaxLanes, planes += texelWords() * kPlaneWords) {
+            const LaneMask lanes = lanesOfSample(coverage, 0);
+            if (lanes == 0) {
+                continue;
+            }
+
+            if (color_.readsDestination()) {
+                stored = merge(source, access, planes, record, part);
+            }
+            forEachWord([&](uint32_t word) BATON_SIMD_LAMBDA {
+                access.store(planes + word * kPlaneWords, stored.part[word], lanes);
+            });
+        }
+    }
+
+    const Plan& plan_;
+    const ColorPlan color_;
+    const Format format_;
+    uint32_t* const planes_;
+    const BlendEquation& equation_;
+    const CommonBlend commonBlend_;
+};
+
+template <class Format>
+[[gnu::noinline]] void writeColorAs(const Tile& tile, const Plan& plan, const ColorPlan& color,
+                                    const ShadedBatch& batch, Format format = {}) {
+    ColorWriter<Format>(tile, plan, color, format).write(batch);
+}
+
+// The formats of pictures and of deferred shading are worth code of their own.
+inline void writeColor(const Tile& tile, const Plan& plan, const ColorPlan& color,
+                       const ShadedBatch& batch) {
+    switch (color.format->format) {
+        case VK_FORMAT_R8G8B8A8_UNORM:
+            return writeColorAs<KnownFormat<VK_FORMAT_R8G8B8A8_UNORM>>(tile, plan, color, batch);
+        case VK_FORMAT_B8G8R8A8_UNORM:
+            return writeColorAs<KnownFormat<VK_FORMAT_B8G8R8A8_UNORM>>(tile, plan, color, batch);
+        case VK_FORMAT_R16G16B16A16_SFLOAT:
+            return writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(tile, plan, color,
+                                                                            batch);
+        default:
+            return writeColorAs(tile, plan, color, batch, AnyFormat{color.format});
+    }
+}
+
+}  // namespace baton::raster::BATON_SIMD_NAMESPACE

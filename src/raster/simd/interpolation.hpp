@@ -1,0 +1,328 @@
+// Fills the input rows of a fragment stage's records.
+#pragma once
+
+#include "raster/simd/depth_stencil.hpp"
+
+namespace baton::raster::BATON_SIMD_NAMESPACE {
+
+// The quads of one record. If it has fewer than four, the rest repeat the last and cover nothing.
+struct Packet {
+    const Tile* tile;
+    const Plan* plan;
+    std::array<const Primitive*, 4> primitives;
+    std::array<uint32_t, 4> places;
+    // What has passed the tests so far, and what the primitives cover.
+    Coverage coverage;
+    Coverage covered;
+
+    // A primitive's quads are consecutive.
+    bool hasOnePrimitive() const { return primitives[0] == primitives[3]; }
+};
+
+// Coordinates in pixels.
+struct Points {
+    Floats x;
+    Floats y;
+};
+
+BATON_SIMD_INLINE Points operator+(const Points& first, const Points& second) {
+    return {first.x + second.x, first.y + second.y};
+}
+
+BATON_SIMD_INLINE Points positionInPixel(uint32_t samples, uint32_t sample) {
+    const SampleOffset offset = sampleOffset(samples, sample);
+    return {splat(static_cast<float>(offset.x) / kSubpixels),
+            splat(static_cast<float>(offset.y) / kSubpixels)};
+}
+
+BATON_SIMD_INLINE Points pixelCentre() {
+    return positionInPixel(1, 0);
+}
+
+// The centre of a pixel that is covered whole or not at all, and otherwise its first sample.
+inline Points centroidOf(const Packet& packet, uint32_t part) {
+    Points centroid = pixelCentre();
+    LaneMask whole = kAllLanes;
+
+    for (uint32_t sample = packet.plan->samples; sample-- > 0;) {
+        const LaneMask lanes = partOf(lanesOfSample(packet.covered, sample), part);
+        Points position = positionInPixel(packet.plan->samples, sample);
+
+        centroid = {select(lanes, position.x, centroid.x), select(lanes, position.y, centroid.y)};
+        whole &= lanes;
+    }
+    return {select(whole, pixelCentre().x, centroid.x), select(whole, pixelCentre().y, centroid.y)};
+}
+
+// The weights of vertices 1 and 2.
+struct Weights {
+    Floats second;
+    Floats third;
+};
+
+struct Barycentrics {
+    Weights linear;
+    Weights perspective;
+    Floats inverseW;
+
+    [[gnu::always_inline]] Weights forFlags(uint8_t flags) const {
+        return (flags & shader::kInterpolateLinearly) != 0 ? linear : perspective;
+    }
+};
+
+// Each quad's place, in its four lanes.
+BATON_SIMD_INLINE Words placesOfQuads(const uint32_t* places) {
+    Words result = splat(places[0]);
+
+#pragma GCC unroll 4
+    for (uint32_t quad = 1; quad < kQuads; ++quad) {
+        result = select(0xfU << 4 * quad, splat(places[quad]), result);
+    }
+    return result;
+}
+
+// One vector of a packet, which takes what it needs from each quad's primitive.
+template <bool kHasOnePrimitive>
+class PacketPart {
+public:
+    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part) {
+        unrolled<kQuads>([&]<uint32_t kQuad>() BATON_SIMD_LAMBDA {
+            primitives_[kQuad] = packet.primitives[part * kQuads + kQuad];
+        });
+
+        const Ints words =
+            as<Ints>(placesOfQuads(&packet.places[part * kQuads])) + (laneIndices() & 3);
+        pixels_ = {toFloats(columnOfWord(words) + packet.tile->left),
+                   toFloats(rowOfWord(words) + packet.tile->top)};
+
+        const auto origins = as<Floats>(groupAt(offsetof(Primitive, originX)));
+        fromOrigin_ = {pixels_.x - spread<0>(origins), pixels_.y - spread<1>(origins)};
+    }
+
+    // The corner of each lane's pixel. The functions below take a position within the pixel.
+    [[gnu::always_inline]] Points pixels() const { return pixels_; }
+
+    [[gnu::always_inline]] Floats depth(const Points& position) const {
+        const auto plane = as<Floats>(groupAt(offsetof(Primitive, depth)));
+        Points offset = fromOrigin_ + position;
+
+        return depthAt(spread<0>(plane), spread<1>(plane), spread<2>(plane), offset.x, offset.y);
+    }
+
+    [[gnu::always_inline]] Words flags() const {
+        return spread<3>(groupAt(offsetof(Primitive, depth)));
+    }
+    [[gnu::always_inline]] Words ids() const {
+        return spread<3>(groupAt(offsetof(Primitive, inverseW)));
+    }
+
+    [[gnu::always_inline]] Barycentrics barycentrics(const Points& position) const {
+        const auto slopes = as<Floats>(groupAt(offsetof(Primitive, weightSlopes)));
+        const auto inverseWs = as<Floats>(groupAt(offsetof(Primitive, inverseW)));
+        Points offset = fromOrigin_ + position;
+
+        const Floats second = spread<0>(slopes) * offset.x + spread<1>(slopes) * offset.y;
+        const Floats third = spread<2>(slopes) * offset.x + spread<3>(slopes) * offset.y;
+        const Floats rises = inverseWs - spread<0>(inverseWs);
+        const Floats inverseW =
+            spread<0>(inverseWs) + (second * spread<1>(rises) + third * spread<2>(rises));
+        const Floats w = 1.0F / inverseW;
+
+        return {{second, third},
+                {second * spread<1>(inverseWs) * w, third * spread<2>(inverseWs) * w},
+                inverseW};
+    }
+
+    // Calls `take(index, values)` for the first `count` words of a group of varyings.
+    template <class Take>
+    [[gnu::always_inline]] void interpolate(uint32_t group, uint32_t count, uint8_t flags,
+                                            const Weights& weights, const Take& take) const {
+        const Floats base = varyings(0, group);
+
+        if ((flags & shader::kInterpolateFlat) != 0) {
+            unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
+                if (kIndex < count) {
+                    take(kIndex, spread<kIndex>(base));
+                }
+            });
+            return;
+        }
+
+        const Floats second = varyings(1, group) - base;
+        const Floats third = varyings(2, group) - base;
+        unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
+            if (kIndex < count) {
+                take(kIndex, spread<kIndex>(base) + (weights.second * spread<kIndex>(second) +
+                                                     weights.third * spread<kIndex>(third)));
+            }
+        });
+    }
+
+private:
+    template <class AddressIn>
+    [[gnu::always_inline]] Words fromPrimitives(const AddressIn& addressIn) const {
+        if constexpr (kHasOnePrimitive) {
+            return repeatQuad(addressIn(primitives_[0]));
+        } else {
+            return loadQuads([&](uint32_t quad)
+                                 BATON_SIMD_LAMBDA { return addressIn(primitives_[quad]); });
+        }
+    }
+
+    [[gnu::always_inline]] Words groupAt(size_t offset) const {
+        return fromPrimitives([&](const Primitive* primitive) BATON_SIMD_LAMBDA {
+            return reinterpret_cast<const std::byte*>(primitive) + offset;
+        });
+    }
+
+    [[gnu::always_inline]] Floats varyings(uint32_t vertex, uint32_t group) const {
+        return as<Floats>(fromPrimitives([&](const Primitive* primitive) BATON_SIMD_LAMBDA {
+            return primitive->varyings[vertex] + 4 * group;
+        }));
+    }
+
+    const Primitive* primitives_[kQuads];
+    Points pixels_;
+    Points fromOrigin_;
+};
+
+// The sample that a record is for, or none if it is for whole pixels.
+inline constexpr uint32_t kWholePixel = ~0U;
+
+BATON_SIMD_INLINE Points positionOfRecord(uint32_t sample) {
+    return sample == kWholePixel ? pixelCentre() : positionInPixel(kMaxSamples, sample);
+}
+
+inline Words sampleMaskOf(const Packet& packet, uint32_t part, uint32_t onlySample) {
+    Words mask{};
+
+    for (uint32_t sample = 0; sample < packet.plan->samples; ++sample) {
+        if (onlySample == kWholePixel || onlySample == sample) {
+            mask |= select(partOf(lanesOfSample(packet.covered, sample), part), splat(1U << sample),
+                           Words{});
+        }
+    }
+    return mask;
+}
+
+[[gnu::noinline]] inline void fillBuiltIns(const Packet& packet, uint32_t part, uint32_t sample,
+                                           LaneWords* record) {
+    const Stage& stage = packet.plan->program->fragment();
+    const PacketPart<false> quads(packet, part);
+    Points position = positionOfRecord(sample);
+
+    const auto fill = [&](uint32_t slot, const auto& values) BATON_SIMD_LAMBDA {
+        if (const Row row = stage.input(slot)) {
+            storePart(record[row], part, values());
+        }
+    };
+    const auto barycentrics = [&]() BATON_SIMD_LAMBDA { return quads.barycentrics(position); };
+
+    fill(shader::kSlotPosition, [&] { return quads.pixels().x + position.x; });
+    fill(shader::kSlotPosition + 1, [&] { return quads.pixels().y + position.y; });
+    fill(shader::kSlotPosition + 2, [&] { return quads.depth(position); });
+    fill(shader::kSlotPosition + 3, [&] { return barycentrics().inverseW; });
+    fill(shader::kSlotPointCoord, [&] { return barycentrics().linear.second + 0.5F; });
+    fill(shader::kSlotPointCoord + 1, [&] { return barycentrics().linear.third + 0.5F; });
+
+    fill(shader::kSlotFrontFacing, [&] { return quads.flags() & Primitive::kFacesFront; });
+    fill(shader::kSlotLayer, [&] { return quads.flags() >> Primitive::kLayerShift; });
+    fill(shader::kSlotViewportIndex,
+         [&] { return quads.flags() >> Primitive::kViewportShift & 0xff; });
+    fill(shader::kSlotPrimitiveId, [&] { return quads.ids(); });
+
+    fill(shader::kSlotSampleId, [&] { return splat(sample == kWholePixel ? 0U : sample); });
+    fill(shader::kSlotSamplePosition, [&] { return position.x; });
+    fill(shader::kSlotSamplePosition + 1, [&] { return position.y; });
+    fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(packet, part, sample); });
+}
+
+// `siteFlag` is kInterpolateAtCentroid or zero. If `isForAll`, it fills the groups of both.
+template <bool kHasOnePrimitive>
+BATON_SIMD_INLINE void fillVaryings(const Packet& packet, uint32_t part, const Points& position,
+                                    uint8_t siteFlag, bool isForAll, LaneWords* record) {
+    const PacketPart<kHasOnePrimitive> quads(packet, part);
+    Barycentrics barycentrics = quads.barycentrics(position);
+    uint32_t index = 0;
+
+    for (const VaryingGroup group : packet.plan->program->varyings()) {
+        if (isForAll || (group.interpolation & shader::kInterpolateAtCentroid) == siteFlag) {
+            quads.interpolate(
+                index, group.count, group.interpolation, barycentrics.forFlags(group.interpolation),
+                [&](uint32_t word, Floats values)
+                    BATON_SIMD_LAMBDA { storePart(record[group.inputs[word]], part, values); });
+        }
+        ++index;
+    }
+}
+
+[[gnu::noinline]] inline void fillVaryingsWithCentroid(const Packet& packet, uint32_t part,
+                                                       LaneWords* record) {
+    for (const bool isAtCentroid : {false, true}) {
+        fillVaryings<false>(packet, part, isAtCentroid ? centroidOf(packet, part) : pixelCentre(),
+                            isAtCentroid ? shader::kInterpolateAtCentroid : 0, false, record);
+    }
+}
+
+BATON_SIMD_INLINE void fillInputs(const Packet& packet, uint32_t part, uint32_t sample,
+                                  LaneWords* record) {
+    const Program& program = *packet.plan->program;
+
+    if (program.hasBuiltInFragmentInputs()) {
+        fillBuiltIns(packet, part, sample, record);
+    }
+    if (program.varyings().empty()) {
+        return;
+    }
+
+    if (program.hasCentroidInputs() && packet.plan->samples > 1 && sample == kWholePixel) {
+        fillVaryingsWithCentroid(packet, part, record);
+    } else if (kQuads == 1 || packet.hasOnePrimitive()) {
+        fillVaryings<true>(packet, part, positionOfRecord(sample), 0, true, record);
+    } else {
+        fillVaryings<false>(packet, part, positionOfRecord(sample), 0, true, record);
+    }
+}
+
+inline Points positionOfSite(const Packet& packet, uint32_t part, shader::InterpolationSite site,
+                             const LaneWords* operands) {
+    if (site == shader::InterpolationSite::Centroid) {
+        return centroidOf(packet, part);
+    }
+    if (site == shader::InterpolationSite::Offset) {
+        return pixelCentre() +
+               Points{loadPart<Floats>(operands[0], part), loadPart<Floats>(operands[1], part)};
+    }
+
+    Points position = pixelCentre();
+    for (uint32_t sample = 0; sample < packet.plan->samples; ++sample) {
+        const LaneMask lanes = lanesEqual(loadPart(operands[0], part), sample);
+        Points ofSample = positionInPixel(packet.plan->samples, sample);
+
+        position = {select(lanes, ofSample.x, position.x), select(lanes, ofSample.y, position.y)};
+    }
+    return position;
+}
+
+// A shader::InterpolateFunction.
+inline void interpolateForStage(const shader::RecordHeader* record, uint32_t slot,
+                                shader::InterpolationSite site, LaneWords* words) {
+    const auto& packet = *static_cast<const Packet*>(record->primitives);
+    const Program& program = *packet.plan->program;
+    const uint32_t wanted = program.wordOf(slot);
+    const uint8_t flags = program.varyings()[wanted / 4].interpolation;
+
+    for (uint32_t part = 0; part < kParts; ++part) {
+        const PacketPart<false> quads(packet, part);
+        Barycentrics barycentrics = quads.barycentrics(positionOfSite(packet, part, site, words));
+
+        quads.interpolate(wanted / 4, 4, flags, barycentrics.forFlags(flags),
+                          [&](uint32_t word, Floats values) BATON_SIMD_LAMBDA {
+                              if (word == wanted % 4) {
+                                  storePart(words[0], part, values);
+                              }
+                          });
+    }
+}
+
+}  // namespace baton::raster::BATON_SIMD_NAMESPACE
