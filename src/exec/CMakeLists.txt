@@ -1,1 +1,1 @@
-baton_add_layer(exec shader format sync base)
+baton_add_layer(exec raster shader format sync base)

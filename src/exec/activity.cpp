@@ -3,12 +3,14 @@
 namespace baton::exec {
 
 Activity::Announcement::Announcement(Activity& activity, const char* command, const Named* subject,
-                                     std::optional<sync::CounterKind> awaitedKind)
+                                     std::optional<sync::CounterKind> awaitedKind, const Busy* busy)
     : activity_(activity),
       command_(command),
       subject_(subject),
       commandBuffer_(activity.commandBuffer_),
-      awaitedKind_(awaitedKind) {
+      awaitedKind_(awaitedKind),
+      busy_(busy),
+      outer_(activity.announcement_) {
     if (activity_.trace_ != nullptr) {
         const ShortText detail = subject != nullptr ? subject->describe() : ShortText();
         slice_.emplace(*activity_.trace_, activity_.track_, "command", command, detail.view());
@@ -20,7 +22,7 @@ Activity::Announcement::Announcement(Activity& activity, const char* command, co
 
 Activity::Announcement::~Announcement() {
     const std::lock_guard lock(activity_.mutex_);
-    activity_.announcement_ = nullptr;
+    activity_.announcement_ = outer_;
 }
 
 void Activity::traceTo(TraceWriter& writer, uint32_t track) {
@@ -89,6 +91,11 @@ Activity::Description Activity::describe() const {
         description.subject = nameOf(announcement_->subject_);
         description.commandBuffer = nameOf(announcement_->commandBuffer_);
         description.awaitedKind = announcement_->awaitedKind_;
+
+        const Busy* busy = announcement_->busy_;
+        if (const Named* pipeline = busy != nullptr ? busy->busyPipeline() : nullptr) {
+            description.subject += (description.subject.empty() ? "" : " and ") + nameOf(pipeline);
+        }
     }
 
     for (size_t i = 0; i < keptLabels(); ++i) {

@@ -27,12 +27,25 @@ public:
         std::string labels;
     };
 
+    // A command that has several pipelines, and can tell any thread which it is busy with.
+    class Busy {
+    public:
+        virtual const Named* busyPipeline() const = 0;
+
+    protected:
+        ~Busy() = default;
+    };
+
     // Names a command that can take long, while this object lives. `subject`, such as a pipeline or
     // an event, may be null, and must stay alive as long.
     class Announcement : Immovable {
     public:
         Announcement(Activity& activity, const char* command, const Named* subject,
-                     std::optional<sync::CounterKind> awaitedKind = std::nullopt);
+                     std::optional<sync::CounterKind> awaitedKind = std::nullopt,
+                     const Busy* busy = nullptr);
+        Announcement(Activity& activity, const char* command, const Named* subject,
+                     const Busy& busy)
+            : Announcement(activity, command, subject, std::nullopt, &busy) {}
         ~Announcement();
 
     private:
@@ -43,6 +56,9 @@ public:
         const Named* subject_;
         const Named* commandBuffer_;
         std::optional<sync::CounterKind> awaitedKind_;
+        const Busy* busy_;
+        // A render pass, while a command within it waits.
+        const Announcement* outer_;
         std::optional<TraceSlice> slice_;
     };
 

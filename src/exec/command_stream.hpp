@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 #include <type_traits>
+#include <utility>
 
 #include "base/arena.hpp"
 #include "exec/stages.hpp"
@@ -28,6 +29,16 @@ enum class Ordering : uint8_t {
     Call,
 };
 
+// How a command within a render pass relates to the draws before it.
+enum class InPass : uint8_t {
+    // It runs once their results are in memory.
+    Flushes,
+    // It runs once they have finished, which may be after later draws have started.
+    FollowsDraws,
+    // It joins them.
+    Draws,
+};
+
 struct Command;
 
 struct CommandType {
@@ -35,6 +46,7 @@ struct CommandType {
     Ordering ordering;
     Stages stages;
     void (*run)(const Command& command, Context& context);
+    InPass inPass;
 };
 
 struct Command {
@@ -53,15 +65,25 @@ const Body& bodyOf(const Command& command) {
 }
 
 template <typename Body>
+consteval InPass inPassOf() {
+    if constexpr (requires { Body::kInPass; }) {
+        return Body::kInPass;
+    }
+    return InPass::Flushes;
+}
+
+template <typename Body>
 inline constexpr CommandType kCommandType = {
     Body::kName, Body::kOrdering, Body::kStages,
-    [](const Command& command, Context& context) { bodyOf<Body>(command).run(context); }};
+    [](const Command& command, Context& context) { bodyOf<Body>(command).run(context); },
+    inPassOf<Body>()};
 
 // The commands of one command buffer. A kind of command is a trivially destructible struct with:
 //
 //     static constexpr const char* kName;     the Vulkan call, for reports
 //     static constexpr Ordering kOrdering;
 //     static constexpr Stages kStages;
+//     static constexpr InPass kInPass;        if it need not flush a render pass
 //     void run(Context& context) const;       on a queue's worker; must not throw
 //
 // A command holds addresses and plain descriptions, never handles, and all the state that it needs:
@@ -75,13 +97,24 @@ public:
         : owner_(owner), arena_(allocator) {}
 
     template <typename Body>
-    void append(const Body& body) {
+    Body& append(const Body& body) {
         static_assert(std::is_trivially_destructible_v<Body>);
 
         void* memory = arena_.allocate(sizeof(CommandWith<Body>), alignof(CommandWith<Body>));
         auto* command = new (memory) CommandWith<Body>{{&kCommandType<Body>, nullptr}, body};
         *tail_ = command;
         tail_ = &command->next;
+        return command->body;
+    }
+
+    // Until closeList(), commands go to a list that starts at `first`, a member of the last
+    // command.
+    void openList(const Command*& first) { outerTail_ = std::exchange(tail_, &first); }
+
+    void closeList() {
+        if (outerTail_ != nullptr) {
+            tail_ = std::exchange(outerTail_, nullptr);
+        }
     }
 
     // Uninitialised storage that lasts as long as the commands do.
@@ -98,11 +131,17 @@ public:
         return stored;
     }
 
+    template <typename T>
+    T& keep(const T& value) {
+        return *new (allocate<T>(1).data()) T(value);
+    }
+
     // Forgets the commands and keeps their memory.
     void clear() {
         arena_.rewind();
         first_ = nullptr;
         tail_ = &first_;
+        outerTail_ = nullptr;
     }
 
     // Frees the memory that holds no command.
@@ -114,6 +153,7 @@ public:
 private:
     const Command* first_ = nullptr;
     const Command** tail_ = &first_;
+    const Command** outerTail_ = nullptr;
     const Named& owner_;
     Arena arena_;
 };

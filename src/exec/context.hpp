@@ -1,6 +1,8 @@
 #pragma once
 
+#include "base/statistics.hpp"
 #include "exec/activity.hpp"
+#include "exec/resident.hpp"
 #include "exec/runtime.hpp"
 
 namespace baton::exec {
@@ -27,9 +29,11 @@ public:
         commandsFinished_.store(count + 1, std::memory_order_relaxed);
     }
 
-    // The shader invocations that this queue has run, for statistics queries.
-    void countInvocations(uint64_t count) { invocationCount_ += count; }
-    uint64_t invocationCount() const { return invocationCount_; }
+    // Of all the work that this queue has run, for queries.
+    Statistics& statistics() { return statistics_; }
+
+    // Where the queue's renderer lives.
+    Resident& graphics() { return graphics_; }
 
     Activity& activity() { return activity_; }
 
@@ -50,9 +54,10 @@ private:
     Runtime& runtime_;
     Atomic<uint64_t> commandsFinished_{0};
     Atomic<uint64_t> partsFinished_{0};
-    uint64_t invocationCount_ = 0;
     WorkerPool::Requester requester_;
     Activity activity_;
+    Statistics statistics_{};
+    Resident graphics_;
 };
 
 }  // namespace baton::exec

@@ -35,6 +35,7 @@ struct Label {
     static constexpr const char* kName = "vkCmdBeginDebugUtilsLabelEXT";
     static constexpr Ordering kOrdering = Ordering::Immediate;
     static constexpr Stages kStages = 0;
+    static constexpr InPass kInPass = InPass::FollowsDraws;
 
     enum class Action { Begin, End, Insert };
 

@@ -33,8 +33,7 @@ VkResult injectFault(inspect::FaultPlan& plan, api::Device* device, inspect::Com
 void refuseCommand(const char* name) {
     ShortText message(name);
 
-    message << " is not supported: the device has no graphics or sparse-binding queue, and none of "
-               "the features that go with them";
+    message << " is not supported: it needs a feature that the device does not report";
     logLine(message.view());
     throw Error{VK_ERROR_UNKNOWN};
 }

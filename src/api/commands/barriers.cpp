@@ -1,39 +1,41 @@
 // All queues share one coherent memory, so access masks, layouts and ownership transfers need no
-// work. The stage masks are kept for the random schedule.
+// work. The stage masks are kept for the random schedule. Within a render pass, a barrier also
+// makes the renderer finish its draws.
 
-#include "api/commands/command_buffer.hpp"
+#include "api/commands/barriers.hpp"
+
 #include "exec/control_commands.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
 namespace {
 
-void recordBarrier(VkCommandBuffer handle, VkPipelineStageFlags2 source,
-                   VkPipelineStageFlags2 destination) {
-    CommandBuffer& commandBuffer = CommandBuffer::from(handle);
-    const queue::Scheduler* scheduler = commandBuffer.device().engine().scheduler();
-
-    if (scheduler != nullptr && scheduler->shuffles()) {
-        commandBuffer.stream().append(
-            exec::Barrier{exec::stagesBefore(source), exec::stagesAfter(destination)});
-    }
-}
-
 template <typename Barrier>
 void recordBarriers(VkCommandBuffer commandBuffer, const Barrier* barriers, uint32_t count) {
     for (const Barrier& barrier : std::span(barriers, count)) {
-        recordBarrier(commandBuffer, barrier.srcStageMask, barrier.dstStageMask);
+        recordBarrier(CommandBuffer::from(commandBuffer), barrier.srcStageMask,
+                      barrier.dstStageMask);
     }
 }
 
 }  // namespace
+
+void recordBarrier(CommandBuffer& commandBuffer, VkPipelineStageFlags2 source,
+                   VkPipelineStageFlags2 destination) {
+    const queue::Scheduler* scheduler = commandBuffer.device().engine().scheduler();
+
+    if (commandBuffer.isInPass() || (scheduler != nullptr && scheduler->shuffles())) {
+        commandBuffer.stream().append(
+            exec::Barrier{exec::stagesBefore(source), exec::stagesAfter(destination)});
+    }
+}
 
 void CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags srcStageMask,
                         VkPipelineStageFlags dstStageMask, VkDependencyFlags /*dependencyFlags*/,
                         uint32_t /*memoryCount*/, const VkMemoryBarrier* /*pMemoryBarriers*/,
                         uint32_t /*bufferCount*/, const VkBufferMemoryBarrier* /*pBufferBarriers*/,
                         uint32_t /*imageCount*/, const VkImageMemoryBarrier* /*pImageBarriers*/) {
-    recordBarrier(commandBuffer, srcStageMask, dstStageMask);
+    recordBarrier(CommandBuffer::from(commandBuffer), srcStageMask, dstStageMask);
 }
 
 void CmdPipelineBarrier2(VkCommandBuffer commandBuffer, const VkDependencyInfo* pInfo) {

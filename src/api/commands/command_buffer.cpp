@@ -1,5 +1,8 @@
 #include "api/commands/command_buffer.hpp"
 
+#include "api/graphics/recording.hpp"
+#include "api/graphics/render_pass.hpp"
+#include "api/structures.hpp"
 #include "exec/control_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -13,11 +16,23 @@ void recordLabel(VkCommandBuffer commandBuffer, exec::Label::Action action, std:
     stream.append(exec::Label{action, {stored.data(), stored.size()}});
 }
 
+uint32_t inheritedViewMask(const VkCommandBufferInheritanceInfo& info) {
+    if (const RenderPass* pass = RenderPass::fromOptional(info.renderPass)) {
+        return pass->subpasses()[info.subpass].viewMask;
+    }
+
+    const auto* rendering = findInChain<VkCommandBufferInheritanceRenderingInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO);
+    return rendering != nullptr ? rendering->viewMask : 0;
+}
+
 }  // namespace
 
 void CommandBuffer::reset(bool releasesMemory) {
     result_ = VK_SUCCESS;
-    computeState_ = {};
+    computeBindings_ = {};
+    graphics_ = nullptr;
+    endPass();
     stream_.clear();
 
     if (releasesMemory) {
@@ -25,9 +40,43 @@ void CommandBuffer::reset(bool releasesMemory) {
     }
 }
 
-VkResult BeginCommandBuffer(VkCommandBuffer commandBuffer,
-                            const VkCommandBufferBeginInfo* /*pBeginInfo*/) {
-    CommandBuffer::from(commandBuffer).reset(false);
+GraphicsRecording& CommandBuffer::startGraphics() {
+    graphics_ = new (stream_.allocate<GraphicsRecording>(1).data()) GraphicsRecording;
+    return *graphics_;
+}
+
+void CommandBuffer::beginPass(const exec::Command*& first, uint32_t viewMask) {
+    stream_.openList(first);
+    continuePass(viewMask);
+}
+
+void CommandBuffer::continuePass(uint32_t viewMask) {
+    isInPass_ = true;
+    viewMask_ = viewMask;
+}
+
+void CommandBuffer::endPass() {
+    stream_.closeList();
+    isInPass_ = false;
+    viewMask_ = 0;
+}
+
+void CommandBuffer::refuse(const char* call, const std::string& reason) {
+    // What seems to be missing may have been lost with the command that ran out of memory.
+    if (result_ == VK_ERROR_OUT_OF_HOST_MEMORY) {
+        throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
+    }
+    device_.refuse(std::string(call) + " in " + std::string(describe().view()) + ": " + reason);
+}
+
+VkResult BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginInfo* pBeginInfo) {
+    CommandBuffer& commandBuffer = CommandBuffer::from(handle);
+
+    commandBuffer.reset(false);
+    if (commandBuffer.isSecondary() &&
+        (pBeginInfo->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) != 0) {
+        commandBuffer.continuePass(inheritedViewMask(*pBeginInfo->pInheritanceInfo));
+    }
     return VK_SUCCESS;
 }
 

@@ -18,12 +18,12 @@ public:
     const IntrusiveList<CommandBuffer>& buffers() const { return buffers_; }
 
     // On failure every handle is null.
-    void allocate(std::span<VkCommandBuffer> handles) {
+    void allocate(std::span<VkCommandBuffer> handles, VkCommandBufferLevel level) {
         std::ranges::fill(handles, VK_NULL_HANDLE);
 
         try {
             for (VkCommandBuffer& handle : handles) {
-                auto* buffer = allocator_.create<CommandBuffer>(device_, allocator_);
+                auto* buffer = allocator_.create<CommandBuffer>(device_, allocator_, level);
                 buffers_.append(*buffer);
                 handle = buffer->handle();
             }
@@ -82,7 +82,8 @@ void TrimCommandPool(VkDevice /*device*/, VkCommandPool commandPool,
 
 VkResult AllocateCommandBuffers(VkDevice /*device*/, const VkCommandBufferAllocateInfo* pInfo,
                                 VkCommandBuffer* pCommandBuffers) {
-    CommandPool::from(pInfo->commandPool).allocate({pCommandBuffers, pInfo->commandBufferCount});
+    CommandPool::from(pInfo->commandPool)
+        .allocate({pCommandBuffers, pInfo->commandBufferCount}, pInfo->level);
     return VK_SUCCESS;
 }
 

@@ -8,6 +8,7 @@ namespace baton::api {
 UpdateTemplate::UpdateTemplate(Device& /*device*/, const Allocator& allocator,
                                const VkDescriptorUpdateTemplateCreateInfo& info)
     : ObjectOf("VkDescriptorUpdateTemplate"),
+      bindPoint_(info.pipelineBindPoint),
       entries_(info.pDescriptorUpdateEntries,
                info.pDescriptorUpdateEntries + info.descriptorUpdateEntryCount, allocator) {}
 

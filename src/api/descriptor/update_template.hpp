@@ -11,7 +11,11 @@ public:
 
     void apply(const SetContents& set, const void* data) const;
 
+    // It means something only in a template for push descriptors.
+    VkPipelineBindPoint bindPoint() const { return bindPoint_; }
+
 private:
+    const VkPipelineBindPoint bindPoint_;
     const Vector<VkDescriptorUpdateTemplateEntry> entries_;
 };
 

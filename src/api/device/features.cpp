@@ -3,6 +3,7 @@
 #include <string>
 
 #include "api/device/physical_device.hpp"
+#include "api/graphics/capabilities.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
 
@@ -107,13 +108,14 @@ FeatureSet availableFeatures(bool canRunShaders) {
                   shaderStorageImageMultisample, shaderStorageImageReadWithoutFormat,
                   shaderStorageImageWriteWithoutFormat});
 
-    // Vulkan 1.3 demands these of every device, though only a graphics queue could use them.
+    // Vulkan 1.3 demands these of every device, even one that cannot run shaders.
     features.add({multiview, imagelessFramebuffer, separateDepthStencilLayouts, dynamicRendering,
                   shaderTerminateInvocation, shaderDemoteToHelperInvocation});
 
     if (canRunShaders) {
         addShaderFeatures(features);
         addDescriptorFeatures(features);
+        addGraphicsFeatures(features);
     }
     return features;
 }

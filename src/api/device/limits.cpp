@@ -81,42 +81,6 @@ void setComputeLimits(VkPhysicalDeviceLimits& limits) {
     }
 }
 
-// Only a graphics queue could use these, so each is the least that the specification allows.
-void setGraphicsLimits(VkPhysicalDeviceLimits& limits) {
-    limits.maxPerStageDescriptorInputAttachments = 4;
-    limits.maxDescriptorSetInputAttachments = 4;
-
-    limits.maxVertexInputAttributes = 16;
-    limits.maxVertexInputBindings = 16;
-    limits.maxVertexInputAttributeOffset = 2047;
-    limits.maxVertexInputBindingStride = 2048;
-    limits.maxVertexOutputComponents = 64;
-    limits.maxDrawIndexedIndexValue = (1U << 24) - 1;
-    limits.maxDrawIndirectCount = 1;
-
-    limits.maxFragmentInputComponents = 64;
-    limits.maxFragmentOutputAttachments = 4;
-    limits.maxFragmentCombinedOutputResources = 4;
-    limits.maxColorAttachments = 4;
-    limits.maxSampleMaskWords = 1;
-    limits.subPixelPrecisionBits = 4;
-    limits.pointSizeRange[0] = limits.pointSizeRange[1] = 1;
-    limits.lineWidthRange[0] = limits.lineWidthRange[1] = 1;
-
-    limits.maxViewports = 1;
-    limits.maxViewportDimensions[0] = limits.maxViewportDimensions[1] = 4096;
-    limits.viewportBoundsRange[0] = -8192;
-    limits.viewportBoundsRange[1] = 8191;
-
-    limits.maxFramebufferWidth = 4096;
-    limits.maxFramebufferHeight = 4096;
-    limits.maxFramebufferLayers = 256;
-    limits.framebufferColorSampleCounts = kOneAndFourSamples;
-    limits.framebufferDepthSampleCounts = kOneAndFourSamples;
-    limits.framebufferStencilSampleCounts = kOneAndFourSamples;
-    limits.framebufferNoAttachmentsSampleCounts = kOneAndFourSamples;
-}
-
 }  // namespace
 
 VkPhysicalDeviceLimits deviceLimits() {
@@ -126,7 +90,6 @@ VkPhysicalDeviceLimits deviceLimits() {
     setImageLimits(limits);
     setDescriptorLimits(limits);
     setComputeLimits(limits);
-    setGraphicsLimits(limits);
     return limits;
 }
 

@@ -3,6 +3,7 @@
 #include "api/descriptor/set_layout.hpp"
 #include "api/device/limits.hpp"
 #include "api/device/physical_device.hpp"
+#include "api/graphics/capabilities.hpp"
 #include "api/structures.hpp"
 #include "base/os/mapping.hpp"
 #include "generated/prototypes.hpp"
@@ -101,15 +102,6 @@ void setShaderProperties(Properties& properties, uint32_t vectorWidth) {
     properties.shaderRoundingModeRTEFloat16 = VK_TRUE;
     properties.shaderRoundingModeRTEFloat32 = VK_TRUE;
     properties.shaderRoundingModeRTEFloat64 = VK_TRUE;
-}
-
-// As with the limits, these are the least that the specification allows.
-void setGraphicsProperties(Properties& properties) {
-    properties.maxMultiviewViewCount = 6;
-    properties.maxMultiviewInstanceIndex = (1U << 27) - 1;
-    properties.supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
-    properties.supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT;
-    properties.framebufferIntegerColorSampleCounts = VK_SAMPLE_COUNT_1_BIT;
 }
 
 void setImageProperties(Properties& properties) {

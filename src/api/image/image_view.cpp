@@ -4,21 +4,23 @@
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
-namespace {
-
-format::ImageDescriptor describeView(Device& device, const VkImageViewCreateInfo& info) {
-    const Image& image = Image::from(info.image);
-    const format::ViewShape shape{info.viewType, &requireFormat(info.format, "vkCreateImageView"),
-                                  info.components, info.subresourceRange};
-
-    return format::describeImageView(image.layout(), image.data(), shape, instructionSetOf(device));
-}
-
-}  // namespace
 
 ImageView::ImageView(Device& device, const Allocator& /*allocator*/,
                      const VkImageViewCreateInfo& info)
-    : ObjectOf("VkImageView"), descriptor_(describeView(device, info)) {}
+    : ObjectOf("VkImageView"),
+      image_(Image::from(info.image)),
+      shape_{info.viewType, &requireFormat(info.format, "vkCreateImageView"), info.components,
+             info.subresourceRange},
+      descriptor_(format::describeImageView(image_.layout(), image_.data(), shape_,
+                                            instructionSetOf(device))) {}
+
+format::ImageDescriptor ImageView::describeAspect(VkImageAspectFlags aspect) const {
+    format::ViewShape shape = shape_;
+
+    shape.range.aspectMask = aspect;
+    return format::describeImageView(image_.layout(), image_.data(), shape,
+                                     format::InstructionSet::Portable);
+}
 
 VkResult CreateImageView(VkDevice device, const VkImageViewCreateInfo* pCreateInfo,
                          const VkAllocationCallbacks* pAllocator, VkImageView* pView) {

@@ -1,9 +1,11 @@
 #pragma once
 
 #include "api/device/device.hpp"
-#include "format/image_descriptor.hpp"
+#include "format/describe.hpp"
 
 namespace baton::api {
+
+class Image;
 
 class ImageView : public ObjectOf<ImageView, VkImageView> {
 public:
@@ -12,7 +14,16 @@ public:
     // Descriptor sets point at this.
     const format::ImageDescriptor& descriptor() const { return descriptor_; }
 
+    const Image& image() const { return image_; }
+    const format::ViewShape& shape() const { return shape_; }
+    const format::FormatInfo& format() const { return *shape_.format; }
+
+    // For an attachment, which has all the aspects of its format whichever the view names.
+    format::ImageDescriptor describeAspect(VkImageAspectFlags aspect) const;
+
 private:
+    const Image& image_;
+    const format::ViewShape shape_;
     const format::ImageDescriptor descriptor_;
 };
 

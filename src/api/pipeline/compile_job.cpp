@@ -11,12 +11,24 @@
 namespace baton::api {
 namespace {
 
+shader::Stage stageOf(VkShaderStageFlagBits stage) {
+    switch (stage) {
+        case VK_SHADER_STAGE_VERTEX_BIT:
+            return shader::Stage::Vertex;
+        case VK_SHADER_STAGE_FRAGMENT_BIT:
+            return shader::Stage::Fragment;
+        default:
+            return shader::Stage::Compute;
+    }
+}
+
 shader::CompileOptions compileOptions(Device& device,
                                       const VkPipelineShaderStageCreateInfo& stage) {
     const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
         stage.pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
 
     return {
+        .stage = stageOf(stage.stage),
         .vectorWidth = device.physicalDevice().vectorWidth(),
         .requiredSubgroupSize = required != nullptr ? required->requiredSubgroupSize : 0,
         .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
@@ -50,20 +62,21 @@ struct CompilerOutput {
 
 }  // namespace
 
-CompileJob::CompileJob(Device& device, const Allocator& allocator,
-                       const VkComputePipelineCreateInfo& info)
+CompileJob::CompileJob(Device& device, const Allocator& allocator, const char* call,
+                       const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout)
     : device_(device),
       allocator_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
-      module_(ShaderModule::from(info.stage.module)),
+      call_(call),
+      module_(ShaderModule::from(stage.module)),
       specializations_(allocator_),
       request_{
-          .spirv = ShaderModule::from(info.stage.module).words(),
-          .entryPoint = info.stage.pName,
-          .layout = PipelineLayout::from(info.layout).forCompiler(),
-          .options = compileOptions(device, info.stage),
+          .spirv = ShaderModule::from(stage.module).words(),
+          .entryPoint = stage.pName,
+          .layout = PipelineLayout::from(layout).forCompiler(),
+          .options = compileOptions(device, stage),
       } {
-    if (info.stage.pSpecializationInfo != nullptr) {
-        addSpecializations(*info.stage.pSpecializationInfo);
+    if (stage.pSpecializationInfo != nullptr) {
+        addSpecializations(*stage.pSpecializationInfo);
     }
 }
 
@@ -118,7 +131,7 @@ Vector<std::byte> CompileJob::compile() const {
 }
 
 void CompileJob::refuse(std::string_view reason) const {
-    device_.refuse("vkCreateComputePipelines: entry point " + quoted(request_.entryPoint) + " of " +
+    device_.refuse(std::string(call_) + ": entry point " + quoted(request_.entryPoint) + " of " +
                    std::string(module_.describe().view()) + ": " + printable(reason));
 }
 

@@ -6,10 +6,11 @@
 
 namespace baton::api {
 
-// Everything that decides one pipeline's machine code. It lives within one API call.
+// Everything that decides one stage's machine code. It lives within one API call.
 class CompileJob : Immovable {
 public:
-    CompileJob(Device& device, const Allocator& allocator, const VkComputePipelineCreateInfo& info);
+    CompileJob(Device& device, const Allocator& allocator, const char* call,
+               const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout);
 
     // Equal keys give equal code, on one build and one kind of CPU.
     Digest key() const;
@@ -23,6 +24,7 @@ private:
 
     Device& device_;
     const Allocator allocator_;
+    const char* call_;
     const Named& module_;
     Vector<shader::Specialization> specializations_;
     shader::CompileRequest request_;

@@ -1,23 +1,91 @@
 #pragma once
 
 #include "api/device/device.hpp"
-#include "exec/compute/dispatch.hpp"
-#include "shader/code_blob.hpp"
+#include "api/pipeline/pipeline_cache.hpp"
+#include "api/structures.hpp"
+#include "shader/kernel.hpp"
 
 namespace baton::api {
 
-// Mapped machine code. It refers to no module, layout or cache.
+// The base of compute and graphics pipelines. They refer to no module, layout, pass or cache.
 class Pipeline : public ObjectOf<Pipeline, VkPipeline> {
 public:
-    Pipeline(Device& device, const Allocator& allocator, std::span<const std::byte> blob);
-    ~Pipeline();
+    VkPipelineBindPoint bindPoint() const { return bindPoint_; }
 
-    const exec::Kernel& kernel() const { return kernel_; }
+    // Over all its stages.
+    uint32_t usedSetMask() const { return usedSetMask_; }
+    uint32_t pushConstantBytes() const { return pushConstantBytes_; }
+
+protected:
+    explicit Pipeline(VkPipelineBindPoint bindPoint)
+        : ObjectOf("VkPipeline"), bindPoint_(bindPoint) {}
+
+    void addNeedsOf(const shader::KernelInfo& stage) {
+        usedSetMask_ |= stage.usedSetMask;
+        pushConstantBytes_ = std::max(pushConstantBytes_, stage.pushConstantBytes);
+    }
 
 private:
-    const Allocator allocator_;
-    shader::LoadedKernel code_;
-    exec::Kernel kernel_;
+    const VkPipelineBindPoint bindPoint_;
+    uint32_t usedSetMask_ = 0;
+    uint32_t pushConstantBytes_ = 0;
 };
+
+// The making of one pipeline: where its code may come from, and what the program is told of it.
+class PipelineCreation {
+public:
+    // It clears the feedback in `chain`, as a pipeline that fails must leave it.
+    PipelineCreation(const char* call, PipelineCache* cache, VkPipelineCreateFlags flags,
+                     const void* chain);
+
+    const char* call() const { return call_; }
+    PipelineCache* cache() const { return cache_; }
+
+    bool mayCompile() const {
+        return (flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
+    }
+
+    // `index` is the stage's place in the create info.
+    void noteStage(uint32_t index, bool isCacheHit, uint64_t startNs);
+    void finish();
+
+private:
+    static constexpr uint32_t kMaxStages = 5;
+
+    const char* call_;
+    PipelineCache* cache_;
+    const VkPipelineCreateFlags flags_;
+    const VkPipelineCreationFeedbackCreateInfo* feedback_;
+    const uint64_t startNs_;
+    uint32_t stageCount_ = 0;
+    uint32_t cacheHitCount_ = 0;
+    std::array<VkPipelineCreationFeedback, kMaxStages> stages_{};
+};
+
+// Makes T(device, allocator, info, creation) for each info. One failure does not stop the rest
+// unless it asks to, and an error outranks VK_PIPELINE_COMPILE_REQUIRED.
+template <typename T, typename Info>
+VkResult createPipelines(const char* call, VkDevice device, VkPipelineCache cache,
+                         std::span<const Info> infos, const VkAllocationCallbacks* callbacks,
+                         VkPipeline* handles) {
+    VkResult outcome = VK_SUCCESS;
+    bool hasStopped = false;
+
+    for (const Info& info : infos) {
+        PipelineCreation creation(call, PipelineCache::fromOptional(cache), info.flags, info.pNext);
+        VkPipeline& handle = *handles++ = VK_NULL_HANDLE;
+
+        try {
+            if (!hasStopped) {
+                createObject<T>(device, callbacks, &handle, info, creation);
+                creation.finish();
+            }
+        } catch (const Error& error) {
+            outcome = outcome < VK_SUCCESS ? outcome : error.result;
+            hasStopped = (info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
+        }
+    }
+    return outcome;
+}
 
 }  // namespace baton::api

@@ -8,20 +8,29 @@
 namespace baton::api {
 namespace {
 
+// A timestamp has one value too.
+uint32_t statisticsOf(const VkQueryPoolCreateInfo& info) {
+    constexpr uint32_t kSamples = 1U << kSamplesPassed;
+
+    return info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS
+               ? info.pipelineStatistics & (kSamples - 1)
+               : kSamples;
+}
+
 class QueryPool : public ObjectOf<QueryPool, VkQueryPool> {
 public:
     QueryPool(Device& device, const Allocator& allocator, const VkQueryPoolCreateInfo& info)
-        : ObjectOf("VkQueryPool"), device_(device), queries_(info.queryCount, allocator) {
+        : ObjectOf("VkQueryPool"),
+          device_(device),
+          statistics_(statisticsOf(info)),
+          queries_(info.queryCount, allocator),
+          values_(size_t{info.queryCount} * std::popcount(statistics_), allocator) {
+        std::span<Atomic<uint64_t>> unused = values_;
+
         for (exec::Query& query : queries_) {
             query.available.describeAs(sync::CounterKind::Query, *this);
-        }
-
-        if (info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS) {
-            constexpr uint32_t kCounted =
-                VK_QUERY_PIPELINE_STATISTIC_COMPUTE_SHADER_INVOCATIONS_BIT;
-
-            numberCount_ = std::popcount(info.pipelineStatistics);
-            valueIndex_ = std::popcount(info.pipelineStatistics & (kCounted - 1));
+            query.values = unused.first(std::popcount(statistics_));
+            unused = unused.subspan(query.values.size());
         }
     }
 
@@ -35,27 +44,31 @@ public:
         return std::span(queries_).subspan(first, count);
     }
 
-    exec::QueryResultFormat resultFormat(VkDeviceSize stride, VkQueryResultFlags flags) const {
-        return {
-            .strideBytes = stride,
-            .numberCount = numberCount_,
-            .valueIndex = valueIndex_,
-            .is64Bit = (flags & VK_QUERY_RESULT_64_BIT) != 0,
-            .allowsPartial = (flags & VK_QUERY_RESULT_PARTIAL_BIT) != 0,
-            .hasAvailability = (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) != 0,
-        };
-    }
+    uint32_t statistics() const { return statistics_; }
 
 private:
     Device& device_;
+    const uint32_t statistics_;
     Vector<exec::Query> queries_;
-    uint32_t numberCount_ = 1;
-    uint32_t valueIndex_ = 0;
+    Vector<Atomic<uint64_t>> values_;
 };
 
+exec::QueryResultFormat resultFormat(VkDeviceSize stride, VkQueryResultFlags flags) {
+    return {
+        .strideBytes = stride,
+        .is64Bit = (flags & VK_QUERY_RESULT_64_BIT) != 0,
+        .allowsPartial = (flags & VK_QUERY_RESULT_PARTIAL_BIT) != 0,
+        .hasAvailability = (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) != 0,
+    };
+}
+
 template <typename Command>
-void recordOnQuery(VkCommandBuffer commandBuffer, VkQueryPool pool, uint32_t query) {
-    streamOf(commandBuffer).append(Command{{}, QueryPool::from(pool).queries(query, 1).data()});
+void recordOnQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query) {
+    CommandBuffer& commandBuffer = CommandBuffer::from(handle);
+    QueryPool& pool = QueryPool::from(queryPool);
+    const uint32_t views = std::max(std::popcount(commandBuffer.viewMask()), 1);
+
+    commandBuffer.stream().append(Command{{{}, pool.queries(query, views), pool.statistics()}});
 }
 
 }  // namespace
@@ -83,7 +96,7 @@ VkResult GetQueryPoolResults(VkDevice handle, VkQueryPool queryPool, uint32_t fi
     Device& device = Device::from(handle);
     QueryPool& pool = QueryPool::from(queryPool);
     const std::span<exec::Query> queries = pool.queries(firstQuery, queryCount);
-    const exec::QueryResultFormat format = pool.resultFormat(stride, flags);
+    const exec::QueryResultFormat format = resultFormat(stride, flags);
     const bool waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0;
     bool areAllWritten = true;
 
@@ -116,11 +129,11 @@ void CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uin
 
 void CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query,
                    VkQueryControlFlags /*flags*/) {
-    recordOnQuery<exec::BeginStatistics>(commandBuffer, queryPool, query);
+    recordOnQuery<exec::BeginQuery>(commandBuffer, queryPool, query);
 }
 
 void CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query) {
-    recordOnQuery<exec::EndStatistics>(commandBuffer, queryPool, query);
+    recordOnQuery<exec::EndQuery>(commandBuffer, queryPool, query);
 }
 
 void CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits /*pipelineStage*/,
@@ -142,7 +155,7 @@ void CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPoo
     streamOf(commandBuffer)
         .append(exec::CopyQueryResults{
             .queries = pool.queries(firstQuery, queryCount),
-            .format = pool.resultFormat(stride, flags),
+            .format = resultFormat(stride, flags),
             .destination = Buffer::from(dstBuffer).address(dstOffset),
             .waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0,
         });

@@ -205,7 +205,7 @@ void runDispatch(Context& context, const char* command, const Kernel& kernel,
     Launch(context, kernel, arguments, groupCount).run();
 
     const auto& size = kernel.info.workgroupSize;
-    context.countInvocations(groupCount * size[0] * size[1] * size[2]);
+    context.statistics()[kComputeInvocations] += groupCount * size[0] * size[1] * size[2];
 }
 
 }  // namespace

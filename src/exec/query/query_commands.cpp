@@ -1,5 +1,6 @@
 #include "exec/query/query_commands.hpp"
 
+#include <bit>
 #include <cstring>
 
 #include "base/clock.hpp"
@@ -8,9 +9,27 @@
 namespace baton::exec {
 namespace {
 
-void publishQuery(Query& query, uint64_t value) {
-    query.value.store(value, std::memory_order_relaxed);
-    query.available.set();
+void publish(std::span<Query> queries) {
+    for (const Query& query : queries.subspan(1)) {
+        for (Atomic<uint64_t>& value : query.values) {
+            value.store(0, std::memory_order_relaxed);
+        }
+    }
+    for (Query& query : queries) {
+        query.available.set();
+    }
+}
+
+// Calls `visit` with each value of the command's first query, and the queue's count of that
+// statistic.
+template <typename Visit>
+void forEachStatistic(const MeasuringCommand& command, Context& context, const Visit& visit) {
+    uint32_t statistics = command.statistics;
+
+    for (Atomic<uint64_t>& value : command.queries[0].values) {
+        visit(value, context.statistics()[std::countr_zero(statistics)]);
+        statistics &= statistics - 1;
+    }
 }
 
 }  // namespace
@@ -27,13 +46,12 @@ bool QueryResultFormat::write(const Query& query, std::byte* destination) const 
     };
 
     const bool isAvailable = query.available.isSet();
-    const uint64_t value = isAvailable ? query.value.load(std::memory_order_relaxed) : 0;
 
-    for (uint32_t i = 0; (isAvailable || allowsPartial) && i < numberCount; ++i) {
-        writeNumber(i, i == valueIndex ? value : 0);
+    for (size_t i = 0; (isAvailable || allowsPartial) && i < query.values.size(); ++i) {
+        writeNumber(i, isAvailable ? query.values[i].load(std::memory_order_relaxed) : 0);
     }
     if (hasAvailability) {
-        writeNumber(numberCount, isAvailable ? 1 : 0);
+        writeNumber(query.values.size(), isAvailable ? 1 : 0);
     }
     return isAvailable;
 }
@@ -44,17 +62,23 @@ void ResetQueries::run(Context& /*context*/) const {
     }
 }
 
-// Until the query ends, its value is the count at which it began.
-void BeginStatistics::run(Context& context) const {
-    query->value.store(context.invocationCount(), std::memory_order_relaxed);
+// Until the query ends, its values are the counts at which it began.
+void BeginQuery::run(Context& context) const {
+    forEachStatistic(*this, context, [](Atomic<uint64_t>& value, uint64_t count) {
+        value.store(count, std::memory_order_relaxed);
+    });
 }
 
-void EndStatistics::run(Context& context) const {
-    publishQuery(*query, context.invocationCount() - query->value.load(std::memory_order_relaxed));
+void EndQuery::run(Context& context) const {
+    forEachStatistic(*this, context, [](Atomic<uint64_t>& value, uint64_t count) {
+        value.store(count - value.load(std::memory_order_relaxed), std::memory_order_relaxed);
+    });
+    publish(queries);
 }
 
 void WriteTimestamp::run(Context& /*context*/) const {
-    publishQuery(*query, monotonicNs());
+    queries[0].values[0].store(monotonicNs(), std::memory_order_relaxed);
+    publish(queries);
 }
 
 void CopyQueryResults::run(Context& context) const {

@@ -2,6 +2,7 @@
 
 // Query commands run in submission order, and measure the commands between them, so none moves.
 
+#include "base/statistics.hpp"
 #include "exec/command_stream.hpp"
 #include "exec/sync/latch.hpp"
 
@@ -9,17 +10,14 @@ namespace baton::exec {
 
 struct Query {
     Latch available;
-    // Published by `available`. It is atomic because the host may read while a queue reuses it.
-    Atomic<uint64_t> value{0};
+    // Published by `available`. They are atomic because the host may read while a queue reuses
+    // them.
+    std::span<Atomic<uint64_t>> values;
 };
 
 // How queries are written to a program's memory.
 struct QueryResultFormat {
     size_t strideBytes;
-    // A query has one number for each statistic. All but the one at `valueIndex` count graphics
-    // work, so they are zero.
-    uint32_t numberCount;
-    uint32_t valueIndex;
     bool is64Bit;
     bool allowsPartial;
     bool hasAvailability;
@@ -41,26 +39,29 @@ struct ResetQueries : QueryCommand {
     void run(Context& context) const;
 };
 
-struct BeginStatistics : QueryCommand {
+// With multiview it has a query for each view. The first gets the result, and the others zero.
+struct MeasuringCommand : QueryCommand {
+    static constexpr InPass kInPass = InPass::FollowsDraws;
+
+    std::span<Query> queries;
+    // Bit n: the query has a value for Statistic n.
+    uint32_t statistics;
+};
+
+struct BeginQuery : MeasuringCommand {
     static constexpr const char* kName = "vkCmdBeginQuery";
 
-    Query* query;
-
     void run(Context& context) const;
 };
 
-struct EndStatistics : QueryCommand {
+struct EndQuery : MeasuringCommand {
     static constexpr const char* kName = "vkCmdEndQuery";
 
-    Query* query;
-
     void run(Context& context) const;
 };
 
-struct WriteTimestamp : QueryCommand {
+struct WriteTimestamp : MeasuringCommand {
     static constexpr const char* kName = "vkCmdWriteTimestamp";
-
-    Query* query;
 
     void run(Context& context) const;
 };

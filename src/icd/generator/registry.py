@@ -174,11 +174,8 @@ class Registry:
         return list(commands.values())
 
 
-def read_command(name: str, node: Element, is_listed_as_refused: bool) -> Command:
-    needs_graphics = (node.get("queues") in ("graphics", "VK_QUEUE_GRAPHICS_BIT")
-                      and "Image" not in name)
-
+def read_command(name: str, node: Element, is_refused: bool) -> Command:
     return Command(name, node.findtext("proto/type", ""),
                    [read_parameter(parameter) for parameter in children(node, "param")],
                    [error for error in node.get("errorcodes", "").split(",") if error],
-                   needs_graphics or is_listed_as_refused)
+                   is_refused)

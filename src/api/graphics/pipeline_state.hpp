@@ -1,0 +1,26 @@
+#pragma once
+
+#include "api/graphics/graphics_state.hpp"
+
+namespace baton::api {
+
+// Reads the state of a create info. It follows no pointer that the specification says is ignored.
+GraphicsState readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info,
+                                const StaticParts& parts);
+
+inline bool canRasterize(const GraphicsState& state, const StaticParts& parts) {
+    return !state.raster.discardsPrimitives ||
+           parts.isDynamic(VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
+}
+
+// Bit n is set if attachment n is disabled.
+uint32_t disabledColorsOf(std::span<const VkBool32> enables);
+
+// For the two structures that name these members alike.
+template <typename Source>
+raster::BlendEquation blendEquationOf(const Source& source) {
+    return {{source.srcColorBlendFactor, source.dstColorBlendFactor, source.colorBlendOp},
+            {source.srcAlphaBlendFactor, source.dstAlphaBlendFactor, source.alphaBlendOp}};
+}
+
+}  // namespace baton::api

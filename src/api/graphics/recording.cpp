@@ -1,0 +1,77 @@
+#include "api/graphics/recording.hpp"
+
+#include "api/commands/command_buffer.hpp"
+#include "api/graphics/graphics_pipeline.hpp"
+
+namespace baton::api {
+
+void GraphicsRecording::bindPipeline(const Pipeline& pipeline) {
+    changeBindings().pipeline = &pipeline;
+    changeState();
+    static_cast<const GraphicsPipeline&>(pipeline).applyTo(changeVertexInput());
+}
+
+// A location that the layout lacks, or whose buffer is not bound, reads as zero.
+raster::VertexAttribute GraphicsRecording::attributeAt(uint32_t location) const {
+    const VertexLayout::Attribute& attribute = state_.vertexLayout.attributes[location];
+    const VertexLayout::Rate& rate = state_.vertexLayout.rates[attribute.binding];
+    const std::span<const std::byte> buffer = vertexBuffers_[attribute.binding];
+
+    if (attribute.format == nullptr) {
+        return {.format = format::findFormat(VK_FORMAT_R32_SFLOAT), .location = location};
+    }
+
+    const auto bytes = buffer.subspan(std::min<size_t>(attribute.offsetBytes, buffer.size()));
+    return {
+        attribute.format, bytes.data(),       bytes.size(), state_.vertexStrides[attribute.binding],
+        location,         rate.isPerInstance, rate.divisor};
+}
+
+void GraphicsRecording::copyAttributes(CommandBuffer& commandBuffer, const raster::Stage& stage) {
+    std::array<raster::VertexAttribute, shader::kMaxLocations> attributes;
+    size_t count = 0;
+
+    for (uint32_t slot = 0; slot < shader::kLocationSlots; slot += 4) {
+        if ((stage.input(slot) | stage.input(slot + 1) | stage.input(slot + 2) |
+             stage.input(slot + 3)) != 0) {
+            attributes[count++] = attributeAt(slot / 4);
+        }
+    }
+
+    attributes_ = commandBuffer.stream().copy<raster::VertexAttribute>({attributes.data(), count});
+    hasAttributes_ = true;
+}
+
+const raster::DrawInputs& GraphicsRecording::inputsOfDraw(CommandBuffer& commandBuffer,
+                                                          const char* call, bool isIndexed) {
+    if (!commandBuffer.isInPass()) {
+        commandBuffer.refuse(call, "no render pass has begun");
+    }
+    if (inputs_ != nullptr && (inputs_->indices.indexBytes != 0) == isIndexed) {
+        return *inputs_;
+    }
+
+    const raster::Program& program =
+        static_cast<const GraphicsPipeline&>(bindings_.usablePipeline(commandBuffer, call))
+            .program();
+    exec::CommandStream& stream = commandBuffer.stream();
+
+    if (isIndexed && indexBuffer_.indexBytes == 0) {
+        commandBuffer.refuse(call, "no index buffer is bound");
+    }
+    if (stateCopy_ == nullptr) {
+        stateCopy_ = &stream.keep(state_.raster);
+    }
+    if (resources_ == nullptr) {
+        resources_ = &stream.keep(bindings_.snapshot(commandBuffer));
+    }
+    if (!hasAttributes_) {
+        copyAttributes(commandBuffer, program.vertex());
+    }
+
+    inputs_ = &stream.keep(raster::DrawInputs{&program, stateCopy_, resources_, attributes_,
+                                              isIndexed ? indexBuffer_ : raster::IndexBuffer()});
+    return *inputs_;
+}
+
+}  // namespace baton::api
