@@ -72,6 +72,17 @@ std::array<uint32_t, 4> borderColorOf(const VkSamplerCreateInfo& info) {
     return borderColorBits(info.borderColor);
 }
 
+bool isPlainLinear(const VkSamplerCreateInfo& info, VkSamplerReductionMode reductionMode) {
+    const auto isPlain = [](VkSamplerAddressMode mode) {
+        return mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ||
+               mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    };
+    return info.magFilter == VK_FILTER_LINEAR && info.minFilter == VK_FILTER_LINEAR &&
+           isPlain(info.addressModeU) && isPlain(info.addressModeV) &&
+           info.unnormalizedCoordinates == VK_FALSE &&
+           reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+}
+
 }  // namespace
 
 ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
@@ -148,6 +159,7 @@ SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info,
         .hasBorder = info.addressModeU == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ||
                      info.addressModeV == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER,
         .hasSeamlessCubes = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) == 0,
+        .isPlainLinear = isPlainLinear(info, reductionMode),
         .borderColor = borderColorOf(info),
     };
 }

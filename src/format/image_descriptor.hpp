@@ -130,6 +130,9 @@ struct SamplerDescriptor {
     bool isUnnormalized;
     bool hasBorder;  // Along either of the first two axes.
     bool hasSeamlessCubes;
+    // It takes a weighted average at normalised coordinates with linear filters, and the first two
+    // axes repeat or are clamped to the edge.
+    bool isPlainLinear;
     std::array<uint32_t, 4> borderColor;  // Integers, or the bits of floats.
 };
 

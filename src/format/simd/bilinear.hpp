@@ -9,9 +9,10 @@
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
 template <class Codec>
-concept HoldsFourUnormBytes =
-    Codec::kInfo.numeric == Numeric::Unorm&& Codec::kInfo.blockBytes == 4 &&
-    Codec::kInfo.components[3].bits == 8;
+concept HoldsFourBytes = (Codec::kInfo.blockBytes == 4 && Codec::kInfo.components[3].bits == 8);
+
+template <class Codec>
+concept HoldsFourUnormBytes = HoldsFourBytes<Codec> &&(Codec::kInfo.numeric == Numeric::Unorm);
 
 // The four weights add up to exactly this, so a flat area keeps its value.
 inline constexpr uint32_t kWeightBits = 15;

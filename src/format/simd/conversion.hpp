@@ -222,19 +222,34 @@ BATON_SIMD_INLINE Texels withBorder(const FormatInfo& format, const SamplerDescr
     return texels;
 }
 
+BATON_SIMD_INLINE Words swizzled(const ImageDescriptor& view, const Texels& texels,
+                                 uint32_t index) {
+    switch (view.swizzle[index]) {
+        case Swizzle::Red:
+            return texels.part[0];
+        case Swizzle::Green:
+            return texels.part[1];
+        case Swizzle::Blue:
+            return texels.part[2];
+        case Swizzle::Alpha:
+            return texels.part[3];
+        case Swizzle::One:
+            return splat(missingComponent(*view.info, 3));
+        default:
+            return Words{};
+    }
+}
+
 inline Texels applySwizzle(const ImageDescriptor& view, const Texels& texels) {
     Texels result;
     for (uint32_t index = 0; index < 4; ++index) {
-        const Swizzle source = view.swizzle[index];
-        if (source == Swizzle::Zero) {
-            result.part[index] = Words{};
-        } else if (source == Swizzle::One) {
-            result.part[index] = splat(missingComponent(*view.info, 3));
-        } else {
-            result.part[index] = texels.part[static_cast<uint32_t>(source)];
-        }
+        result.part[index] = swizzled(view, texels, index);
     }
     return result;
+}
+
+[[gnu::noinline]] inline void swizzleInPlace(const ImageDescriptor& view, Chunk chunk) {
+    chunk.storeResult(applySwizzle(view, chunk.loadTexels(0)));
 }
 
 }  // namespace baton::format::BATON_SIMD_NAMESPACE

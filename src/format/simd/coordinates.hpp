@@ -61,6 +61,12 @@ BATON_SIMD_INLINE Span spanAt(Floats texels) {
     return {toInts(whole), bounded - whole};
 }
 
+// Applies the repeating or the clamping address mode to normalised coordinates. A NaN becomes zero.
+BATON_SIMD_INLINE Floats intoUnitRange(Floats coordinates, bool repeats) {
+    return repeats ? greater(coordinates - roundDown(coordinates), Floats{})
+                   : clamp(coordinates, 0.0F, 1.0F);
+}
+
 struct Direction {
     Floats x;
     Floats y;

@@ -161,18 +161,21 @@ BATON_SIMD_INLINE Point probeAt(const Point& centre, const Probes& probes, float
     return point;
 }
 
-// Calls `probe(point, lanes)` for each probe, and `combine(sofar, texels, weight)` for each but the
-// first. The average is a running one, so a flat area keeps its value exactly.
+// In the average of the probes so far. So a flat area keeps its value exactly.
+BATON_SIMD_INLINE Floats weightOfProbe(const Probes& probes, float number) {
+    return probes.count >= number ? splat(1 / number) : Floats{};
+}
+
+// Calls `probe(point, lanes)` for each probe, and `combine(average, texels, weight)` for each but
+// the first.
 BATON_SIMD_INLINE Texels overProbes(const Point& centre, const Probes& probes,
                                     Dimensions dimensions, LaneMask lanes, const auto& probe,
                                     const auto& combine) {
     Texels average{};
     for (int32_t counted = 1; lanes != 0; ++counted) {
         const auto number = static_cast<float>(counted);
-        const Floats weight = probes.count >= number ? splat(1 / number) : Floats{};
-
         Texels texels = probe(probeAt(centre, probes, number, dimensions), lanes);
-        average = counted == 1 ? texels : combine(average, texels, weight);
+        average = counted == 1 ? texels : combine(average, texels, weightOfProbe(probes, number));
         lanes &= lanesWhere(probes.count > number);
     }
     return average;
@@ -196,18 +199,17 @@ BATON_SIMD_INLINE bool isAnisotropic(const SampleCall& call) {
            call.has(kSampleHasGradients | kSampleHasQuadGradients);
 }
 
-// With the biases, and not yet clamped. It sets `probes` if the call is anisotropic.
+// With the biases, and not yet clamped. It sets `probes` if it is to have any.
 BATON_SIMD_INLINE Floats biasedDetail(const SampleCall& call, Dimensions dimensions,
-                                      const Location& at, Probes& probes) {
+                                      const Location& at, Probes& probes, bool hasProbes) {
     if (!call.has(kSampleHasGradients | kSampleHasQuadGradients)) {
         return call.chunk.load<Floats>(kSampleLod) + call.sampler.lodBias;
     }
 
     Gradient across = gradientOf<1>(call, dimensions, at);
     Gradient down = gradientOf<2>(call, dimensions, at);
-    const Floats square = isAnisotropic(call)
-                              ? spreadProbes(across, down, call.sampler.maxAnisotropy, probes)
-                              : greater(across.squaredTexels, down.squaredTexels);
+    const Floats square = hasProbes ? spreadProbes(across, down, call.sampler.maxAnisotropy, probes)
+                                    : greater(across.squaredTexels, down.squaredTexels);
     if (call.has(kSampleHasGradients)) {
         return 0.5F * binaryLogarithm(greater(square, Floats{})) + call.sampler.lodBias;
     }

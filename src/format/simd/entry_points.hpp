@@ -1,20 +1,14 @@
 // The routines that shaders call, for each codec.
 #pragma once
 
+#include <type_traits>
+
 #include "format/routines.hpp"
 #include "format/simd/mipmapped.hpp"
 #include "format/simd/planar.hpp"
+#include "format/simd/trilinear.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
-
-// The active lanes from `first` on, one vector's worth.
-BATON_SIMD_INLINE Chunk chunkAt(LaneWords* words, uint32_t first, LaneMask active) {
-    return {words, first, (active >> first) & kAllLanes};
-}
-
-BATON_SIMD_INLINE bool hasLanesFrom(uint32_t first, LaneMask active) {
-    return first < kMaxLanes && (active >> first) != 0;
-}
 
 BATON_SIMD_INLINE uint32_t flagsOf(const LaneWords* words, LaneMask active) {
     return words[kSampleFlags].lane[active == 0 ? 0 : firstLane(active)];
@@ -41,10 +35,6 @@ BATON_SIMD_INLINE Positions locate(const ImageDescriptor& view, const LevelDescr
         at.startBytes += samples * level.slicePitchBytes;
     }
     return at;
-}
-
-[[gnu::noinline]] inline void swizzleInPlace(const ImageDescriptor& view, Chunk chunk) {
-    chunk.storeResult(applySwizzle(view, chunk.loadTexels(0)));
 }
 
 template <class Codec>
@@ -127,9 +117,11 @@ void fetch(const ImageDescriptor* view, const SamplerDescriptor*, LaneWords* wor
         if (!isMipmapped(view, sampler, flags)) {
             call.chunk.storeResult(Sampling(call, load).run());
         } else if (dimensionsOf(view.type).isCube) {
-            sampleMipmapped<true>(call, filters, load);
+            sampleMipmapped<Dimensions{2, true}>(call, filters, load);
+        } else if (view.type == VK_IMAGE_VIEW_TYPE_3D) {
+            sampleMipmapped<Dimensions{3, false}>(call, filters, load);
         } else {
-            sampleMipmapped<false>(call, filters, load);
+            sampleMipmapped<Dimensions{2, false}>(call, filters, load);
         }
     }
 }
@@ -146,11 +138,29 @@ template <class Codec>
     }
 }
 
+template <class Codec>
+BATON_SIMD_INLINE auto textureOf(const Filters& filters) {
+    if constexpr (HoldsFourBytes<Codec>) {
+        return ByteTexture<Codec::kInfo.format>{};
+    } else {
+        return AnyTexture{filters.linear};
+    }
+}
+
 template <class Codec, const Filters& kFilters>
 void sample(const ImageDescriptor* view, const SamplerDescriptor* sampler, LaneWords* words,
             LaneMask active) {
-    if (isPlanar(*view, *sampler, flagsOf(words, active))) {
+    const uint32_t flags = flagsOf(words, active);
+    if (isPlanar(*view, *sampler, flags)) {
         sampleOneLevel<Codec>(*view, *sampler, words, active);
+    } else if (kLanes > 4 && isTrilinear(*view, *sampler, flags)) {
+        const auto texture = textureOf<Codec>(kFilters);
+        using Texture = std::remove_const_t<decltype(texture)>;
+        if (sampler->maxAnisotropy > 1 && (flags & kSampleHasQuadGradients) != 0) {
+            sampleTrilinear<Texture, true>(*view, *sampler, words, active, flags, texture);
+        } else {
+            sampleTrilinear<Texture, false>(*view, *sampler, words, active, flags, texture);
+        }
     } else {
         sampleLevels(*view, *sampler, words, active, kFilters, &loadWith<Codec>);
     }

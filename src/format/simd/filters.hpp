@@ -13,6 +13,7 @@ struct Filters {
     Filter nearest;
     Filter linear;
     Filter linearWithBorder;
+    Filter gather;  // Unlike the others, it applies the swizzle.
 };
 
 struct TexelPair {
@@ -26,8 +27,10 @@ BATON_SIMD_INLINE TexelPair gatherRow(const ImageDescriptor& view, const Footpri
                                       uint32_t tap) {
     const LaneOffsets& offsets = taps.offsets[tap];
     if (!taps.arePaired) [[unlikely]] {
-        return {gather<kBytes>(view.memory, offsets),
-                gather<kBytes>(view.memory, taps.offsets[tap + 1])};
+        // Otherwise GCC works out the addresses before the branch, and spills them.
+        const LaneOffsets* apart = &offsets;
+        asm("" : "+r"(apart));
+        return {gather<kBytes>(view.memory, apart[0]), gather<kBytes>(view.memory, apart[1])};
     }
 
     if constexpr (kBytes == 16) {
@@ -152,8 +155,22 @@ template <class Reader>
     return texels;
 }
 
+template <class Reader>
+[[gnu::noinline]] Texels gatherComponent(const SampleCall& call, const Footprints& taps) {
+    const uint32_t component = (call.flags >> kSampleGatherComponentShift) & 3;
+    const auto componentOf = [&](uint32_t tap, Texels texels) BATON_SIMD_LAMBDA {
+        finishTap<Reader>(call, taps, tap, texels);
+        return swizzled(call.view, texels, component);
+    };
+
+    TexelPair upper = Reader::row(call.view, taps, 0);
+    TexelPair lower = Reader::row(call.view, taps, 2);
+    return {{componentOf(2, lower.left), componentOf(3, lower.right), componentOf(1, upper.right),
+             componentOf(0, upper.left)}};
+}
+
 template <VkFormat kFormat>
-[[gnu::noinline]] Texels filterBytes(const SampleCall& call, const Footprints& taps) {
+BATON_SIMD_INLINE Texels filterBytes(const SampleCall& call, const Footprints& taps) {
     static constexpr FormatInfo kInfo = formatConstant(kFormat);
 
     TexelPair upper = gatherRow<4>(call.view, taps, 0);
@@ -195,7 +212,7 @@ template <VkFormat kFormat>
 }
 
 inline constexpr Filters kTableFilters{&filterNearest<TableReader>, &filterFloats<TableReader>,
-                                       &filterFloats<TableReader>};
+                                       &filterFloats<TableReader>, &gatherComponent<TableReader>};
 
 template <VkFormat kFormat>
 consteval Filters filtersOf() {
@@ -208,8 +225,13 @@ consteval Filters filtersOf() {
         filters.linear = &filterBlockBytes<kFormat>;
     } else {
         filters.nearest = &filterNearest<FixedReader<kFormat>>;
+        if constexpr (FixedReader<kFormat>::kMayBeDepth && kInfo.blockBytes > 1) {
+            filters.gather = &gatherComponent<FixedReader<kFormat>>;
+        }
         if constexpr (kInfo.blockBytes == 4 && kInfo.components[3].bits == 8) {
-            filters.linear = &filterBytes<kFormat>;
+            filters.linear = [](const SampleCall& call, const Footprints& taps) {
+                return filterBytes<kFormat>(call, taps);
+            };
         } else if constexpr (!kInfo.isInteger()) {
             filters.linear = filters.linearWithBorder = &filterFloats<FixedReader<kFormat>>;
         }

@@ -31,32 +31,46 @@ BATON_SIMD_INLINE Words ofLevels(const LevelColumn& column, Words levels) {
     return lookUp<kMaxLevels + 1>(&column, levels);
 }
 
+BATON_SIMD_INLINE Ints shrink(uint32_t extent, Words levels) {
+    return greater(as<Ints>(splat(extent) >> levels), splat(1));
+}
+
 BATON_SIMD_INLINE LaneLevels describeLevels(const ImageDescriptor& view, Words levels,
                                             Words slices) {
-    const auto shrink = [levels](uint32_t extent) BATON_SIMD_LAMBDA {
-        return greater(as<Ints>(splat(extent) >> levels), splat(1));
-    };
-    LaneLevels described{shrink(view.levels[0].width), shrink(view.levels[0].height),
-                         ofLevels(view.rowPitches, levels), ofLevels(view.offsets, levels)};
+    LaneLevels described{shrink(view.levels[0].width, levels),
+                         shrink(view.levels[0].height, levels), ofLevels(view.rowPitches, levels),
+                         ofLevels(view.offsets, levels)};
     if (view.type != VK_IMAGE_VIEW_TYPE_2D) {
         described.startBytes += slices * ofLevels(view.slicePitches, levels);
     }
     return described;
 }
 
-BATON_SIMD_INLINE uint32_t texelShiftOf(const ImageDescriptor& view) {
-    return __builtin_ctz(view.info->blockBytes);
+// Footprints are only for formats whose texels or blocks are a power of two in size.
+BATON_SIMD_INLINE bool hasPlainSize(const FormatInfo& format) {
+    return (format.blockBytes & (format.blockBytes - 1)) == 0;
+}
+
+BATON_SIMD_INLINE Words offsetsOfTaps(const FormatInfo& format, const LaneLevels& level, Words x,
+                                      Words y) {
+    if (format.isCompressed()) {
+        x >>= 2;
+        y >>= 2;
+    }
+    return y * level.rowPitchBytes + (level.startBytes + (x << __builtin_ctz(format.blockBytes)));
+}
+
+BATON_SIMD_INLINE Words numbersInBlocks(Words x, Words y) {
+    return (y & 3) << 2 | (x & 3);
 }
 
 // The texel must be in the level.
 BATON_SIMD_INLINE Words placeTap(const ImageDescriptor& view, const LaneLevels& level, Words x,
                                  Words y, uint32_t tap, Footprints& taps) {
     if (view.info->isCompressed()) {
-        taps.numbers[tap] = (y & 3) << 2 | (x & 3);
-        x >>= 2;
-        y >>= 2;
+        taps.numbers[tap] = numbersInBlocks(x, y);
     }
-    const Words offsets = level.startBytes + y * level.rowPitchBytes + (x << texelShiftOf(view));
+    const Words offsets = offsetsOfTaps(*view.info, level, x, y);
     const Words valid = select(taps.lanes, offsets, Words{});
     taps.offsets[tap].set(valid);
     return valid;
@@ -87,7 +101,11 @@ BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels
 }
 
 BATON_SIMD_INLINE LaneMask lanesOutside(Ints indices, Ints extents) {
+#if BATON_SIMD_LANES == 16
+    return _mm512_cmpge_epu32_mask(as<__m512i>(indices), as<__m512i>(extents));
+#else
     return lanesWhere(as<Words>(indices) >= as<Words>(extents));
+#endif
 }
 
 // Whether the two rows of taps are pairs of neighbours all the same.

@@ -16,13 +16,11 @@ class LaneOffsets {
 public:
     LaneOffsets() = default;
 
-    [[gnu::always_inline]] explicit LaneOffsets(Words offsets) {
-        set(offsets);
-        asm("" : "+m"(lanes_));
-    }
+    [[gnu::always_inline]] explicit LaneOffsets(Words offsets) { set(offsets); }
 
     [[gnu::always_inline]] void set(Words offsets) {
         std::memcpy(lanes_, &offsets, sizeof(offsets));
+        asm("" : "+m"(lanes_));
     }
 
     [[gnu::always_inline]] uint32_t operator[](size_t lane) const { return lanes_[lane]; }

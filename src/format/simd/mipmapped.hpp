@@ -1,5 +1,5 @@
-// The way that fragment shaders sample: 2D views, arrays and cubes, with each lane at a level of
-// its own. Its cost does not depend on the direction in which the lanes cross the image.
+// Samples and gathers with each lane at a level of its own, in views of two or three dimensions.
+// Its cost does not depend on the direction in which the lanes cross the image.
 #pragma once
 
 #include "format/simd/filters.hpp"
@@ -10,30 +10,32 @@ namespace baton::format::BATON_SIMD_NAMESPACE {
 // Only uniform state decides this, since the general way rounds differently.
 BATON_SIMD_INLINE bool isMipmapped(const ImageDescriptor& view, const SamplerDescriptor& sampler,
                                    uint32_t flags) {
-    return (flags & (kSampleGathers | kSampleQueriesLod)) == 0 &&
-           dimensionsOf(view.type).axisCount == 2 && !sampler.isUnnormalized &&
+    const uint32_t axisCount = dimensionsOf(view.type).axisCount;
+    const bool hasBorderSlices = sampler.addressModes[2] == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+    return (flags & kSampleQueriesLod) == 0 &&
+           (axisCount == 2 || (axisCount == 3 && !hasBorderSlices)) && !sampler.isUnnormalized &&
            sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE &&
-           (view.info->blockBytes & (view.info->blockBytes - 1)) == 0;
+           hasPlainSize(*view.info);
 }
 
-template <bool kIsCube>
+template <Dimensions kDimensions>
 class MipmappedSampling {
 public:
     [[gnu::always_inline]] MipmappedSampling(const SampleCall& call, const Filters& filters)
         : at_(locateSample(call, kDimensions)),
           call_(call),
-          isLinear_(call.sampler.magFilter == VK_FILTER_LINEAR ||
+          gathers_(call.has(kSampleGathers)),
+          isLinear_(gathers_ || call.sampler.magFilter == VK_FILTER_LINEAR ||
                     call.sampler.minFilter == VK_FILTER_LINEAR),
-          filter_(!isLinear_
-                      ? filters.nearest
-                      : (call.sampler.hasBorder ? filters.linearWithBorder : filters.linear)) {}
+          filter_(chooseFilter(filters)) {}
 
-    // Before the swizzle.
+    // A sample is not yet swizzled.
     [[gnu::always_inline]] Texels run() {
         const SamplerDescriptor& sampler = call_.sampler;
-        if (call_.view.levelCount > 1 || sampler.magFilter != sampler.minFilter ||
-            isAnisotropic(call_)) {
-            levels_ = chooseLevels(call_, biasedDetail(call_, kDimensions, at_, probes_));
+        if (!gathers_ && (call_.view.levelCount > 1 || sampler.magFilter != sampler.minFilter ||
+                          isAnisotropic(call_))) {
+            levels_ = chooseLevels(
+                call_, biasedDetail(call_, kDimensions, at_, probes_, isAnisotropic(call_)));
         }
 
         Texels finer = sampleLevel(levels_.finer, call_.chunk.active);
@@ -48,11 +50,21 @@ public:
     LaneMask corners() const { return corners_; }
 
 private:
-    static constexpr Dimensions kDimensions{2, kIsCube};
+    static constexpr bool kIsCube = kDimensions.isCube;
+
+    [[gnu::always_inline]] Filter chooseFilter(const Filters& filters) const {
+        if (gathers_) {
+            return filters.gather;
+        }
+        if (!isLinear_) {
+            return filters.nearest;
+        }
+        return call_.sampler.hasBorder ? filters.linearWithBorder : filters.linear;
+    }
 
     [[gnu::always_inline]] Texels sampleLevel(Words levels, LaneMask lanes) {
         LaneLevels level = describeLevels(call_.view, levels, at_.slices + as<Words>(at_.faces));
-        if (!isAnisotropic(call_)) {
+        if (gathers_ || !isAnisotropic(call_)) {
             return probe(at_.point, levels, level, lanes);
         }
 
@@ -66,6 +78,30 @@ private:
 
     [[gnu::always_inline]] Texels probe(const Point& point, Words levels, const LaneLevels& level,
                                         LaneMask lanes) {
+        if constexpr (kDimensions.axisCount == 3) {
+            return probeSlices(point, levels, level, lanes);
+        } else {
+            return probePlane(point, levels, level, lanes);
+        }
+    }
+
+    [[gnu::noinline]] Texels probeSlices(const Point& point, Words levels, const LaneLevels& level,
+                                         LaneMask lanes) {
+        const Ints depth = shrink(call_.view.levels[0].slices, levels);
+        Span span = spanAt(texelsAlong(point, 2, toFloats(depth)));
+        const auto probeSlice = [&](Ints slices) BATON_SIMD_LAMBDA {
+            LaneLevels slice = level;
+            slice.startBytes += wrap(call_.sampler.addressModes[2], slices, depth) *
+                                ofLevels(call_.view.slicePitches, levels);
+            return probePlane(point, levels, slice, lanes);
+        };
+
+        Texels nearer = probeSlice(span.first);
+        return isLinear_ ? blend(nearer, probeSlice(span.first + 1), span.fraction) : nearer;
+    }
+
+    [[gnu::always_inline]] Texels probePlane(const Point& point, Words levels,
+                                             const LaneLevels& level, LaneMask lanes) {
         const Floats width = toFloats(level.width);
         const Floats height = toFloats(level.height);
         const Floats x = texelsAlong(point, 0, width);
@@ -96,16 +132,20 @@ private:
     [[gnu::always_inline]] Floats texelsAlong(const Point& point, uint32_t axis,
                                               Floats extents) const {
         Floats coordinates = point.along[axis];
-        if (!kIsCube && call_.sampler.addressModes[axis] == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
-            coordinates = spanAt(coordinates).fraction;
+        const VkSamplerAddressMode mode = call_.sampler.addressModes[axis];
+        const bool repeats = mode == VK_SAMPLER_ADDRESS_MODE_REPEAT;
+        const bool isClamped =
+            mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && !call_.has(kSampleHasOffset);
+        if (!kIsCube && (repeats || isClamped)) {
+            coordinates = intoUnitRange(coordinates, repeats);
         }
 
         Floats texels = coordinates * extents;
         if (call_.has(kSampleHasOffset)) {
             texels += toFloats(offsetAlong(call_, axis));
         }
-        if (call_.sampler.magFilter == VK_FILTER_LINEAR &&
-            call_.sampler.minFilter == VK_FILTER_LINEAR) [[likely]] {
+        if (gathers_ || (isLinear_ && call_.sampler.magFilter == call_.sampler.minFilter))
+            [[likely]] {
             return texels - 0.5F;
         }
         return withNearestLanes(texels, extents);
@@ -127,22 +167,23 @@ private:
     Probes probes_{};
 
     const SampleCall& call_;
+    bool gathers_;
     bool isLinear_;
     Filter filter_;
     LaneMask corners_ = 0;
 };
 
-template <bool kIsCube>
+template <Dimensions kDimensions>
 [[gnu::noinline]] void sampleMipmapped(const SampleCall& call, const Filters& filters,
                                        Loader load) {
-    MipmappedSampling<kIsCube> sampling(call, filters);
+    MipmappedSampling<kDimensions> sampling(call, filters);
     Texels texels = sampling.run();
-    if (call.view.isSwizzled) {
+    if (call.view.isSwizzled && !call.has(kSampleGathers)) {
         Texels copy = texels;
         texels = applySwizzle(call.view, copy);
     }
 
-    if (kIsCube && sampling.corners() != 0) {
+    if (kDimensions.isCube && sampling.corners() != 0) {
         SampleCall corners = call;
         corners.chunk.active = sampling.corners();
         texels = selectTexels(sampling.corners(), Sampling(corners, load).run(), texels);

@@ -21,7 +21,7 @@ public:
             return gather();
         }
 
-        const Floats detail = biasedDetail(call_, dimensions_, at_, probes_);
+        const Floats detail = biasedDetail(call_, dimensions_, at_, probes_, isAnisotropic(call_));
         Levels levels = chooseLevels(call_, detail);
         if (call_.has(kSampleQueriesLod)) {
             const Floats level = toFloats(as<Ints>(levels.finer)) + levels.fraction;
@@ -117,7 +117,7 @@ private:
 
         const uint32_t component = (call_.flags >> kSampleGatherComponentShift) & 3;
         const auto componentOf = [&](uint32_t tap) {
-            return applySwizzle(view_, taps[tap]).part[component];
+            return swizzled(view_, taps[tap], component);
         };
         return {{componentOf(2), componentOf(3), componentOf(1), componentOf(0)}};
     }

@@ -241,9 +241,10 @@ BATON_SIMD_INLINE Words narrowToHalves(Floats values) {
 
 #elif BATON_SIMD_LANES == 4
 
-// For magnitudes below 2^31.
 BATON_SIMD_INLINE Floats roundDown(Floats values) {
-    const Floats truncated = toFloats(toInts(values));
+    const Ints hasFraction = magnitude(values) < 0x1p23F;
+    const Floats truncated =
+        hasFraction ? toFloats(toInts(hasFraction ? values : Floats{})) : values;
     return truncated > values ? truncated - 1.0F : truncated;
 }
 
@@ -276,7 +277,13 @@ BATON_SIMD_INLINE Words lookUp(const void* table, Words indices) {
     const auto* entries = static_cast<const std::byte*>(table);
 #if BATON_SIMD_LANES > 4
     if constexpr (kCount <= kLanes) {
-        Words all{};
+        static_assert(kCount == kLanes || kCount == 8);
+#if BATON_SIMD_LANES == 16
+        if constexpr (kCount == 8) {
+            return pick(as<Words>(_mm512_broadcast_i32x8(_mm256_loadu_epi32(table))), indices);
+        }
+#endif
+        Words all;
         std::memcpy(&all, entries, size_t{4} * kCount);
         return pick(all, indices);
     } else if constexpr (kCount == 2 * kLanes) {
@@ -366,6 +373,15 @@ struct Chunk {
         }
     }
 };
+
+// The active lanes from `first` on, one vector's worth.
+BATON_SIMD_INLINE Chunk chunkAt(LaneWords* words, uint32_t first, LaneMask active) {
+    return {words, first, (active >> first) & kAllLanes};
+}
+
+BATON_SIMD_INLINE bool hasLanesFrom(uint32_t first, LaneMask active) {
+    return first < kMaxLanes && (active >> first) != 0;
+}
 
 BATON_SIMD_INLINE Texels selectTexels(LaneMask lanes, const Texels& chosen,
                                       const Texels& otherwise) {

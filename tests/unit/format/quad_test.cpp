@@ -1,5 +1,6 @@
 // Sampling as fragment shaders do it, with gradients from quads.
 #include <cmath>
+#include <string_view>
 
 #include "views.hpp"
 
@@ -69,10 +70,25 @@ protected:
         image.view.routines.sample(&image.view, &descriptor, words.data(), lanes);
 
         Results results{};
-        for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
-            results[lane] = resultOf(lane);
+        for (; lanes != 0; lanes &= lanes - 1) {
+            results[std::countr_zero(lanes)] = resultOf(std::countr_zero(lanes));
         }
         return results;
+    }
+
+    test::ModelSampler plainLinearSampler(const test::ModelImage& model) {
+        const auto mode = [&] {
+            return random() % 2 == 0 ? VK_SAMPLER_ADDRESS_MODE_REPEAT
+                                     : VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+        };
+        test::ModelSampler sampler = test::randomModelSampler(random, model);
+        sampler.reductionMode = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+        sampler.info.magFilter = sampler.info.minFilter = VK_FILTER_LINEAR;
+        sampler.info.addressModeU = mode();
+        sampler.info.addressModeV = mode();
+        sampler.info.anisotropyEnable = random() % 2;
+        sampler.info.maxAnisotropy = kMaxAnisotropy;
+        return sampler;
     }
 
     test::ModelImage randomImage(const FormatInfo& format) {
@@ -141,6 +157,58 @@ TEST_P(QuadSampling, AResultDependsOnNeitherOtherQuadsNorTheInstructionSet) {
                     << format->name << " lane " << lane;
                 chooseQuad(model, lane / 4);
             }
+        }
+    }
+}
+
+// The portable routines lack the short way that these take, so they are its reference.
+TEST_P(QuadSampling, TheCommonestSamplersGiveTheSameBitsToo) {
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        for (uint32_t round = 0; round < 8 && !format->isInteger(); ++round) {
+            const auto type = round % 2 == 0 ? VK_IMAGE_VIEW_TYPE_2D : VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+            const auto model = test::randomModelImage(random, *format, type);
+            const LaidOutImage image(model, GetParam());
+            const LaidOutImage portable(model, InstructionSet::Portable);
+            const test::ModelSampler sampler = plainLinearSampler(model);
+
+            for (const uint32_t flags : {0U, uint32_t{kSampleHasQuadGradients}}) {
+                chooseQuads(model);
+                const LaneMask lanes = randomLanes();
+                ASSERT_EQ(sample(image, sampler, flags, lanes),
+                          sample(portable, sampler, flags, lanes))
+                    << format->name << " round " << round;
+            }
+        }
+    }
+}
+
+// Whole vectors away from the edges, whose taps load in pairs.
+TEST_P(QuadSampling, InnerQuadsFollowTheSpecification) {
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        if (format->isInteger() || format->encoding == Encoding::Bc6 ||
+            std::string_view(format->name).ends_with("SCALED")) {
+            continue;
+        }
+        test::ModelImage model{format, VK_IMAGE_VIEW_TYPE_2D, {24, 20, 1}, 1, 2};
+        model.levels = {test::randomTexels(random, *format, model.blockCount(0)),
+                        test::randomTexels(random, *format, model.blockCount(1))};
+        const LaidOutImage image(model, GetParam());
+        test::ModelSampler sampler = plainLinearSampler(model);
+        sampler.info.minLod = sampler.info.maxLod = 0.375F;
+
+        for (Fragment& fragment : fragments) {
+            const auto inner = [&] {
+                return static_cast<float>(test::randomInt(random, 32, 224)) / 256;
+            };
+            fragment = {.operands = {.coordinate = {inner(), inner(), 0}}};
+        }
+        sampler.info.anisotropyEnable = VK_FALSE;
+        const Results results = sample(image, sampler, kSampleHasQuadGradients);
+        for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+            ASSERT_TRUE(test::isClose(test::fromBits(*format, results[lane]),
+                                      test::sampleModel(model, sampler, fragments[lane].operands),
+                                      1e-4))
+                << format->name;
         }
     }
 }

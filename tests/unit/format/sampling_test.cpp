@@ -254,6 +254,11 @@ TEST_P(Sampling, WildOperandsStayInsideTheImage) {
         }
         test::ModelSampler sampler = test::randomModelSampler(random, model);
         sampler.info.borderColor = VK_BORDER_COLOR_FLOAT_OPAQUE_WHITE;
+        if (round % 4 > 1) {
+            sampler.info.magFilter = sampler.info.minFilter = VK_FILTER_LINEAR;
+            sampler.info.addressModeU = VK_SAMPLER_ADDRESS_MODE_REPEAT;
+            sampler.info.addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+        }
         sampler.info.anisotropyEnable = random() % 2;
         sampler.info.maxAnisotropy = kMaxAnisotropy;
         const SamplerDescriptor descriptor = describeSampler(sampler.info, sampler.reductionMode);
