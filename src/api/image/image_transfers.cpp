@@ -104,6 +104,33 @@ void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImag
     stream.append(exec::CopyImage{boxes.first(count)});
 }
 
+// Depth or stencil is the first component of `value`.
+template <typename Command>
+void recordClear(VkCommandBuffer commandBuffer, const Image& image, VkImageAspectFlags aspect,
+                 const VkClearColorValue& value, std::span<const VkImageSubresourceRange> ranges) {
+    const shader::DefaultFloatMode floatMode;
+    const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
+    const format::PackedTexel texel = format::packClearColor(format, value);
+
+    for (const VkImageSubresourceRange& range : ranges) {
+        if ((range.aspectMask & format.aspects & aspect) == 0) {
+            continue;
+        }
+        const uint32_t levelCount =
+            std::min(range.levelCount, image.shape().levelCount - range.baseMipLevel);
+        const uint32_t layerCount = image.layersFrom(range.baseArrayLayer, range.layerCount);
+
+        for (uint32_t index = 0; index < levelCount; ++index) {
+            const auto& level = image.layout().level(aspect, range.baseMipLevel + index);
+            const size_t layerBytes = image.layout().layerBytes(level);
+            std::byte* start = image.data() + level.offsetBytes + range.baseArrayLayer * layerBytes;
+
+            streamOf(commandBuffer)
+                .append(Command{{start, layerCount * layerBytes}, texel, format.blockBytes});
+        }
+    }
+}
+
 }  // namespace
 
 void CmdCopyImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout /*srcLayout*/,
@@ -144,27 +171,19 @@ void CmdCopyImageToBuffer2(VkCommandBuffer commandBuffer, const VkCopyImageToBuf
 void CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage imageHandle,
                         VkImageLayout /*layout*/, const VkClearColorValue* pColor,
                         uint32_t rangeCount, const VkImageSubresourceRange* pRanges) {
-    const shader::DefaultFloatMode floatMode;
+    recordClear<exec::ClearColorImage>(commandBuffer, Image::from(imageHandle),
+                                       VK_IMAGE_ASPECT_COLOR_BIT, *pColor, {pRanges, rangeCount});
+}
+
+void CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage imageHandle,
+                               VkImageLayout /*layout*/, const VkClearDepthStencilValue* pValue,
+                               uint32_t rangeCount, const VkImageSubresourceRange* pRanges) {
     const Image& image = Image::from(imageHandle);
-    const format::FormatInfo& format = *image.shape().format;
-    const format::PackedTexel texel = format::packClearColor(format, *pColor);
 
-    for (const VkImageSubresourceRange& range : std::span(pRanges, rangeCount)) {
-        const uint32_t levelCount =
-            std::min(range.levelCount, image.shape().levelCount - range.baseMipLevel);
-        const uint32_t layerCount = image.layersFrom(range.baseArrayLayer, range.layerCount);
-
-        for (uint32_t index = 0; index < levelCount; ++index) {
-            const auto& level =
-                image.layout().level(VK_IMAGE_ASPECT_COLOR_BIT, range.baseMipLevel + index);
-            const size_t layerBytes = image.layout().layerBytes(level);
-            std::byte* start = image.data() + level.offsetBytes + range.baseArrayLayer * layerBytes;
-
-            streamOf(commandBuffer)
-                .append(exec::ClearColorImage{
-                    {start, layerCount * layerBytes}, texel, format.blockBytes});
-        }
-    }
+    recordClear<exec::ClearDepthStencilImage>(commandBuffer, image, VK_IMAGE_ASPECT_DEPTH_BIT,
+                                              {.float32 = {pValue->depth}}, {pRanges, rangeCount});
+    recordClear<exec::ClearDepthStencilImage>(commandBuffer, image, VK_IMAGE_ASPECT_STENCIL_BIT,
+                                              {.uint32 = {pValue->stencil}}, {pRanges, rangeCount});
 }
 
 }  // namespace baton::api

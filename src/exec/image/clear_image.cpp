@@ -6,17 +6,18 @@
 
 namespace baton::exec {
 
-void ClearColorImage::run(Context& context) const {
+void fillTexels(Context& context, const char* command, std::span<std::byte> texels,
+                std::span<const std::byte> texel) {
     // A multiple of a cache line and of every texel size.
     constexpr size_t kTileBytes = 192;
 
     std::array<std::byte, kTileBytes> tile{};
-    for (size_t offset = 0; offset < kTileBytes; offset += texelBytes) {
-        std::memcpy(&tile[offset], texel.data(), texelBytes);
+    for (size_t offset = 0; offset < kTileBytes; offset += texel.size()) {
+        std::memcpy(&tile[offset], texel.data(), texel.size());
     }
 
     const size_t wholeTiles = texels.size() / kTileBytes;
-    forEachItemRange(context, kName, wholeTiles, kTileBytes, [&](size_t first, size_t end) {
+    forEachItemRange(context, command, wholeTiles, kTileBytes, [&](size_t first, size_t end) {
         for (size_t index = first; index < end; ++index) {
             std::memcpy(texels.data() + index * kTileBytes, tile.data(), kTileBytes);
         }

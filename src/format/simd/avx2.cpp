@@ -2,12 +2,17 @@
 
 #define BATON_SIMD_NAMESPACE avx2
 #define BATON_SIMD_LANES 8
+#include "format/simd/blitting.hpp"
 #include "format/simd/entry_points.hpp"
 
 namespace baton::format::avx2 {
 
 ImageRoutines routinesFor(const FormatInfo& format) {
     return chooseRoutines(format);
+}
+
+void blitSlice(const SliceBlit& slice) {
+    SliceBlitter(slice).run();
 }
 
 }  // namespace baton::format::avx2

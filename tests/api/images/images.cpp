@@ -151,6 +151,28 @@ bool ImageTest::canCompute() const {
             VK_QUEUE_COMPUTE_BIT) != 0;
 }
 
+bool ImageTest::canDraw() const {
+    return (device.instance().queueFamilies().at(queue.family()).queueFlags &
+            VK_QUEUE_GRAPHICS_BIT) != 0;
+}
+
+void ImageTest::expectReportedAndStopped(Commands& commands, const char* name) {
+    const Fence done(device);
+    queue.submit({.commands = {commands.end()}}, done);
+
+    std::string report;
+    for (int attempt = 0; attempt < 10'000 && !contains(report, name); ++attempt) {
+        ASSERT_EQ(done.wait(kMillisecondNs), VK_TIMEOUT);
+        size_t size = 4096;
+        report.assign(size, '\0');
+        DEVICE_PROC(device, vkGetHangReportBATON)(device, &size, report.data());
+    }
+    EXPECT_TRUE(contains(report, name));
+
+    DEVICE_PROC(device, vkLoseDeviceBATON)(device);
+    EXPECT_EQ(done.wait(), VK_ERROR_DEVICE_LOST);
+}
+
 VkImageViewType ImageTest::randomViewType(const format::FormatInfo& format) {
     for (;;) {
         const auto type =

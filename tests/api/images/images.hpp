@@ -71,6 +71,12 @@ protected:
     // False if the driver was built without its compiler. Clears need a compute queue too.
     bool canCompute() const;
 
+    // Blits, resolves and depth clears need a graphics queue.
+    bool canDraw() const;
+
+    // For a command that would take hours: the hang report names it, and device loss ends it.
+    void expectReportedAndStopped(Commands& commands, const char* name);
+
     // A kind of view that the format's images can have.
     VkImageViewType randomViewType(const format::FormatInfo& format);
 

@@ -83,21 +83,7 @@ TEST_F(ImageInspection, ALongCopyIsReportedAndStoppedByDeviceLoss) {
     Commands commands(device);
     vkCmdCopyBufferToImage(commands, staging, image, image.enter(commands, kTargetLayout),
                            regions.size(), regions.data());
-    const Fence done(device);
-    queue.submit({.commands = {commands.end()}}, done);
-
-    std::string report;
-    for (int attempt = 0; attempt < 10'000 && !contains(report, "vkCmdCopyBufferToImage");
-         ++attempt) {
-        ASSERT_EQ(done.wait(kMillisecondNs), VK_TIMEOUT);
-        size_t size = 4096;
-        report.assign(size, '\0');
-        DEVICE_PROC(device, vkGetHangReportBATON)(device, &size, report.data());
-    }
-    EXPECT_TRUE(contains(report, "vkCmdCopyBufferToImage"));
-
-    DEVICE_PROC(device, vkLoseDeviceBATON)(device);
-    EXPECT_EQ(done.wait(), VK_ERROR_DEVICE_LOST);
+    expectReportedAndStopped(commands, "vkCmdCopyBufferToImage");
 }
 
 }  // namespace
