@@ -52,6 +52,33 @@ typedef VkResult(VKAPI_PTR* PFN_vkArmFaultBATON)(VkDevice device, const char* pF
  * VK_INCOMPLETE says that it was cut short. */
 typedef VkResult(VKAPI_PTR* PFN_vkGetHangReportBATON)(VkDevice device, size_t* pSize, char* pText);
 
+/* The next two act on a headless surface of the device's instance. The loader and layers hide a
+ * VkSurfaceKHR from the driver, so `surfaceIndex` names it: the headless surfaces that exist are
+ * numbered from 0, oldest first. If there is no such surface, the result is
+ * VK_ERROR_SURFACE_LOST_KHR. */
+
+/* Gives the surface a size, as a window has. A swapchain of any other extent is out of date from
+ * then on. 0 by 0 minimises it, and 0xFFFFFFFF by 0xFFFFFFFF lets each swapchain choose again.
+ *
+ * VK_SUCCESS                      The surface has that size.
+ * VK_ERROR_INITIALIZATION_FAILED  No window can have it, and standard error says why. */
+typedef VkResult(VKAPI_PTR* PFN_vkResizeSurfaceBATON)(VkDevice device, uint32_t surfaceIndex,
+                                                      VkExtent2D extent);
+
+/* Reads the last presented frame that is past its wait semaphores, as every frame is after
+ * vkQueueWaitIdle. The frame outlasts its swapchain.
+ *
+ * Pixels are four bytes of red, green, blue and alpha, with the top row first and no padding. Alpha
+ * is 255 unless the swapchain's compositeAlpha uses it. `*pSize` is the room in `pPixels`, which may
+ * be null, and is set to the bytes of the frame. `*pExtent` is set to its extent.
+ *
+ * VK_SUCCESS     The frame is in `pPixels`, if that is not null.
+ * VK_INCOMPLETE  There is too little room, and no pixel is written.
+ * VK_NOT_READY   Nothing has been presented, and the size and the extent are zero. */
+typedef VkResult(VKAPI_PTR* PFN_vkReadSurfaceBATON)(VkDevice device, uint32_t surfaceIndex,
+                                                    VkExtent2D* pExtent, size_t* pSize,
+                                                    void* pPixels);
+
 #ifdef __cplusplus
 }
 #endif

@@ -5,10 +5,12 @@
 build_packages=(
     g++ cmake ninja-build python3 libvulkan-dev libxxhash-dev
     llvm-19-dev libzstd-dev zlib1g-dev spirv-tools spirv-headers glslang-tools
+    libxcb1-dev libxcb-shm0-dev libwayland-dev libpng-dev
 )
 test_packages=(
     libgtest-dev libgmock-dev libvkfft-dev libjansson-dev vulkan-tools vulkan-validationlayers
     git dpkg-dev file
+    xvfb weston wayland-protocols libx11-xcb-dev
     glslang-dev ffmpeg mesa-vulkan-drivers
 )
 if [[ $(uname -m) == x86_64 ]]; then

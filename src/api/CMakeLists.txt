@@ -1,4 +1,4 @@
-baton_add_layer(api header inspect queue exec raster shader format sync base)
+baton_add_layer(api header present inspect queue exec raster shader format sync base)
 
 # xxHash is compiled in from its header, so the driver needs no further library.
 find_path(BATON_XXHASH_HEADERS xxhash.h REQUIRED NO_CMAKE_FIND_ROOT_PATH)

@@ -15,6 +15,7 @@ namespace baton {
 namespace {
 
 constexpr uint64_t kMaxThreads = 1024;
+constexpr uint64_t kMaxRefreshHz = 10'000;
 constexpr uint64_t kMaxPeriodMs = 1'000'000'000;
 constexpr uint64_t kMaxHeapBytes = uint64_t{1} << 46;
 
@@ -143,6 +144,29 @@ bool parseGroupOrder(std::string_view value, Settings& settings) {
            (!seedText || settings.groupOrder == GroupOrder::Random);
 }
 
+bool parseRefreshRate(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+
+    settings.refreshHz = parseInRange(text, 1, kMaxRefreshHz);
+    return settings.refreshHz || text == "off";
+}
+
+bool parseFrameRange(std::string_view value, Settings& settings) {
+    const std::string text = normalised(value);
+    const auto [span, stepText] = splitOnce(text, ':');
+    const auto [firstText, lastText] = splitOnce(span, '-');
+
+    const auto first = parseInRange(firstText, 1, UINT64_MAX);
+    const auto last = lastText == "" ? UINT64_MAX : parseNumber(lastText.value_or(firstText));
+    const auto step = parseInRange(stepText.value_or("1"), 1, UINT64_MAX);
+    if (!first || !last || !step || *last < *first) {
+        return false;
+    }
+
+    settings.frameRange = {*first, *last, *step};
+    return true;
+}
+
 bool parseVectorWidth(std::string_view value, Settings& settings) {
     const std::string text = normalised(value);
 
@@ -231,6 +255,13 @@ constexpr std::array kSettings = {
     SettingInfo{"BATON_CALL_COUNTS", "FILE", "", "a path, in which %p is the process id",
                 "Appends how often each fallible command was called",
                 &keepText<&Settings::callCountsPath>},
+    SettingInfo{"BATON_REFRESH_HZ", "HZ", "off", "off or a whole number from 1 to 10000",
+                "Gives headless and X11 surfaces a vertical blank", &parseRefreshRate},
+    SettingInfo{"BATON_FRAMES", "FOLDER", "", "a path, in which %p is the process id",
+                "Saves presented frames as numbered PNG files", &keepText<&Settings::framesPath>},
+    SettingInfo{"BATON_FRAME_RANGE", "RANGE", "1-",
+                "N, FIRST-LAST or FIRST-, counted from 1, with an optional :STEP",
+                "Which frames are saved", &parseFrameRange},
     SettingInfo{"BATON_VECTOR_WIDTH", "LANES", "auto", "auto, 4, 8 or 16",
                 "The widest vector that shaders use, in 32-bit lanes", &parseVectorWidth},
     SettingInfo{"BATON_ALL_VARYING", "SWITCH", "off", "off or on",

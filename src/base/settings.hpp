@@ -51,6 +51,17 @@ struct QueueFamilySetting {
     uint32_t queueCount;
 };
 
+// Frames are numbered from 1.
+struct FrameRange {
+    uint64_t first = 1;
+    uint64_t last = UINT64_MAX;
+    uint64_t step = 1;
+
+    bool includes(uint64_t frame) const {
+        return frame >= first && frame <= last && (frame - first) % step == 0;
+    }
+};
+
 // An empty optional or string means that the driver chooses, or that the feature is off.
 struct Settings {
     std::vector<QueueFamilySetting> queueFamilies;
@@ -70,6 +81,9 @@ struct Settings {
     uint64_t groupOrderSeed = 0;
     std::string tracePath;
     std::string callCountsPath;
+    std::optional<uint32_t> refreshHz;
+    std::string framesPath;
+    FrameRange frameRange;
     std::optional<uint32_t> vectorWidth;
     bool allVarying = false;
     // These change what the device reports, and nothing else.

@@ -8,6 +8,7 @@
 #include "icd/entry_guards.hpp"
 #include "icd/entry_table.hpp"
 #include "icd/fork_guards.hpp"
+#include "icd/surface_controls.hpp"
 
 namespace baton::icd {
 namespace {
@@ -99,6 +100,8 @@ constexpr Entry kControls[] = {
     control<PFN_vkGetHangReportBATON, &getHangReport>("vkGetHangReportBATON"),
     control<PFN_vkLoseDeviceBATON, &loseDevice>("vkLoseDeviceBATON"),
     control<PFN_vkPauseQueueBATON, &pauseQueue>("vkPauseQueueBATON"),
+    control<PFN_vkReadSurfaceBATON, &readSurface>("vkReadSurfaceBATON"),
+    control<PFN_vkResizeSurfaceBATON, &resizeSurface>("vkResizeSurfaceBATON"),
     control<PFN_vkResumeQueueBATON, &resumeQueue>("vkResumeQueueBATON"),
     control<PFN_vkStepQueueBATON, &stepQueue>("vkStepQueueBATON"),
 };

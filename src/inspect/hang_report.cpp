@@ -43,6 +43,10 @@ string objectName(sync::Point point) {
 }
 
 string batchName(const QueueState& queue, queue::Batch& batch) {
+    if (batch.hasJob()) {
+        return string(batch.label());
+    }
+
     const string label = batch.label().empty() ? "" : " [" + quoted(batch.label()) + "]";
     return str(queue::describeBatch(batch)) + label + " on " + str(queue.worker->describe());
 }
@@ -58,6 +62,16 @@ string wish(sync::Point point) {
             return objectName(point) + " to be set";
         case CounterKind::Query:
             return "a result from " + objectName(point);
+        case CounterKind::DeliveredFrames:
+            return "present " + std::to_string(point.value) + " of " + objectName(point) +
+                   " to get its semaphores";
+        case CounterKind::PresentId:
+            return "the present of " + objectName(point) + " with id " +
+                   std::to_string(point.value);
+        case CounterKind::FinishedFrames:
+            return "the window to take a frame of " + objectName(point);
+        case CounterKind::SpareImages:
+            return "an image of " + objectName(point);
         default:
             return objectName(point) + " to be signalled";
     }
@@ -120,13 +134,16 @@ string queueLines(const QueueState& queue) {
         case QueueState::Phase::Paused:
             return start + " cannot start: the queue is paused";
         default:
-            return start + " is running " + runningDetail(queue.activity);
+            return start + (queue.batch().hasJob()
+                                ? " is waiting for the window"
+                                : " is running " + runningDetail(queue.activity));
     }
 }
 
 string linkLines(const Link& link, bool closesCycle) {
     if (link.queue == nullptr) {
-        return "\n    which nothing submitted will do";
+        const bool isWindows = link.point.counter->notes.kind == CounterKind::FinishedFrames;
+        return isWindows ? "" : "\n    which nothing submitted will do";
     }
 
     const bool isFirstInLine = link.batch == &link.queue->batch();
@@ -161,6 +178,18 @@ Verdict verdictOnMissingResult(const string& pool) {
             "check that the commands that write it were submitted, and not reset since"};
 }
 
+Verdict verdictOnSlowWindow(const string& subject) {
+    return {"the window system has not finished with " + subject,
+            "check that the X server is running, and that no other connection has grabbed it"};
+}
+
+Verdict verdictOnStarvedPresent(const Link& present, sync::Point semaphore) {
+    return {string(present.queue->batch().label()) + " waits for " + objectName(semaphore) +
+                ", which nothing submitted will signal",
+            "submit the frame's commands, with that semaphore to signal, before presenting it; "
+            "check that the submit succeeded"};
+}
+
 Verdict verdictOnMissingSignal(sync::Point point) {
     const sync::CounterNotes& notes = point.counter->notes;
     const string name = objectName(point);
@@ -188,6 +217,16 @@ Verdict verdictOnMissingSignal(sync::Point point) {
                     "submit the commands that set it, or call vkSetEvent"};
         case CounterKind::Query:
             return verdictOnMissingResult(name);
+        case CounterKind::SpareImages:
+            return {"the program holds every image that " + name + " can give",
+                    "present or release an image before acquiring another; only the number of "
+                    "images less minImageCount, plus one, may be held at once"};
+        case CounterKind::PresentId:
+            return {"no present of " + name + " has the id " + std::to_string(point.value) +
+                        " or a higher one",
+                    "give the present that id with VkPresentIdKHR; each swapchain has its own ids"};
+        case CounterKind::FinishedFrames:
+            return verdictOnSlowWindow("a frame of " + name);
         default:
             return {"nothing submitted will signal " + name,
                     "each wait on a binary semaphore uses up one signal, which is submitted first"};
@@ -196,11 +235,16 @@ Verdict verdictOnMissingSignal(sync::Point point) {
 
 Verdict verdictOn(const Diagnosis& diagnosis) {
     const Link& last = diagnosis.chain.back();
+    const Link* waiter = diagnosis.chain.size() > 1 ? &last - 1 : nullptr;
 
     switch (diagnosis.cause) {
         case Cause::Cycle:
             return verdictOnCycle(diagnosis);
         case Cause::NoSignaller:
+            if (waiter != nullptr && waiter->queue->batch().hasJob() &&
+                !last.point.counter->isShared() && !last.point.counter->notes.isSyncFile) {
+                return verdictOnStarvedPresent(*waiter, last.point);
+            }
             return verdictOnMissingSignal(last.point);
         case Cause::PausedQueue:
             return {str(last.queue->worker->describe()) + " is paused",
@@ -210,6 +254,10 @@ Verdict verdictOn(const Diagnosis& diagnosis) {
                     "set it earlier on the same queue, or with vkSetEvent before the submit"};
         case Cause::RunningCommand:
             break;
+    }
+
+    if (last.queue->batch().hasJob()) {
+        return verdictOnSlowWindow(string(last.queue->batch().label()));
     }
 
     const exec::Activity::Description& activity = last.queue->activity;

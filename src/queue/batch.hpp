@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <span>
 #include <string_view>
 
@@ -31,16 +32,29 @@ struct Booking {
     bool joinsNext;
 };
 
+struct Batch;
+
+// What a batch of the presentation engine does in place of commands. It lives in the batch, and is
+// never destroyed.
+class Job {
+public:
+    virtual void run(Batch& batch) const = 0;
+
+protected:
+    ~Job() = default;
+};
+
 struct BatchShape {
     uint32_t waitCount = 0;
     uint32_t streamCount = 0;
     uint32_t signalCount = 0;
     uint8_t labelBytes = 0;
     bool isBooked = false;
+    uint8_t jobBytes = 0;
 };
 
-// One batch of a submission, followed in memory by its waits, signals, streams, booking and label.
-// With one stream and one signal, all of that is a single cache line.
+// One batch of a submission, followed in memory by its waits, signals, streams, booking, job and
+// label. With one stream and one signal, all of that is a single cache line.
 struct Batch {
     // If set, this is no batch, and the next one is there.
     Batch* redirect;
@@ -79,7 +93,11 @@ struct Batch {
 
     Booking& booking() { return *at<Booking>(bookingOffset(shape)); }
 
-    // The queue's innermost label when the batch was submitted.
+    void* jobStorage() { return at<void>(jobOffset(shape)); }
+    bool hasJob() const { return shape.jobBytes != 0; }
+    const Job& job() { return *std::launder(at<Job>(jobOffset(shape))); }
+
+    // The queue's innermost label when the batch was submitted, or the name of its job.
     char* labelStorage() { return at<char>(labelOffset(shape)); }
     std::string_view label() { return {labelStorage(), shape.labelBytes}; }
 
@@ -93,9 +111,11 @@ private:
         return streamsOffset(shape) + shape.streamCount * sizeof(void*);
     }
 
-    static size_t labelOffset(const BatchShape& shape) {
+    static size_t jobOffset(const BatchShape& shape) {
         return bookingOffset(shape) + (shape.isBooked ? sizeof(Booking) : 0);
     }
+
+    static size_t labelOffset(const BatchShape& shape) { return jobOffset(shape) + shape.jobBytes; }
 
     template <typename T>
     T* at(size_t offset) {

@@ -8,6 +8,25 @@
 namespace baton::queue {
 namespace {
 
+struct DutyWords {
+    const char* threadName;
+    const char* beforeQueue;
+};
+
+DutyWords wordsFor(Duty duty) {
+    switch (duty) {
+        case Duty::Presents:
+            return {"baton-p", "the presents of "};
+        case Duty::Acquires:
+            return {"baton-a", "the acquires of "};
+        default:
+            return {"baton-q", ""};
+    }
+}
+
+}  // namespace
+namespace {
+
 // A real-time thread's yield gives nothing to an ordinary thread on its CPU, so in the end it
 // sleeps.
 void makeWayForWorker(uint32_t attempt) {
@@ -25,8 +44,11 @@ void makeWayForWorker(uint32_t attempt) {
 }  // namespace
 
 ShortText describeBatch(Batch& batch) {
-    ShortText text;
+    if (batch.hasJob()) {
+        return ShortText(batch.label());
+    }
 
+    ShortText text;
     text << "submission " << batch.submission;
     if (batch.indexInSubmission != 0) {
         text << ", batch " << batch.indexInSubmission + 1U;
@@ -57,15 +79,16 @@ bool Worker::start(Batch* first) {
     lane_.booked = lane_.unplanned = lane_.unexamined = cursor_;
     headPosition_.store(first, std::memory_order_relaxed);
 
-    ShortText name("baton-q");
+    ShortText name(wordsFor(identity_.duty).threadName);
     name << identity_.family << "." << identity_.index;
     return thread_.start<&Worker::run>(engine_.threads(), *this, name.cString());
 }
 
 ShortText Worker::describe() const {
     const bool isNamed = !owner_.name().isEmpty();
-    ShortText text = isNamed ? owner_.describe() : ShortText("VkQueue");
+    ShortText text(wordsFor(identity_.duty).beforeQueue);
 
+    text << (isNamed ? owner_.describe().view() : "VkQueue");
     return text << " (family " << identity_.family << ", index " << identity_.index << ")";
 }
 
@@ -248,7 +271,7 @@ bool Worker::executeTraced(Batch& batch) {
     const TraceSlice batchSlice(writer, track_, "batch", describeBatch(batch).view());
     std::optional<TraceSlice> labelSlice;
 
-    if (!batch.label().empty()) {
+    if (!batch.label().empty() && !batch.hasJob()) {
         labelSlice.emplace(writer, track_, "label", batch.label());
     }
 
@@ -284,6 +307,11 @@ bool Worker::execute(Batch& batch) {
 }
 
 bool Worker::runCommands(Batch& batch) {
+    if (batch.hasJob()) {
+        batch.job().run(batch);
+        return !engine_.isStopping();
+    }
+
     const bool shuffles = batch.shape.isBooked && engine_.scheduler()->shuffles();
 
     if (shuffles && !isJoining_) {

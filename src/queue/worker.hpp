@@ -10,11 +10,16 @@ namespace baton::queue {
 
 class Engine;
 
+// The last two are those of the presentation engine's queues, which stand beside one of the
+// program's.
+enum class Duty { Commands, Presents, Acquires };
+
 struct QueueIdentity {
     uint32_t family;
     uint32_t index;
     // Added to the nice value of the worker's thread.
     int niceStep;
+    Duty duty = Duty::Commands;
 };
 
 // The scheduler's record of one queue. Guarded by the inspection lock, but for `planned`.
@@ -61,6 +66,7 @@ public:
     Snapshot snapshot() const;
     uint64_t progress() const { return context_.progress() + completed_.peek(); }
 
+    const Named& owner() const { return owner_; }
     const QueueIdentity& identity() const { return identity_; }
     PauseGate& gate() { return gate_; }
     ScheduleLane& lane() { return lane_; }

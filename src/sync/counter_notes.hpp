@@ -12,7 +12,21 @@ class Named;
 
 namespace baton::sync {
 
-enum class CounterKind : uint8_t { Internal, Fence, Binary, Timeline, QueueProgress, Event, Query };
+enum class CounterKind : uint8_t {
+    Internal,
+    Fence,
+    Binary,
+    Timeline,
+    QueueProgress,
+    Event,
+    Query,
+    // A swapchain's: presents that are past their semaphores, by number and by id; those that the
+    // window has finished with; and images that the program has given back.
+    DeliveredFrames,
+    PresentId,
+    FinishedFrames,
+    SpareImages,
+};
 
 // Room for a struct that one of the layers above declares, and that nobody else looks into. The
 // struct starts as zero bytes and is never destroyed. Its owner says what guards it.

@@ -2,10 +2,12 @@
 
 #include "api/device/extensions.hpp"
 #include "api/device/features.hpp"
+#include "api/present/surface.hpp"
 #include "api/structures.hpp"
 #include "api/sync/queue.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
+#include "present/presenter.hpp"
 
 namespace baton::api {
 namespace {
@@ -36,7 +38,7 @@ queue::EngineOptions engineOptions(PhysicalDevice& physicalDevice, const VkDevic
     const uint32_t usableCpus = physicalDevice.host().usableCpus;
 
     return {
-        .queueCount = countQueues(settings, info),
+        .queueCount = countQueues(settings, info) * (1 + present::Presenter::kLanesPerQueue),
         .threadCount = settings.threads.value_or(usableCpus),
         .usableCpus = usableCpus,
         .schedule = settings.schedule,
@@ -96,6 +98,9 @@ Device::Device(PhysicalDevice& physicalDevice, const Allocator& allocator,
     for (const VkDeviceQueueCreateInfo& family : queueInfos(info)) {
         createQueues(family);
     }
+    if (extensions_.has(Extension::KHR_swapchain) && !queues_.empty()) {
+        createPresenter();
+    }
 }
 
 Device::~Device() {
@@ -109,6 +114,16 @@ void Device::createQueues(const VkDeviceQueueCreateInfo& info) {
         const queue::QueueIdentity identity{info.queueFamilyIndex, index, niceStep};
         queues_.push_back(allocator_.makeOwned<Queue>(*this, identity));
     }
+}
+
+void Device::createPresenter() {
+    const Settings& settings = physicalDevice_.settings();
+    const present::PresenterOptions options{settings.schedule, settings.seed.value_or(0),
+                                            settings.refreshHz.value_or(0),
+                                            physicalDevice_.instance().presentation().saver()};
+
+    presenter_ = allocator_.makeOwned<present::Presenter>(allocator_, engine_, waiter_,
+                                                          queues_.front()->core(), options);
 }
 
 void Device::refuse(const std::string& message, VkResult result) {
@@ -141,8 +156,13 @@ VkResult DeviceWaitIdle(VkDevice handle) {
     Device& device = Device::from(handle);
     const auto idlePoint = [&](size_t index) { return device.queues()[index]->core().idlePoint(); };
 
-    return device.waiter().wait(
+    const VkResult result = device.waiter().wait(
         {"vkDeviceWaitIdle", {device.queues().size(), idlePoint}, queue::WaitMode::All}, kNever);
+
+    if (result != VK_SUCCESS || device.presenter() == nullptr) {
+        return result;
+    }
+    return device.presenter()->waitIdle("vkDeviceWaitIdle", nullptr);
 }
 
 VkResult GetDeviceFaultInfoEXT(VkDevice device, VkDeviceFaultCountsEXT* pFaultCounts,

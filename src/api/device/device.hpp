@@ -9,6 +9,10 @@
 #include "queue/engine.hpp"
 #include "queue/host_waiter.hpp"
 
+namespace baton::present {
+class Presenter;
+}
+
 namespace baton::api {
 
 class Queue;
@@ -40,6 +44,9 @@ public:
     inspect::Watchdog& watchdog() { return watchdog_; }
     std::span<const Owned<Queue>> queues() const { return queues_; }
 
+    // Null unless VK_KHR_swapchain is enabled.
+    present::Presenter* presenter() { return presenter_.get(); }
+
     // Fails the current call, and says why on standard error and to the program's messengers.
     [[noreturn]] void refuse(const std::string& message, VkResult result = VK_ERROR_UNKNOWN);
 
@@ -67,6 +74,7 @@ private:
     };
 
     void createQueues(const VkDeviceQueueCreateInfo& info);
+    void createPresenter();
 
     PhysicalDevice& physicalDevice_;
     inspect::FaultPlan& faults_;
@@ -80,6 +88,7 @@ private:
     inspect::Watchdog watchdog_;
     queue::HostWaiter waiter_;
     Vector<Owned<Queue>> queues_;
+    Owned<present::Presenter> presenter_;
 
     alignas(kCacheLineBytes) BlockCache fenceCache_;
     BlockCache semaphoreCache_;

@@ -99,6 +99,7 @@ FeatureSet availableFeatures(bool canRunShaders) {
     FeatureSet features;
 
     features.add({timelineSemaphore, synchronization2, globalPriorityQuery, hostQueryReset});
+    features.add({presentId, presentWait, swapchainMaintenance1});
     features.add({maintenance4, privateData, deviceFault, bufferDeviceAddress, robustBufferAccess});
 
     features.add({robustImageAccess, imageCubeArray, textureCompressionBC, formatA4R4G4B4,

@@ -9,6 +9,7 @@
 
 #include "api/device/extensions.hpp"
 #include "api/device/limits.hpp"
+#include "api/present/surface.hpp"
 #include "base/clock.hpp"
 #include "base/report/channel.hpp"
 #include "base/report/process_watch.hpp"
@@ -119,8 +120,11 @@ Instance::Instance(const Allocator& allocator, const VkInstanceCreateInfo& info)
       settings_(readSettings()),
       trace_(openTrace(settings_.tracePath)),
       physicalDevice_(*this, settings_),
+      presentation_(allocator.makeOwned<Presentation>(settings_)),
       faults_(inspect::parseFaults(settings_.faults).faults,
               openCallCounts(settings_.callCountsPath)) {}
+
+Instance::~Instance() = default;
 
 VkResult EnumerateInstanceVersion(uint32_t* pApiVersion) {
     *pApiVersion = kApiVersion;

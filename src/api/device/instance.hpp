@@ -10,10 +10,13 @@
 
 namespace baton::api {
 
+class Presentation;
+
 class Instance : public ObjectOf<Instance, VkInstance> {
 public:
     // Reads the settings. A bad one is logged, and throws Error{VK_ERROR_INITIALIZATION_FAILED}.
     Instance(const Allocator& allocator, const VkInstanceCreateInfo& info);
+    ~Instance();
 
     const Allocator& allocator() const { return allocator_; }
     const ExtensionSet& extensions() const { return extensions_; }
@@ -21,6 +24,7 @@ public:
     PhysicalDevice& physicalDevice() { return physicalDevice_; }
     inspect::FaultPlan& faults() { return faults_; }
     Messengers& messengers() { return messengers_; }
+    Presentation& presentation() { return *presentation_; }
 
     // Null unless a trace is being written. A forked child leaves it to its parent.
     TraceWriter* trace() { return forkMark_.isInherited() ? nullptr : trace_.get(); }
@@ -33,6 +37,7 @@ private:
     const std::shared_ptr<TraceWriter> trace_;
     PhysicalDevice physicalDevice_;
     Messengers messengers_;
+    const Owned<Presentation> presentation_;
     inspect::FaultPlan faults_;
 };
 

@@ -5,6 +5,7 @@
 #include "api/image/format_queries.hpp"
 #include "api/memory/device_memory.hpp"
 #include "api/memory/memory_queries.hpp"
+#include "api/present/swapchain.hpp"
 #include "api/structures.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
@@ -149,7 +150,15 @@ VkResult BindImageMemory(VkDevice /*device*/, VkImage image, VkDeviceMemory memo
 VkResult BindImageMemory2(VkDevice device, uint32_t bindInfoCount,
                           const VkBindImageMemoryInfo* pBindInfos) {
     for (const VkBindImageMemoryInfo& info : std::span(pBindInfos, bindInfoCount)) {
-        BindImageMemory(device, info.image, info.memory, info.memoryOffset);
+        const auto* presentable = findInChain<VkBindImageMemorySwapchainInfoKHR>(
+            info.pNext, VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR);
+
+        if (presentable != nullptr && presentable->swapchain != VK_NULL_HANDLE) {
+            Swapchain::from(presentable->swapchain)
+                .bind(Image::from(info.image), presentable->imageIndex);
+        } else {
+            BindImageMemory(device, info.image, info.memory, info.memoryOffset);
+        }
     }
     return VK_SUCCESS;
 }

@@ -1,6 +1,7 @@
 #include "api/sync/payload_holder.hpp"
 
 #include "base/text/log.hpp"
+#include "present/presenter.hpp"
 
 namespace baton::api {
 
@@ -58,6 +59,11 @@ void PayloadHolder::replace(sync::ExternalPayload*& slot, sync::ExternalPayload*
 }
 
 void PayloadHolder::cleanUp() {
+    if (present::Presenter* presenter = device_.presenter()) {
+        const bool isFence = own_.counter().notes.kind == sync::CounterKind::Fence;
+        presenter->letGo(own_.counter(), isFence ? "vkDestroyFence" : "vkDestroySemaphore");
+    }
+
     replace(temporary_, nullptr);
     replace(permanent_, nullptr);
     device_.engine().quiesce();

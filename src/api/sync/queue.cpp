@@ -1,6 +1,7 @@
 #include "api/sync/queue.hpp"
 
 #include "generated/prototypes.hpp"
+#include "present/presenter.hpp"
 
 namespace baton::api {
 
@@ -41,7 +42,14 @@ void GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* pQueueInfo, VkQu
 
 VkResult QueueWaitIdle(VkQueue handle) {
     Queue& queue = Queue::from(handle);
-    return queue.device().waiter().wait("vkQueueWaitIdle", queue.core().idlePoint(), kNever);
+    Device& device = queue.device();
+    const VkResult result =
+        device.waiter().wait("vkQueueWaitIdle", queue.core().idlePoint(), kNever);
+
+    if (result != VK_SUCCESS || device.presenter() == nullptr) {
+        return result;
+    }
+    return device.presenter()->waitIdle("vkQueueWaitIdle", &queue.core());
 }
 
 void QueueBeginDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT* pLabelInfo) {

@@ -112,6 +112,8 @@ def source(registry: Registry) -> str:
 
 #include <cstring>
 
+#include "api/present/platforms.hpp"
+
 namespace baton::api {{
 namespace {{
 

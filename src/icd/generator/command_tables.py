@@ -7,6 +7,14 @@ def fallible_commands(registry: Registry) -> list[Command]:
     return [command for command in registry.commands if command.errors]
 
 
+def faults_of(command: Command) -> list[str]:
+    """A window that no longer quite fits is no error, but programs must cope with it too."""
+    can_be_suboptimal = "VK_ERROR_OUT_OF_DATE_KHR" in command.errors
+    # Only a program that has asked for the whole screen can lose it, and none can ask.
+    errors = [error for error in command.errors if "FULL_SCREEN_EXCLUSIVE" not in error]
+    return errors + ["VK_SUBOPTIMAL_KHR"] * can_be_suboptimal
+
+
 def header(registry: Registry) -> str:
     commands = fallible_commands(registry)
     enumerators = "".join(f"    {command.short_name},\n" for command in commands)
@@ -54,7 +62,8 @@ def source(registry: Registry) -> str:
 
     for command in fallible_commands(registry):
         array = f"k{command.short_name}Errors"
-        items = [f'{{"{error.removeprefix("VK_ERROR_")}", {error}}}' for error in command.errors]
+        items = [f'{{"{fault.removeprefix("VK_").removeprefix("ERROR_")}", {fault}}}'
+                 for fault in faults_of(command)]
         errors += f"constexpr CommandError {array}[] = {{{', '.join(items)}}};\n"
         infos += f'    {{"{command.name}", {str(command.is_global).lower()}, {array}}},\n'
         for name in command.conditions:

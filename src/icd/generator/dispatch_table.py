@@ -14,6 +14,18 @@ HOST_WAITS = {"vkDeviceWaitIdle", "vkGetFenceStatus", "vkQueueWaitIdle", "vkWait
 HOST_SIGNALS = {"vkImportFenceFdKHR", "vkImportSemaphoreFdKHR", "vkResetEvent", "vkResetFences",
                 "vkSetEvent", "vkSignalSemaphore"}
 
+# How a parameter leads to the surface or the swapchains that a fault is to stay with.
+FAULT_SUBJECTS = {
+    "VkAcquireNextImageInfoKHR": "->swapchain",
+    "VkPhysicalDeviceSurfaceInfo2KHR": "->surface",
+    "VkPresentInfoKHR": "",
+    "VkReleaseSwapchainImagesInfoEXT": "->swapchain",
+    "VkReleaseSwapchainImagesInfoKHR": "->swapchain",
+    "VkSurfaceKHR": "",
+    "VkSwapchainCreateInfoKHR": "",
+    "VkSwapchainKHR": "",
+}
+
 
 def signature(command: Command) -> str:
     return ", ".join(parameter.declaration for parameter in command.parameters)
@@ -26,6 +38,8 @@ def prototypes(registry: Registry) -> str:
     return f"""#pragma once
 
 #include <vulkan/vulkan_core.h>
+
+#include "api/present/platforms.hpp"
 
 namespace baton::api {{
 
@@ -67,6 +81,18 @@ def fork_guard(registry: Registry, command: Command) -> str:
             f"{{ {clear_outputs(registry, command)}return {error}; }}\n    ")
 
 
+def lasting_fault(command: Command, call: str, cleanup: str) -> str:
+    """For a command on a surface or a swapchain. See api/present/faults.hpp."""
+    inputs = [p for p in command.parameters if "const" in p.declaration or "*" not in p.declaration]
+    subject = next((p for p in inputs if p.type in FAULT_SUBJECTS), None)
+
+    if subject is None:
+        return ""
+    arguments = f"fault, {inputs[0].name}, {subject.name}{FAULT_SUBJECTS[subject.type]}"
+    return (f"if (api::applyFault({arguments})) {{ {cleanup}const VkResult own = {call}; "
+            "return own == VK_SUCCESS ? fault : own; } ")
+
+
 def body(registry: Registry, command: Command) -> str:
     arguments = ", ".join(parameter.name for parameter in command.parameters)
     call = f"api::{command.short_name}({arguments})"
@@ -85,8 +111,9 @@ def body(registry: Registry, command: Command) -> str:
     is_submit = command.name.startswith("vkQueueSubmit")
     # A submit that loses the device still owes other processes its signals.
     on_loss = f"if (fault == VK_ERROR_DEVICE_LOST) {{ {call}; }} " if is_submit else ""
+    lasting = lasting_fault(command, call, cleanup)
     return (f"if (const VkResult fault = injectFault({owner}CommandId::{command.short_name})) "
-            f"{{ {on_loss}{cleanup}return fault; }}\n    return {call};")
+            f"{{ {on_loss}{lasting}{cleanup}return fault; }}\n    return {call};")
 
 
 def handler(command: Command) -> str:
@@ -128,6 +155,7 @@ def source(registry: Registry) -> str:
 
     return f"""#include <algorithm>
 
+#include "api/present/faults.hpp"
 #include "generated/prototypes.hpp"
 #include "icd/entry_guards.hpp"
 #include "icd/entry_table.hpp"

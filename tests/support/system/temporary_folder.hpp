@@ -14,7 +14,10 @@ namespace baton::test {
 // An empty folder that is removed, with all in it, at the end of the scope.
 class TemporaryFolder {
 public:
-    TemporaryFolder() { requireSystem(mkdtemp(path_.data()) != nullptr ? 0 : -1, "mkdtemp"); }
+    explicit TemporaryFolder(std::string pattern = builtFile("test-XXXXXX"))
+        : path_(std::move(pattern)) {
+        requireSystem(mkdtemp(path_.data()) != nullptr ? 0 : -1, "mkdtemp");
+    }
 
     ~TemporaryFolder() {
         const auto removeEntry = [](const char* path, const struct stat*, int, FTW*) {
@@ -29,7 +32,7 @@ public:
     std::string file(const std::string& name) const { return path_ + "/" + name; }
 
 private:
-    std::string path_ = builtFile("test-XXXXXX");
+    std::string path_;
 };
 
 }  // namespace baton::test

@@ -30,7 +30,14 @@ constexpr VkDebugUtilsMessengerCreateInfoEXT kLayerMessenger{
 Instance::Instance(const Options& options) : allocator_(options.allocator) {
     const bool validates = underValidation() && !options.instanceMayFail;
     const char* layer = "VK_LAYER_KHRONOS_validation";
-    const char* extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
+    std::vector<const char*> extensions{VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
+    if (options.presents) {
+        extensions.insert(extensions.end(),
+                          {"VK_KHR_surface", "VK_KHR_get_surface_capabilities2",
+                           "VK_EXT_surface_maintenance1", "VK_EXT_headless_surface",
+                           "VK_KHR_xcb_surface", "VK_KHR_xlib_surface", "VK_KHR_wayland_surface"});
+    }
+
     const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                         .apiVersion = VK_API_VERSION_1_3};
     const VkInstanceCreateInfo info{
@@ -39,8 +46,8 @@ Instance::Instance(const Options& options) : allocator_(options.allocator) {
         .pApplicationInfo = &application,
         .enabledLayerCount = validates ? 1U : 0U,
         .ppEnabledLayerNames = &layer,
-        .enabledExtensionCount = 1,
-        .ppEnabledExtensionNames = &extension,
+        .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+        .ppEnabledExtensionNames = extensions.data(),
     };
 
     const ScopedEnvironment settings(options.settings);
@@ -126,7 +133,8 @@ void Device::createDevice(const Options& options) {
     for (const VkExtensionProperties& extension : extensions) {
         // Presentation needs a surface extension on the instance.
         const std::string_view name = extension.extensionName;
-        if (name.find("swapchain") == name.npos && name.find("present") == name.npos) {
+        if (options.presents ||
+            (name.find("swapchain") == name.npos && name.find("present") == name.npos)) {
             extensionNames.push_back(extension.extensionName);
         }
     }

@@ -44,6 +44,9 @@ struct Options {
 
     // Keeps the validation layer out, since 1.3.239 leaks when vkCreateInstance fails.
     bool instanceMayFail = false;
+
+    // Enables the extensions for surfaces and swapchains.
+    bool presents = false;
 };
 
 // Runs one of Vulkan's count-then-fill queries: enumerate<VkLayerProperties>(vkEnumerate..., ...).
