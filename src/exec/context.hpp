@@ -2,6 +2,7 @@
 
 #include "base/statistics.hpp"
 #include "exec/activity.hpp"
+#include "exec/fetched_arguments.hpp"
 #include "exec/resident.hpp"
 #include "exec/runtime.hpp"
 
@@ -35,6 +36,8 @@ public:
     // Where the queue's renderer lives.
     Resident& graphics() { return graphics_; }
 
+    FetchedArguments& fetchedArguments() { return fetchedArguments_; }
+
     Activity& activity() { return activity_; }
 
     // See WorkerPool::share.
@@ -58,6 +61,7 @@ private:
     Activity activity_;
     Statistics statistics_{};
     Resident graphics_;
+    FetchedArguments fetchedArguments_;
 };
 
 }  // namespace baton::exec
