@@ -39,6 +39,9 @@ struct CompileOptions {
 
     // Nonzero turns off the analysis of uniform and affine values.
     uint32_t allVarying = 0;
+
+    // The ProbeOptions of shader/probe.hpp.
+    uint32_t probes = 0;
 };
 
 struct CompileRequest {

@@ -12,6 +12,12 @@ namespace baton::shader {
 
 inline constexpr size_t kScratchAlignment = 64;
 
+// A function of the driver that a kernel calls through a pointer in a descriptor. It finds its
+// inputs in `words` and leaves its results there, from words[0] on. Only the lanes in `laneMask`
+// hold meaningful inputs.
+using HelperFunction = void (*)(const void* first, const void* second, LaneWords* words,
+                                uint32_t laneMask);
+
 // What is bound for a dispatch or a draw.
 struct Resources {
     const std::byte* sets[kMaxDescriptorSets] = {};
@@ -23,6 +29,10 @@ struct Resources {
     // Never null. Polled by every loop and before every workgroup: once it is nonzero, the kernel
     // returns with its work unfinished.
     const std::atomic<uint32_t>* stop = nullptr;
+
+    // For code that is compiled with probes: what it calls, and what the checker knows it by.
+    HelperFunction probe = nullptr;
+    const void* probeSubject = nullptr;
 };
 
 // What all the workgroups of a dispatch share. The kernel only reads it.
@@ -53,11 +63,5 @@ struct KernelInfo {
     uint32_t hasLoops = 0;
     uint32_t unused = 0;
 };
-
-// A function of the driver that a kernel calls through a pointer in a descriptor. It finds its
-// inputs in `words` and leaves its results there, from words[0] on. Only the lanes in `laneMask`
-// hold meaningful inputs.
-using HelperFunction = void (*)(const void* first, const void* second, LaneWords* words,
-                                uint32_t laneMask);
 
 }  // namespace baton::shader

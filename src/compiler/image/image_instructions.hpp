@@ -18,6 +18,15 @@ struct ImageType {
     bool isSigned = false;
 };
 
+// An access, as a shader with probes tells of it. Only a sample has a sampler.
+struct ImageProbe {
+    ir::Value descriptor;
+    ir::Value sampler;
+    ir::Values words;
+    uint16_t flags;
+    bool readsQuads;
+};
+
 // What the reader knows of an instruction's ids.
 class Operands {
 public:
@@ -40,6 +49,8 @@ public:
 
     // The fragment's x, y and layer, as integers.
     virtual ir::Values fragmentPosition() = 0;
+
+    virtual void probeImage(const ImageProbe& probe) = 0;
 
 protected:
     ~Operands() = default;

@@ -74,6 +74,9 @@ public:
 
     ir::Values emit() {
         words_[format::kSampleFlags] = view_.builder().u32(flags_);
+        if ((flags_ & format::kSampleQueriesLod) == 0) {
+            view_.probeSample(words_, (flags_ & format::kSampleHasQuadGradients) != 0);
+        }
         return view_.call(offsetof(format::ImageRoutines, sample), words_, 4,
                           (flags_ & format::kSampleHasQuadGradients) != 0);
     }

@@ -160,23 +160,29 @@ ir::Values lowerRead(const ViewAccess& view, const spirv::Instruction& instructi
             words[axis] = ir::Expr(view.builder(), fragment[axis]) + words[axis];
         }
         words[format::kTexelZ] = fragment[format::kTexelZ];
+        view.probeTexel(words);
         return view.call(offsetof(format::ImageRoutines, read), std::move(words), 4);
     }
 
     const format::FormatInfo* declared = inlineFormatOf(view.type().format);
     if (declared != nullptr && instruction.op == spv::Op::OpImageRead) {
+        view.probeTexel(words);
         return readDeclared(view, *declared, words);
     }
     if (extra.lod.empty() || extra.lod[0]->isConstant(0) || view.type().isMultisampled) {
+        view.probeTexel(words);
         return view.call(offsetof(format::ImageRoutines, read), std::move(words), 4);
     }
     words[format::kTexelLevel] = wordAt(view.builder(), extra.lod, 0);
+    view.probeTexel(words, true);
     return view.call(offsetof(format::ImageRoutines, fetch), std::move(words), 4);
 }
 
 void lowerWrite(const ViewAccess& view, const spirv::Instruction& instruction, Operands& operands) {
     const ImageOperands extra = readImageOperands(instruction, 3, operands);
     ir::Values words = texelPosition(view, operands.scalarsOf(instruction[1]), extra);
+
+    view.probeTexel(words);
 
     const ir::Values texel = operands.scalarsOf(instruction[2]);
     for (size_t index = 0; index < 4; ++index) {
@@ -197,6 +203,7 @@ ir::Values lowerTexelPointer(const ViewAccess& view, const spirv::Instruction& i
                              Operands& operands) {
     const ir::Values position = texelPosition(view, operands.scalarsOf(instruction[1]),
                                               {.sample = operands.scalarsOf(instruction[2])});
+    view.probeTexel(position);
     const ir::Address address =
         checkedAddressOf(view, locateTexel(view, position, sizeof(uint32_t)));
     return {address.base, address.size, address.offset};

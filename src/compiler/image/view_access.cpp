@@ -1,6 +1,7 @@
 #include "compiler/image/view_access.hpp"
 
 #include "shader/kernel.hpp"
+#include "shader/probe.hpp"
 
 namespace baton::compiler::image {
 
@@ -8,7 +9,7 @@ namespace baton::compiler::image {
 static_assert(format::kSampleOperandCount <= ir::kMaxHelperWords);
 
 ViewAccess::ViewAccess(ir::Builder& builder, Operands& operands, spirv::Id image)
-    : builder_(builder), type_(operands.imageTypeOf(image)) {
+    : builder_(builder), operands_(operands), type_(operands.imageTypeOf(image)) {
     if (ir::bitCount(type_.sampledType) > 32) {
         failUnsupported("an image of 64-bit texels");
     }
@@ -20,7 +21,8 @@ ViewAccess::ViewAccess(ir::Builder& builder, Operands& operands, spirv::Id image
         return builder.loadField(descriptor, offsetBytes, ir::Type::I64,
                                  hoistsFields_ ? ir::kSpeculatable : 0);
     };
-    view_ = loadPointer(descriptors.at(0), offsetof(shader::ImageDescriptor, view));
+    descriptor_ = descriptors.at(0);
+    view_ = loadPointer(descriptor_, offsetof(shader::ImageDescriptor, view));
     if (descriptors.size() == 2) {
         sampler_ = loadPointer(descriptors[1], offsetof(shader::ImageDescriptor, sampler));
     }
@@ -70,6 +72,20 @@ ir::Values ViewAccess::call(size_t routineOffsetBytes, ir::Values words, uint32_
         .resultCount = resultCount,
         .readsQuads = readsQuads,
     });
+}
+
+void ViewAccess::probeTexel(const ir::Values& words, bool hasLevel) const {
+    const uint16_t flags = (words[format::kTexelY] != nullptr ? shader::kProbeHasY : 0) |
+                           (words[format::kTexelZ] != nullptr ? shader::kProbeHasZ : 0) |
+                           (type_.isMultisampled ? shader::kProbeHasSample : 0) |
+                           (hasLevel ? shader::kProbeHasLevel : 0);
+    operands_.probeImage(
+        {descriptor_, nullptr, {words.begin(), words.begin() + format::kTexelValue}, flags, false});
+}
+
+void ViewAccess::probeSample(const ir::Values& words, bool readsQuads) const {
+    static_assert(uint32_t{format::kSampleOperandCount} <= shader::kProbeSampler);
+    operands_.probeImage({descriptor_, sampler_, words, 0, readsQuads});
 }
 
 ir::Expr wordAt(ir::Builder& builder, const ir::Values& scalars, size_t index) {

@@ -25,9 +25,15 @@ public:
     ir::Values call(size_t routineOffsetBytes, ir::Values words, uint32_t resultCount,
                     bool readsQuads = false) const;
 
+    // Before an access, with the words of its routine.
+    void probeTexel(const ir::Values& words, bool hasLevel = false) const;
+    void probeSample(const ir::Values& words, bool readsQuads) const;
+
 private:
     ir::Builder& builder_;
+    Operands& operands_;
     ImageType type_;
+    ir::Value descriptor_ = nullptr;
     ir::Value view_ = nullptr;
     ir::Value sampler_ = nullptr;
     bool hoistsFields_ = false;

@@ -91,6 +91,7 @@ Pointer Reader::defaultPointer(const TypeInfo& type) const {
     Pointer pointer;
     pointer.placement = {&types_[type.pointee], true};
     pointer.address.space = ir::Space::Buffer;
+    pointer.storage = type.storage;
     switch (type.storage) {
         case spv::StorageClass::Function:
         case spv::StorageClass::Private:
@@ -208,6 +209,7 @@ void Reader::readAccessChain(const Instruction& instruction, bool hasElement) {
         advance(pointer, scalarOf(instruction[1]), pointerStride(instruction[0]));
     }
     for (size_t i = hasElement ? 2 : 1; i < instruction.size(); ++i) {
+        checkIndex(pointer, scalarOf(instruction[i]));
         descend(pointer, scalarOf(instruction[i]));
     }
     definePointer(instruction.result, instruction.type, pointer);
@@ -255,7 +257,10 @@ ir::Values Reader::load(const Pointer& pointer) {
     const std::vector<spirv::Leaf> leaves = types_.leavesOf(pointer.placement);
     const Expr offset(builder_, pointer.address.offset);
 
+    probeIndex(pointer, shader::kProbeReads);
+
     ir::Values scalars;
+    uint64_t probedUntil = 0;
     while (scalars.size() < leaves.size()) {
         const spirv::Leaf& leaf = leaves[scalars.size()];
         if (pointer.kind == Pointer::Kind::Variable) {
@@ -274,8 +279,10 @@ ir::Values Reader::load(const Pointer& pointer) {
         } else {
             const bool isBool = leaf.type == ir::Type::Bool;
             const auto count = static_cast<uint32_t>(runLength(leaves, scalars.size()));
-            for (ir::Value value : builder_.load(addressOf(pointer, leaf.offset),
-                                                 isBool ? ir::Type::I32 : leaf.type, count)) {
+            const ir::Address address = probeLoad(pointer, leaves, scalars.size(),
+                                                  count * ir::byteCount(leaf.type), probedUntil);
+            for (ir::Value value :
+                 builder_.load(address, isBool ? ir::Type::I32 : leaf.type, count)) {
                 scalars.push_back(isBool ? ~Expr(builder_, value).equals(0) : value);
             }
         }
@@ -292,6 +299,7 @@ void Reader::store(const Pointer& pointer, const ir::Values& scalars) {
         failInvalid("the memory is read-only");
     }
 
+    probeIndex(pointer, shader::kProbeWrites);
     if (pointer.kind != Pointer::Kind::Variable) {
         return unlessHelper([&] { storeToMemory(pointer, leaves, scalars); });
     }
@@ -299,23 +307,28 @@ void Reader::store(const Pointer& pointer, const ir::Values& scalars) {
     if (pointer.stageVariable != nullptr) {
         noteOutputWrite(pointer);
     }
-    for (size_t i = 0; i < leaves.size(); ++i) {
-        const Expr offset = Expr(builder_, pointer.address.offset) + leaves[i].offset;
-        builder_.storeVariable(rootOf(pointer), offset, scalars[i]);
-    }
+    const auto storeLeaves = [&] {
+        for (size_t i = 0; i < leaves.size(); ++i) {
+            const Expr offset = Expr(builder_, pointer.address.offset) + leaves[i].offset;
+            builder_.storeVariable(rootOf(pointer), offset, scalars[i]);
+        }
+    };
+    pointer.badIndex ? onlyIf(builder_.invert(pointer.badIndex->isBad), storeLeaves) : storeLeaves();
 }
 
 void Reader::storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf>& leaves,
                            const ir::Values& scalars) {
     for (size_t i = 0; i < leaves.size();) {
-        const ir::Address address = addressOf(pointer, leaves[i].offset);
+        const spirv::Leaf& first = leaves[i];
         ir::Values components;
         for (const size_t end = i + runLength(leaves, i); i < end; ++i) {
             const bool isBool = leaves[i].type == ir::Type::Bool;
             components.push_back(isBool ? builder_.resize(scalars[i], ir::Type::I32, false)
                                         : scalars[i]);
         }
-        builder_.store(address, components);
+        const auto bytes = static_cast<uint32_t>(components.size() * ir::byteCount(first.type));
+        builder_.store(probeAccess(pointer, first.offset, bytes, shader::kProbeWrites, components),
+                       components);
     }
 }
 

@@ -87,12 +87,18 @@ shader::KernelInfo Reader::read() {
                 signature_.invocationCount % (2 * request_.options.vectorWidth) == 0;
         }
 
+        if (request_.options.probes != 0) {
+            startProbing();
+        }
         initializeGlobals(entryPoint);
         inlineCall(entryPoint[1], {});
         if (builder_.isReachable()) {
             writeOutputs();
         }
         builder_.finish();
+        if (probing_) {
+            probing_->sites.finish();
+        }
     } catch (const CompileError& error) {
         throw blame(error.status(), error.what());
     } catch (const std::out_of_range&) {

@@ -6,8 +6,11 @@
 #include <map>
 
 #include "compiler/ir/expression.hpp"
+#include "compiler/probes/data_flow.hpp"
+#include "compiler/probes/site_table.hpp"
 #include "compiler/reader/read_shader.hpp"
 #include "compiler/spirv/interface.hpp"
+#include "compiler/spirv/source_lines.hpp"
 #include "compiler/spirv/types.hpp"
 
 namespace baton::compiler::reader {
@@ -49,6 +52,19 @@ struct Pointer {
     // For an input or output of a graphics stage, with every value that the offset can have.
     StageVariable* stageVariable = nullptr;
     std::vector<uint64_t> possibleOffsets;
+
+    // For probes. The variable and the descriptor's address are absent if it was selected or
+    // loaded.
+    struct BadIndex {
+        ir::Value isBad;
+        ir::Value index;
+        ir::Value length;
+    };
+
+    spv::StorageClass storage = spv::StorageClass::Function;
+    Id variable = 0;
+    ir::Value descriptor = nullptr;
+    std::optional<BadIndex> badIndex;
 };
 
 // The value of an id.
@@ -81,6 +97,17 @@ private:
         uint32_t resultVariable = 0;
         std::unordered_map<Id, ir::Node*> targets;
         std::unordered_map<Id, uint32_t> phiVariables;
+    };
+
+    struct Probing {
+        Probing(const spirv::Module& module, const shader::CompileRequest& request,
+                ir::Signature& signature)
+            : lines(request.spirv), flow(module), sites(signature.constantData) {}
+
+        spirv::SourceLines lines;
+        probes::DataFlow flow;
+        probes::SiteTable sites;
+        uint32_t zeroedBytes = 0;
     };
 
     struct SwitchCase {
@@ -226,6 +253,22 @@ private:
     void countedLoop(Expr first, uint32_t end, uint32_t step,
                      const std::function<void(Expr)>& body);
 
+    // probes.cpp
+    void onlyIf(ir::Value condition, const std::function<void()>& body);
+    void startProbing();
+    bool probesWorkgroups() const;
+    ir::Values callProbe(shader::ProbeSite site, const Pointer* pointer, ir::HelperCall call);
+    void probeBarrier(bool isOfWorkgroup);
+    void checkIndex(Pointer& pointer, Expr index);
+    void probeIndex(const Pointer& pointer, uint16_t flags);
+    uint16_t flagsOfRead(bool isAggregate) const;
+    // These two give the address to use, with or without probes.
+    ir::Address probeLoad(const Pointer& pointer, std::span<const spirv::Leaf> leaves, size_t first,
+                          uint32_t bytes, uint64_t& probedUntil);
+    ir::Address probeAccess(const Pointer& pointer, uint64_t offsetBytes, uint32_t bytes,
+                            uint16_t flags, std::span<const ir::Value> stored);
+    void probeImage(const image::ImageProbe& probe) override;
+
     // synchronization.cpp
     bool readSynchronization(const Instruction& instruction);
     void readAtomic(const Instruction& instruction, ir::AtomicOp op);
@@ -267,6 +310,7 @@ private:
     ir::Signature& signature_;
     spirv::Types types_;
     shader::KernelInfo info_;
+    std::optional<Probing> probing_;
 
     std::unordered_map<Id, Object> objects_;
     const Instruction* current_ = nullptr;

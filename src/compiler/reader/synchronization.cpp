@@ -37,6 +37,7 @@ std::optional<ir::AtomicOp> atomicOpOf(spv::Op op) {
 bool Reader::readSynchronization(const Instruction& instruction) {
     if (instruction.op == spv::Op::OpMemoryBarrier) {
         readFence(instruction[0], instruction[1]);
+        probeBarrier(false);
         return true;
     }
 
@@ -46,6 +47,7 @@ bool Reader::readSynchronization(const Instruction& instruction) {
         if (scope == spv::Scope::Workgroup && signature_.subgroupCount() > 1) {
             builder_.append(ir::Op::Barrier, ir::Type::Void, {});
         }
+        probeBarrier(scope == spv::Scope::Workgroup);
         return true;
     }
 
@@ -99,7 +101,11 @@ void Reader::readAtomic(const Instruction& instruction, ir::AtomicOp op) {
     // A helper's result is zero.
     ir::Value old = nullptr;
     const auto access = [&] {
-        old = builder_.atomic(op, addressOf(pointer, 0), value, comparator);
+        const uint16_t flags =
+            shader::kProbeIsAtomic | probes::DataFlow::flagsOfAtomic(instruction.op);
+        probeIndex(pointer, flags);
+        old = builder_.atomic(op, probeAccess(pointer, 0, ir::byteCount(type), flags, {}), value,
+                              comparator);
     };
     if (op == ir::AtomicOp::Load) {
         access();

@@ -158,6 +158,9 @@ void Reader::zeroWorkgroupMemory() {
         return;
     }
 
+    if (probing_) {
+        probing_->zeroedBytes = bytes;
+    }
     countedLoop(localIndex() * 4, bytes, signature_.invocationCount * 4, [&](Expr offset) {
         const ir::Value zero = u32(0);
         builder_.store(
@@ -171,6 +174,7 @@ void Reader::zeroWorkgroupMemory() {
 
 void Reader::readVariable(const Instruction& instruction) {
     Pointer pointer = defaultPointer(types_[instruction.type]);
+    pointer.variable = instruction.result;
     const auto table = tableOfVariable_.find(instruction.result);
     if (table != tableOfVariable_.end()) {
         definePointer(instruction.result, instruction.type, pointerToTable(table->second, pointer));
@@ -210,6 +214,7 @@ Pointer Reader::pointerToTable(Id constant, Pointer pointer) {
 
 Pointer Reader::pointerToGlobal(const Instruction& variable) {
     Pointer pointer = defaultPointer(types_[variable.type]);
+    pointer.variable = variable.result;
     if (module_.decoration(variable.result, spv::Decoration::Volatile)) {
         pointer.address.flags |= ir::kVolatile;
     }
@@ -326,6 +331,9 @@ void Reader::chooseBuffer(Pointer& pointer, ir::Value index) {
                     builder_.load({ir::Space::Physical, flags, array, u32(0), offset}, type)[0]);
     };
     const Expr offset = element * shader::kDescriptorBytes;
+    if (probing_) {
+        pointer.descriptor = offset.resize(ir::Type::I64) + address.base;
+    }
     Expr base = loadElement(address.base, offset, ir::Type::I64);
     address.size = loadElement(address.base, offset + offsetof(shader::BufferDescriptor, sizeBytes),
                                ir::Type::I32);
