@@ -3,7 +3,7 @@ if(BATON_SANITIZE OR NOT BATON_INSTALL OR NOT CMAKE_BUILD_TYPE STREQUAL "Release
     return()
 endif()
 
-foreach(suite IN ITEMS Tree Packages FetchContent)
+foreach(suite IN ITEMS Tree Packages FetchContent Optimization)
     string(TOLOWER "install.${suite}" name)
     add_test(NAME ${name}
              COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/install_test.py" ${suite})

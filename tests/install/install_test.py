@@ -1,5 +1,6 @@
 """Gets Baton in each way that a user can, and runs it from outside the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -123,10 +124,46 @@ class FetchContent(Outside):
         self.call(*git, "commit", "--message=Test")
 
         self.check_consumer(f"-DBATON_URL={repository.as_uri()}", "-DBATON_COMPILER=OFF",
-                            "-DCMAKE_UNITY_BUILD=ON")
+                            "-DCMAKE_UNITY_BUILD=ON", "-DBATON_OPTIMIZE=OFF")
 
         self.call("cmake", "--install", "build", "--prefix", "prefix")
         self.assertFalse((self.folder / "prefix").exists(), "Baton installed itself with the host")
+
+
+class Optimization(Outside):
+    def configure(self, source, *options):
+        return self.call("cmake", "-S", source, "-B", "build", "-G", "Ninja",
+                         "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", "-DBATON_COMPILER=OFF",
+                         "-DBATON_BUILD_TESTS=OFF", *options, CFLAGS="", CXXFLAGS="",
+                         CMAKE_BUILD_TYPE="")
+
+    def levels(self, folder):
+        """The last -O option of each file below the folder."""
+        commands = json.loads((self.folder / "build/compile_commands.json").read_text())
+        return {["-O0", *re.findall(r" (-O\w+)", entry["command"])][-1]
+                for entry in commands if Path(entry["file"]).is_relative_to(folder)}
+
+    def test_inside_another_project(self):
+        source = HERE.parents[1]
+        fetched = ("-DBATON_URL=unused", f"-DFETCHCONTENT_SOURCE_DIR_BATON={source}")
+
+        for build_type, ours, theirs in (("", "-O2", "-O0"), ("Release", "-O3", "-O3"),
+                                         ("Debug", "-O2", "-O0")):
+            self.configure(HERE / "consumer", *fetched, f"-DCMAKE_BUILD_TYPE={build_type}")
+            self.assertEqual(self.levels(source / "src"), {ours}, build_type)
+            self.assertEqual(self.levels(HERE / "consumer"), {theirs}, build_type)
+
+        self.assertIn("may be slow", self.configure(HERE / "consumer", "-DBATON_OPTIMIZE=OFF"))
+        self.assertEqual(self.levels(source / "src"), {"-O0"})
+
+    def test_alone(self):
+        source = HERE.parents[1]
+
+        self.assertNotIn("may be slow", self.configure(source))
+        self.assertEqual(self.levels(source / "src"), {"-O2"})
+
+        self.assertIn("may be slow", self.configure(source, "-DCMAKE_BUILD_TYPE=Debug"))
+        self.assertEqual(self.levels(source / "src"), {"-O0"})
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@
 #include <tuple>
 
 #include "base/os/file_descriptor.hpp"
+#include "base/os/write_signals.hpp"
 #include "base/text/log.hpp"
 #include "base/text/parse.hpp"
 #include "base/text/short_text.hpp"
@@ -30,6 +31,7 @@ std::string_view variable(const char* name) {
 
 // In one call, so that what several processes write does not mingle.
 void writeTogether(const FileDescriptor& file, std::array<std::string_view, 3> parts) {
+    const WithoutWriteSignals quiet;
     std::array<iovec, 3> vectors{};
 
     for (size_t i = 0; i < parts.size(); ++i) {
