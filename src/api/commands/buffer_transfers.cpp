@@ -1,10 +1,20 @@
 #include "api/commands/command_buffer.hpp"
 #include "api/memory/buffer.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "exec/transfer_commands.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
 namespace {
+
+std::byte* addressToWrite(VkCommandBuffer commandBuffer, const char* call, VkBuffer handle,
+                          VkDeviceSize offset, VkDeviceSize bytes) {
+    const Buffer& buffer = Buffer::from(handle);
+
+    requireWritable(CommandBuffer::from(commandBuffer), call, buffer,
+                    {buffer.address(offset), bytes});
+    return buffer.address(offset);
+}
 
 template <typename Region>
 void recordBufferCopy(VkCommandBuffer commandBuffer, VkBuffer source, VkBuffer destination,
@@ -13,7 +23,8 @@ void recordBufferCopy(VkCommandBuffer commandBuffer, VkBuffer source, VkBuffer d
     const std::span<exec::CopyRegion> resolved = stream.allocate<exec::CopyRegion>(regions.size());
 
     for (size_t i = 0; i < regions.size(); ++i) {
-        resolved[i] = {Buffer::from(destination).address(regions[i].dstOffset),
+        resolved[i] = {addressToWrite(commandBuffer, exec::CopyBuffer::kName, destination,
+                                      regions[i].dstOffset, regions[i].size),
                        Buffer::from(source).address(regions[i].srcOffset), regions[i].size};
     }
     stream.append(exec::CopyBuffer{resolved});
@@ -35,16 +46,17 @@ void CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDevice
                      VkDeviceSize dataSize, const void* pData) {
     exec::CommandStream& stream = streamOf(commandBuffer);
     const auto data = stream.copy<std::byte>({static_cast<const std::byte*>(pData), dataSize});
+    std::byte* destination =
+        addressToWrite(commandBuffer, exec::UpdateBuffer::kName, dstBuffer, dstOffset, dataSize);
 
-    stream.append(
-        exec::UpdateBuffer{{Buffer::from(dstBuffer).address(dstOffset), data.data(), dataSize}});
+    stream.append(exec::UpdateBuffer{{destination, data.data(), dataSize}});
 }
 
 void CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset,
                    VkDeviceSize size, uint32_t data) {
-    const Buffer& buffer = Buffer::from(dstBuffer);
-    auto* destination = reinterpret_cast<uint32_t*>(buffer.address(dstOffset));
-    const size_t words = buffer.rangeBytes(dstOffset, size) / sizeof(uint32_t);
+    const size_t words = Buffer::from(dstBuffer).rangeBytes(dstOffset, size) / sizeof(uint32_t);
+    auto* destination = reinterpret_cast<uint32_t*>(addressToWrite(
+        commandBuffer, exec::FillBuffer::kName, dstBuffer, dstOffset, words * sizeof(uint32_t)));
 
     streamOf(commandBuffer).append(exec::FillBuffer{destination, words, data});
 }

@@ -3,6 +3,7 @@
 #include "api/commands/barriers.hpp"
 #include "api/image/image.hpp"
 #include "api/image/image_view.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "exec/graphics/pass_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -23,6 +24,7 @@ raster::Surface surfaceOf(CommandBuffer& commandBuffer, const char* call, VkImag
         commandBuffer.refuse(call, std::string(view->describe().view()) + " has the format " +
                                        view->format().name + ", which cannot be rendered to");
     }
+    requireWritable(commandBuffer, call, view->image());
 
     const format::ImageDescriptor described = view->describeAspect(aspect);
     const format::LevelDescriptor& level = described.levels[0];

@@ -2,6 +2,7 @@
 
 #include "api/commands/command_buffer.hpp"
 #include "api/image/image.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "exec/image/blit_image.hpp"
 #include "generated/prototypes.hpp"
 
@@ -76,6 +77,8 @@ void recordBlits(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImage ta
     exec::CommandStream& stream = streamOf(commandBuffer);
     const std::span<format::Blit> blits =
         stream.allocate<format::Blit>(regions.size() * std::popcount(aspects));
+
+    requireWritable(CommandBuffer::from(commandBuffer), Command::kName, target);
 
     size_t count = 0;
     for (const Region& region : regions) {

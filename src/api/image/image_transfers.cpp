@@ -1,6 +1,7 @@
 #include "api/commands/command_buffer.hpp"
 #include "api/image/image.hpp"
 #include "api/memory/buffer.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "exec/image/box_copy.hpp"
 #include "exec/image/clear_image.hpp"
 #include "generated/prototypes.hpp"
@@ -52,6 +53,16 @@ exec::BoxPlace placeInBuffer(const Buffer& buffer, const format::FormatInfo& for
             rowPitchBytes * blocksIn(height, format.blockExtent)};
 }
 
+// From the first byte that the copy writes to the last.
+std::span<const std::byte> destinationSpanOf(const exec::BoxCopy& box) {
+    if (box.rows == 0 || box.slices == 0) {
+        return {};
+    }
+    return {box.destination.start, (box.slices - 1) * box.destination.slicePitchBytes +
+                                       (box.rows - 1) * box.destination.rowPitchBytes +
+                                       box.rowBytes};
+}
+
 template <typename Command, typename Region>
 void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
                            VkImage imageHandle, std::span<const Region> regions) {
@@ -71,6 +82,10 @@ void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
                           format::aspectFormat(*image.shape().format, aspect), region);
         if constexpr (std::is_same_v<Command, exec::CopyImageToBuffer>) {
             std::swap(boxes[i].source, boxes[i].destination);
+            requireWritable(CommandBuffer::from(commandBuffer), Command::kName,
+                            Buffer::from(bufferHandle), destinationSpanOf(boxes[i]));
+        } else {
+            requireWritable(CommandBuffer::from(commandBuffer), Command::kName, image);
         }
     }
     stream.append(Command{boxes});
@@ -84,6 +99,8 @@ void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImag
     exec::CommandStream& stream = streamOf(commandBuffer);
     const std::span<exec::BoxCopy> boxes = stream.allocate<exec::BoxCopy>(
         regions.size() * std::popcount(source.shape().format->aspects));
+
+    requireWritable(CommandBuffer::from(commandBuffer), exec::CopyImage::kName, destination);
 
     size_t count = 0;
     for (const Region& region : regions) {
@@ -111,6 +128,8 @@ void recordClear(VkCommandBuffer commandBuffer, const Image& image, VkImageAspec
     const shader::DefaultFloatMode floatMode;
     const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
     const format::PackedTexel texel = format::packClearColor(format, value);
+
+    requireWritable(CommandBuffer::from(commandBuffer), Command::kName, image);
 
     for (const VkImageSubresourceRange& range : ranges) {
         if ((range.aspectMask & format.aspects & aspect) == 0) {

@@ -6,6 +6,7 @@
 #include <cerrno>
 
 #include "api/structures.hpp"
+#include "base/os/page_access.hpp"
 #include "base/poison.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
@@ -161,7 +162,12 @@ void DeviceMemory::importHostPages(const VkImportMemoryHostPointerInfoEXT& sourc
                 " bytes is not mapped");
         throw Error{VK_ERROR_INVALID_EXTERNAL_HANDLE};
     }
+
+    // Pages that allow nothing yet may be reserved for later, so they are not refused.
     data_ = static_cast<std::byte*>(source.pHostPointer);
+    if (!arePagesWritable(data_, bytes)) {
+        readOnly_.emplace(std::span(data_, bytes));
+    }
 }
 
 void DeviceMemory::use(Mapping pages) {

@@ -5,6 +5,7 @@
 #include "api/device/device.hpp"
 #include "api/memory/host_copy.hpp"
 #include "api/memory/private_bytes.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "base/os/mapping.hpp"
 
 namespace baton::api {
@@ -48,6 +49,7 @@ private:
     const VkMemoryType type_;
     std::optional<Heap::Claim> claim_;
     std::optional<Heap::Import> import_;
+    std::optional<ReadOnlyImport> readOnly_;
     PrivateBytes private_;
     Mapping pages_;
     FileDescriptor file_;

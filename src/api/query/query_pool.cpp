@@ -2,6 +2,7 @@
 
 #include "api/commands/command_buffer.hpp"
 #include "api/memory/buffer.hpp"
+#include "api/memory/read_only_import.hpp"
 #include "exec/query/query_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -151,12 +152,18 @@ void CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPoo
                              VkDeviceSize dstOffset, VkDeviceSize stride,
                              VkQueryResultFlags flags) {
     QueryPool& pool = QueryPool::from(queryPool);
+    const Buffer& buffer = Buffer::from(dstBuffer);
+
+    // Up to the last query's first word.
+    const size_t bytes = queryCount != 0 ? (queryCount - 1) * stride + sizeof(uint32_t) : 0;
+    requireWritable(CommandBuffer::from(commandBuffer), exec::CopyQueryResults::kName, buffer,
+                    {buffer.address(dstOffset), bytes});
 
     streamOf(commandBuffer)
         .append(exec::CopyQueryResults{
             .queries = pool.queries(firstQuery, queryCount),
             .format = resultFormat(stride, flags),
-            .destination = Buffer::from(dstBuffer).address(dstOffset),
+            .destination = buffer.address(dstOffset),
             .waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0,
         });
 }
