@@ -56,8 +56,8 @@ void estimateCost(const ir::Function& function, shader::KernelInfo& info) {
     });
 
     const ir::Signature& signature = function.signature;
-    const uint64_t subgroups =
-        signature.isGraphics() ? kMaxLanes / signature.laneCount : signature.subgroupCount();
+    const uint64_t subgroups = uint64_t{signature.subgroupCount()} *
+                               (signature.isGraphics() ? kMaxLanes / signature.laneCount : 1);
     info.workgroupCost =
         static_cast<uint32_t>(std::min<uint64_t>(operations * subgroups, UINT32_MAX));
 }

@@ -22,7 +22,7 @@ struct Specialization {
     uint64_t bits = 0;
 };
 
-enum class Stage : uint32_t { Compute, Vertex, Fragment };
+enum class Stage : uint32_t { Compute, Vertex, Fragment, Control, Evaluation, Geometry };
 
 // It has no padding, so its bytes can be hashed.
 struct CompileOptions {

@@ -37,9 +37,13 @@ void runRecords(const shader::LoadedKernel& kernel, const shader::Resources& res
     const size_t rowCount = kernel.interface().rowCount;
     const GuardedMemory records(2 * rowCount * sizeof(LaneWords));
     fillWords(records, 2 * rowCount * sizeof(LaneWords));
+    constexpr size_t kPatchBytes =
+        sizeof(uint32_t) * shader::kSlotCount * shader::kMaxPatchVertices;
+    static const GuardedMemory patch(kPatchBytes);
+
     auto* headers = reinterpret_cast<shader::RecordHeader*>(records.data());
-    headers[0] = {.active = 0xffff, .live = 0xffff};
-    headers[rowCount] = {.active = 0x0fff, .live = 0x0a71};
+    headers[0] = {.active = 0xffff, .live = 0xffff, .primitives = patch.data()};
+    headers[rowCount] = {.active = 0x0fff, .live = 0x0a71, .primitives = patch.data()};
 
     const shader::StageArguments arguments{
         .resources = resources,

@@ -50,6 +50,12 @@ EntryPoint entryPointOf(const spirv::Module& module) {
                 return {each.text(2), shader::Stage::Vertex};
             case spv::ExecutionModel::Fragment:
                 return {each.text(2), shader::Stage::Fragment};
+            case spv::ExecutionModel::TessellationControl:
+                return {each.text(2), shader::Stage::Control};
+            case spv::ExecutionModel::TessellationEvaluation:
+                return {each.text(2), shader::Stage::Evaluation};
+            case spv::ExecutionModel::Geometry:
+                return {each.text(2), shader::Stage::Geometry};
             default:
                 return {each.text(2), shader::Stage::Compute};
         }

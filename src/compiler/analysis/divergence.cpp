@@ -114,7 +114,7 @@ Shape Divergence::shapeOf(const Node* node) const {
     if (node->op <= Op::LaneIndex) {
         return node->op == Op::LaneIndex ? shapeOfLaneIndex(laneCount) : Shape{};
     }
-    if (node->op == Op::IsStranded) {
+    if (node->op == Op::IsStranded || node->op == Op::ReadClock) {
         return {};
     }
     if (allVarying_) {
@@ -132,6 +132,9 @@ Shape Divergence::shapeOf(const Node* node) const {
     switch (node->op) {
         case Op::Load:
             return uniformIf(std::ranges::all_of(node->operands, isUniform));
+        case Op::LoadRow:
+            return uniformIf(function_.signature.isPatchWord(node->immediate) &&
+                             std::ranges::all_of(node->operands, isUniform));
         case Op::Ballot:
             return {};
         case Op::Shuffle:

@@ -4,8 +4,8 @@
 
 namespace baton::compiler::analysis {
 
-// Adds what only the optimised code can tell: a row for each slot that it still uses, inputs first
-// and each side in the order of its slots, and the flags for its effects.
+// Adds what only the optimised code can tell: a row for each slot that it still uses, and the flags
+// for its effects.
 void completeInterface(const ir::Function& function, shader::StageInterface& interface);
 
 }  // namespace baton::compiler::analysis

@@ -29,7 +29,12 @@ namespace {
 
 using Machine = std::unique_ptr<llvm::TargetMachine>;
 
-constexpr char kStoreMerging[] = "combiner-store-merging";
+// These belong to the module's own copy of LLVM. Looking for stores to join takes cubic time, and
+// looking far for the best place to spill a value takes quadratic time.
+constexpr std::pair<const char*, const char*> kLlvmOptions[] = {
+    {"combiner-store-merging", "false"},
+    {"grow-region-complexity-budget", "1000"},
+};
 
 // A machine is costly to make and serves one thread at a time, so idle ones are kept.
 class MachinePool {
@@ -38,10 +43,10 @@ public:
         LLVMInitializeNativeTarget();
         LLVMInitializeNativeAsmPrinter();
 
-        // Looking for stores to join takes cubic time. The option belongs to this module's own
-        // copy of LLVM.
-        if (llvm::cl::Option* merging = llvm::cl::getRegisteredOptions().lookup(kStoreMerging)) {
-            merging->addOccurrence(0, kStoreMerging, "false");
+        for (const auto& [name, value] : kLlvmOptions) {
+            if (llvm::cl::Option* option = llvm::cl::getRegisteredOptions().lookup(name)) {
+                option->addOccurrence(0, name, value);
+            }
         }
     }
 
@@ -102,6 +107,10 @@ constexpr std::string_view kNeedlessPasses[] = {"consthoist",
 constexpr std::string_view kHoistingPasses[] = {"early-machinelicm", "loop-reduce"};
 constexpr unsigned kMaxInstructionsForHoisting = 3000;
 
+// Each of these takes time that grows with the square of the number of blocks.
+constexpr std::string_view kPassesOverBlocks[] = {"codegenprepare", "machine-cse", "machine-sink"};
+constexpr size_t kMaxBlocksForPolish = 1000;
+
 // Selecting instructions takes time that grows with the square of a block's length.
 constexpr unsigned kMaxBlockInstructions = 1024;
 
@@ -134,19 +143,22 @@ private:
 
 class PassList : public llvm::legacy::PassManager {
 public:
-    explicit PassList(bool hoists) : hoists_(hoists) {}
+    explicit PassList(const llvm::Function& kernel)
+        : hoists_(kernel.getInstructionCount() <= kMaxInstructionsForHoisting),
+          polishes_(kernel.size() <= kMaxBlocksForPolish) {}
 
     void add(llvm::Pass* pass) override {
         const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass->getPassID());
         const std::string_view name = info != nullptr ? info->getPassArgument() : "";
+        const bool isLastOverIr = name == "codegenprepare";
         if (llvm::is_contained(kNeedlessPasses, name) ||
-            (!hoists_ && llvm::is_contained(kHoistingPasses, name))) {
+            (!hoists_ && llvm::is_contained(kHoistingPasses, name)) ||
+            (!polishes_ && llvm::is_contained(kPassesOverBlocks, name))) {
             delete pass;
-            return;
+        } else {
+            PassManager::add(pass);
         }
 
-        const bool isLastOverIr = name == "codegenprepare";
-        PassManager::add(pass);
         if (isLastOverIr) {
             PassManager::add(new BlockSplitter);
         }
@@ -154,6 +166,7 @@ public:
 
 private:
     bool hoists_;
+    bool polishes_;
 };
 
 // Turns locals into SSA values. LLVM's own pass for this walks the rest of the function for each
@@ -191,7 +204,7 @@ std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& mach
     llvm::Function& kernel = *module.begin();
     promoteLocals(kernel);
 
-    PassList passes(kernel.getInstructionCount() <= kMaxInstructionsForHoisting);
+    PassList passes(kernel);
     passes.add(llvm::createTargetTransformInfoWrapperPass(machine.getTargetIRAnalysis()));
 
     passes.add(llvm::createEarlyCSEPass());

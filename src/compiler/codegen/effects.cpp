@@ -72,19 +72,22 @@ Access Emitter::accessOfVariable(const Node* node) {
     }
 
     Val start = code_.binary(LLVMMul, segments_.subgroup(), privateStride_);
-    Access access{.space = ir::Space::Workgroup, .type = type, .mask = active_.mask};
-
-    // The lanes that were never launched have places of their own, which nobody reads.
-    if (isUniform(position) && segments_.isLaunchMask(active_.mask)) {
-        access.mask = nullptr;
-    }
+    Access access{.type = type, .mask = active_.mask};
     access.base = code_.offsetBy(code_.offsetBy(code_.parameter(1), start),
                                  code_.i64(privateStart_ + variableOffsets_[node->immediate]));
     access.size = code_.i32(uint64_t{last + ir::byteCount(type)} * lanes_.count());
     access.offset = code_.binary(LLVMMul, offset, lanes_.count());
+    interleaveLanes(access, isUniform(position));
+    return access;
+}
 
-    const auto step = static_cast<int32_t>(ir::byteCount(type));
-    if (isUniform(position)) {
+// Makes an access reach each lane's own element, of a vector that no other thread uses.
+void Emitter::interleaveLanes(Access& access, bool isUniformOffset) {
+    access.space = ir::Space::Workgroup;
+    const auto step = static_cast<int32_t>(access.elementBytes());
+    if (isUniformOffset) {
+        // The lanes that were never launched have places of their own, which nobody reads.
+        access.mask = segments_.isLaunchMask(access.mask) ? nullptr : access.mask;
         for (uint32_t lane = 0; lane < lanes_.count(); ++lane) {
             access.laneOffsets[lane] = static_cast<int32_t>(lane) * step;
         }
@@ -92,7 +95,6 @@ Access Emitter::accessOfVariable(const Node* node) {
         access.offset =
             code_.binary(LLVMAdd, access.offset, lanes_.sequence(code_.integer(32), step));
     }
-    return access;
 }
 
 void Emitter::emitEffect(const Node* node) {
@@ -139,6 +141,8 @@ void Emitter::emitEffect(const Node* node) {
         if (old != nullptr) {
             define(node, old);
         }
+    } else if (node->op == Op::ReadClock) {
+        define(node, code_.intrinsic("llvm.readcyclecounter", {}, {}));
     } else if (node->op == Op::Fence) {
         LLVMBuildFence(code_.builder(), LLVMAtomicOrderingAcquireRelease, 0, "");
     } else {

@@ -70,6 +70,8 @@ private:
     bool emitRecordEffect(const Node* node);
     Val headerBits(size_t offsetBytes);
     Val ownLanes(Val rows, size_t row);
+    Access accessOfRow(const Node* node, const Node* vertex);
+    void clearOutputRows();
     Val interpolate(const Node* node);
     Val isStranded(uint64_t tripCost);
     void discard(Val mask);
@@ -94,6 +96,7 @@ private:
     void emitEffect(const Node* node);
     Access accessOf(const Node* node, uint32_t count);
     Access accessOfVariable(const Node* node);
+    void interleaveLanes(Access& access, bool isUniformOffset);
     Val helperWord(size_t index);
     void emitHelperCall(const Node* node);
     Vals callHelper(const Node* node, const Vals& pointers, Val laneBits);

@@ -1,4 +1,5 @@
 // The frame of a graphics stage: its loop over records, and the nodes that use one.
+#include <algorithm>
 #include <bit>
 
 #include "compiler/codegen/emitter.hpp"
@@ -47,6 +48,9 @@ void Emitter::emitRecordLoop() {
 
     code_.begin(body);
     code_.store(code_.i32(0), record_.helperCost);
+    if (function_.signature.stage == shader::Stage::Control) {
+        clearOutputRows();
+    }
     segments_.launch(lanes_.fromBits(active));
     emitBody(function_.workgroup);
     segments_.close();
@@ -70,19 +74,64 @@ Val Emitter::ownLanes(Val rows, size_t row) {
     return code_.offsetBy(first, code_.i64(row * sizeof(LaneWords)));
 }
 
-bool Emitter::emitRecordEffect(const Node* node) {
+// The reader has clamped the vertex, if there is one.
+Access Emitter::accessOfRow(const Node* node, const Node* vertex) {
     const shader::StageInterface& interface = function_.signature.interface;
-    const uint32_t alignment = lanes_.count() * kWordBytes;
+    const bool isInput = node->op == ir::Op::LoadRow;
+    const uint32_t row = (isInput ? interface.inputRows : interface.outputRows)[node->immediate];
+    const uint32_t stride = isInput ? interface.rowsPerInputVertex : interface.rowsPerOutputVertex;
+    const bool isOneRow = vertex == nullptr || isUniform(vertex);
+    Val index = code_.i32(0);
+    if (vertex != nullptr) {
+        index = isOneRow ? valueOf(vertex) : vectorOf(vertex);
+    }
+
+    // With no size, nothing but the lanes' own words is touched.
+    Access access{.type = node->type, .mask = active_.mask, .size = code_.i32(0)};
+    if (isInput && function_.signature.isPatchWord(node->immediate)) {
+        Val field = code_.offsetBy(record_.header, code_.i64(offsetof(RecordHeader, primitives)));
+        access.base = code_.offsetBy(code_.load(code_.pointer(), field),
+                                     code_.i64(uint64_t{row} * kWordBytes));
+        access.offset = code_.binary(LLVMMul, index, uint64_t{stride} * kWordBytes);
+        return access;
+    }
+
+    access.base = ownLanes(record_.header, row);
+    access.offset = code_.binary(LLVMMul, index, stride * sizeof(LaneWords));
+    interleaveLanes(access, isOneRow);
+    return access;
+}
+
+// A control stage writes its outputs piecemeal, and may read them first.
+void Emitter::clearOutputRows() {
+    const shader::StageInterface& interface = function_.signature.interface;
+    uint32_t first = interface.rowCount;
+    for (const shader::Row row : interface.outputRows) {
+        first = row != 0 ? std::min<uint32_t>(first, row) : first;
+    }
+
+    Val bytes =
+        code_.select(code_.compare(LLVMIntEQ, record_.firstLane, uint64_t{0}),
+                     code_.i64((interface.rowCount - first) * sizeof(LaneWords)), code_.i64(0));
+    LLVMBuildMemSet(code_.builder(),
+                    code_.offsetBy(record_.header, code_.i64(first * sizeof(LaneWords))),
+                    Code::constant(code_.integer(8), 0), bytes, alignof(LaneWords));
+}
+
+bool Emitter::emitRecordEffect(const Node* node) {
+    const auto operand = [&](size_t index) {
+        return index < node->operands.size() ? node->operands[index] : nullptr;
+    };
 
     switch (node->op) {
         case ir::Op::LoadRow:
-            define(node, code_.load(lanes_.vectorType(node->type),
-                                    ownLanes(record_.header, interface.inputRows[node->immediate]),
-                                    alignment));
+        case ir::Op::LoadOutputRow:
+            define(node, memory_.load(accessOfRow(node, operand(0)))[0]);
             return true;
         case ir::Op::StoreRow:
-            code_.store(vectorOf(node->operands[0]),
-                        ownLanes(record_.header, interface.outputRows[node->immediate]), alignment);
+            if (function_.signature.writtenSlots[node->immediate]) {
+                memory_.store(accessOfRow(node, operand(1)), {vectorOf(node->operands[0])});
+            }
             return true;
         case ir::Op::Interpolate:
             define(node, interpolate(node));

@@ -5,6 +5,7 @@
 namespace baton::compiler::image {
 namespace {
 
+// A null descriptor has no size at any level.
 ir::Values lowerSizeQuery(const ViewAccess& view, ir::Value level) {
     constexpr std::array kExtentOffsets{offsetof(format::LevelDescriptor, width),
                                         offsetof(format::LevelDescriptor, height),
@@ -12,7 +13,7 @@ ir::Values lowerSizeQuery(const ViewAccess& view, ir::Value level) {
     ir::Values sizes;
     for (uint32_t axis = 0; axis < view.axisCount(); ++axis) {
         const ir::Expr size = view.firstLevelField(kExtentOffsets[axis]);
-        sizes.push_back(level->isConstant(0) ? size : (size >> level).max(1));
+        sizes.push_back(level->isConstant(0) ? size : (size >> level).max(size.min(1)));
     }
 
     if (view.type().isArrayed) {

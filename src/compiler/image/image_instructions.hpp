@@ -44,8 +44,8 @@ public:
     // one may.
     virtual bool areImagesAlwaysBound() = 0;
 
-    // Refuses the instruction in any other stage.
-    virtual void requireFragmentStage() = 0;
+    // Refuses the instruction where there are no derivatives.
+    virtual void requireQuads() = 0;
 
     // The fragment's x, y and layer, as integers.
     virtual ir::Values fragmentPosition() = 0;

@@ -23,7 +23,7 @@ public:
         } else if (!extra.lod.empty()) {
             pass(format::kSampleLod, extra.lod, 0, 1);
         } else {
-            operands.requireFragmentStage();
+            operands.requireQuads();
             flags_ |= format::kSampleHasQuadGradients;
             pass(format::kSampleLod,
                  extra.bias.empty() ? ir::Values{view_.builder().u32(0)} : extra.bias, 0, 1);

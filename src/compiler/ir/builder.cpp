@@ -186,7 +186,11 @@ Value Builder::loadField(Value structure, size_t offsetBytes, Type type, uint8_t
                 type)[0];
 }
 
-Value Builder::loadRow(uint32_t slot, Type type) {
+Value Builder::loadRow(uint32_t slot, Type type, Value vertex) {
+    if (vertex != nullptr) {
+        return append(Op::LoadRow, type, {&vertex, 1}, slot);
+    }
+
     Node*& node = known_[Key{Op::LoadRow, type, 0, slot, {}}];
     if (!isUsable(node)) {
         node = place(outsideLoops(function_.invocation->depth), Op::LoadRow, type, {}, slot);

@@ -72,7 +72,7 @@ public:
     Value loadField(Value structure, size_t offsetBytes, Type type, uint8_t flags = 0);
 
     // An input of a graphics stage, as an I32 or an F32.
-    Value loadRow(uint32_t slot, Type type);
+    Value loadRow(uint32_t slot, Type type, Value vertex = nullptr);
 
     // Variables belong to one invocation. Those with constant offsets become SSA values.
     uint32_t addVariable(uint64_t sizeBytes);

@@ -6,6 +6,7 @@
 // left by Jumps further out. A Jump's operands become the results of its target.
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <memory_resource>
 #include <string>
@@ -104,7 +105,9 @@ enum class Op : uint8_t {
 
     Load,           // base, size, offset; its results are consecutive components
     LoadVariable,   // offset; immediate: the variable
-    LoadRow,        // immediate: the shader::Slot
+    LoadRow,        // the vertex, if the slot has several; immediate: the shader::Slot
+    LoadOutputRow,  // Likewise, for an output of a control stage.
+    ReadClock,
     Interpolate,    // a sample's index, or two offsets; immediate: an Interpolation
     IsLive,         // Whether a fragment is neither a helper nor discarded.
     IsStranded,     // immediate: the cost of a trip; see passes/stranded_helpers.hpp
@@ -112,7 +115,7 @@ enum class Op : uint8_t {
     StoreVariable,  // offset, value; immediate: the variable
     Atomic,         // base, size, offset, value, comparator; immediate: an AtomicOp
     CallHelper,     // see Builder::callHelper
-    StoreRow,       // value; immediate: the shader::Slot. It writes the inactive lanes too.
+    StoreRow,       // value, then perhaps the vertex; immediate: the shader::Slot
     Discard,        // condition. The lanes become helpers, and run on while any is live.
     LaneFence,  // Orders the accesses of a subgroup's lanes. Only mergeAccesses needs to see it.
     Fence,
@@ -237,9 +240,14 @@ inline constexpr uint32_t kMaxLanes = 32;
 
 // All that is known of a kernel apart from its code.
 struct Signature {
-    // To the rest of the compiler, a subgroup of a graphics stage is a workgroup of its own.
+    // To the rest of the compiler, a subgroup of a graphics stage is a workgroup of its own. In a
+    // control stage, whose lanes are patches, that workgroup has a subgroup for each invocation.
     shader::Stage stage = shader::Stage::Compute;
     shader::StageInterface interface;
+    uint32_t inputVertexCount = 0;
+
+    // A StoreRow to any other slot does nothing.
+    std::bitset<shader::kSlotCount> writtenSlots;
 
     uint32_t laneCount = 0;
     uint32_t invocationCount = 0;
@@ -254,6 +262,13 @@ struct Signature {
 
     bool isGraphics() const { return stage != shader::Stage::Compute; }
     bool isFragment() const { return stage == shader::Stage::Fragment; }
+
+    // Whether an input is one word of the record's patch, and not a row.
+    bool isPatchWord(uint64_t slot) const {
+        return stage == shader::Stage::Evaluation &&
+               (slot < shader::kSlotTessCoord || slot >= shader::kSlotTessCoord + 3);
+    }
+
     uint32_t subgroupCount() const { return (invocationCount + laneCount - 1) / laneCount; }
 };
 

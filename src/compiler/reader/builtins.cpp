@@ -9,8 +9,27 @@ Expr Reader::localIndex() {
     return Expr(builder_, builder_.input(ir::Op::SubgroupId)) * signature_.laneCount + lane();
 }
 
+// Each four lanes are a square of two by two.
+Expr Reader::localIdInQuads(uint32_t axis) {
+    const uint32_t* size = info_.workgroupSize;
+    if (size[0] % 2 != 0 || size[1] % 2 != 0) {
+        failInvalid("derivatives in quads need a workgroup of even width and height");
+    }
+
+    const Expr quad = localIndex() / 4;
+    if (axis == 0) {
+        return quad % (size[0] / 2) * 2 + (lane() & 1);
+    }
+    const Expr row = quad / (size[0] / 2) * 2 + (lane() >> 1 & 1);
+    return axis == 1 ? row % size[1] : row / size[1];
+}
+
 // The lanes past the end of a workgroup are never active, so the last axis needs no remainder.
 Expr Reader::localId(uint32_t axis) {
+    if (derivativeGroups_ == spv::ExecutionMode::DerivativeGroupQuadsNV) {
+        return localIdInQuads(axis);
+    }
+
     const uint32_t* size = info_.workgroupSize;
     uint32_t below = 1;
     for (uint32_t i = 0; i < axis; ++i) {
@@ -83,6 +102,10 @@ Exprs Reader::drawBuiltin(spv::BuiltIn builtin) {
             return {loadArgument(offsetof(StageArguments, drawIndex), ir::Type::I32)};
         case spv::BuiltIn::ViewIndex:
             return {loadArgument(offsetof(StageArguments, viewIndex), ir::Type::I32)};
+        case spv::BuiltIn::PatchVertices:
+            return {loadArgument(offsetof(StageArguments, patchVertexCount), ir::Type::I32)};
+        case spv::BuiltIn::InvocationId:
+            return {Expr(builder_, builder_.input(ir::Op::SubgroupId))};
         case spv::BuiltIn::HelperInvocation:
             return {~isLive()};
         default:
@@ -114,6 +137,10 @@ Exprs Reader::workgroupBuiltin(spv::BuiltIn builtin) {
                 return groupId(axis) * info_.workgroupSize[axis] + localId(axis);
             });
         case spv::BuiltIn::LocalInvocationIndex:
+            if (derivativeGroups_ == spv::ExecutionMode::DerivativeGroupQuadsNV) {
+                const uint32_t* size = info_.workgroupSize;
+                return {(localId(2) * size[1] + localId(1)) * size[0] + localId(0)};
+            }
             return {localIndex()};
         case spv::BuiltIn::NumSubgroups:
             return {u32(signature_.subgroupCount())};

@@ -21,7 +21,13 @@ bool isAlwaysBound(const shader::BindingLayout& binding) {
 
 }  // namespace
 
-void Reader::requireFragmentStage() {
+void Reader::requireQuads() {
+    if (!derivativeGroups_) {
+        requireFragmentStage();
+    }
+}
+
+void Reader::requireFragmentStage() const {
     if (!signature_.isFragment()) {
         failUnsupported("this instruction outside a fragment shader");
     }
@@ -42,7 +48,7 @@ bool Reader::readFragmentOperation(const Instruction& instruction) {
 
 // The instructions come in threes, for x, y and both. Those that leave the choice open are fine.
 void Reader::readDerivative(const Instruction& instruction) {
-    requireFragmentStage();
+    requireQuads();
     const bool isCoarse = instruction.op >= spv::Op::OpDPdxCoarse;
     const uint32_t kind =
         (static_cast<uint32_t>(instruction.op) - static_cast<uint32_t>(spv::Op::OpDPdx)) % 3;
@@ -80,13 +86,13 @@ bool Reader::readInterpolation(const Instruction& instruction) {
 
     requireFragmentStage();
     const Pointer pointer = pointerOf(instruction[2]);
-    if (pointer.kind != Pointer::Kind::StageInput) {
+    if (pointer.kind != Pointer::Kind::Record) {
         failInvalid("the interpolant is not an input");
     }
 
     const auto interpolate = [&](const spirv::Field& field) {
         if (field.builtin || (field.interpolation & shader::kInterpolateFlat) != 0) {
-            return loadField(field);
+            return loadField(field, pointer);
         }
         const auto what = std::bit_cast<uint64_t>(ir::Interpolation{field.slot.value(), site});
         return builder_.convert(

@@ -1,5 +1,6 @@
 // Pointers, loads and stores.
 #include <algorithm>
+#include <utility>
 
 #include "compiler/reader/reader.hpp"
 
@@ -170,10 +171,15 @@ void Reader::descend(Pointer& pointer, Expr index) {
     const auto member = static_cast<uint32_t>(isStruct ? ir::Value { index } -> immediate : 0);
     const spirv::Placement child = types_.childOf(pointer.placement, member);
 
-    if (pointer.stageVariable != nullptr) {
+    if (pointer.stageVariable != nullptr && !pointer.isAboveVertices) {
         followIndex(pointer, index);
     }
-    if (pointer.kind == Pointer::Kind::BufferArray) {
+    if (std::exchange(pointer.isAboveVertices, false)) {
+        const uint32_t count = pointer.stageVariable->isOutput
+                                   ? signature_.interface.outputVertexCount
+                                   : signature_.inputVertexCount;
+        pointer.vertex = index.resize(ir::Type::I32).min(count - 1);
+    } else if (pointer.kind == Pointer::Kind::BufferArray) {
         chooseBuffer(pointer, index);
     } else if (isStruct) {
         advance(pointer, u32(1), types_.offsetOf(pointer.placement, member));
@@ -250,8 +256,8 @@ ir::Address Reader::addressOf(const Pointer& pointer, uint64_t offsetBytes) {
 }
 
 ir::Values Reader::load(const Pointer& pointer) {
-    if (pointer.kind == Pointer::Kind::StageInput) {
-        return loadInput(pointer, [&](const spirv::Field& field) { return loadField(field); });
+    if (pointer.kind == Pointer::Kind::Record) {
+        return loadFromRecord(pointer);
     }
 
     const std::vector<spirv::Leaf> leaves = types_.leavesOf(pointer.placement);
@@ -300,6 +306,9 @@ void Reader::store(const Pointer& pointer, const ir::Values& scalars) {
     }
 
     probeIndex(pointer, shader::kProbeWrites);
+    if (pointer.kind == Pointer::Kind::Record) {
+        return storeToRecord(pointer, scalars);
+    }
     if (pointer.kind != Pointer::Kind::Variable) {
         return unlessHelper([&] { storeToMemory(pointer, leaves, scalars); });
     }
@@ -313,7 +322,8 @@ void Reader::store(const Pointer& pointer, const ir::Values& scalars) {
             builder_.storeVariable(rootOf(pointer), offset, scalars[i]);
         }
     };
-    pointer.badIndex ? onlyIf(builder_.invert(pointer.badIndex->isBad), storeLeaves) : storeLeaves();
+    pointer.badIndex ? onlyIf(builder_.invert(pointer.badIndex->isBad), storeLeaves)
+                     : storeLeaves();
 }
 
 void Reader::storeToMemory(const Pointer& pointer, const std::vector<spirv::Leaf>& leaves,

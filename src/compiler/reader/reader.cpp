@@ -37,6 +37,12 @@ StageName nameOf(shader::Stage stage) {
             return {spv::ExecutionModel::Vertex, "vertex"};
         case shader::Stage::Fragment:
             return {spv::ExecutionModel::Fragment, "fragment"};
+        case shader::Stage::Control:
+            return {spv::ExecutionModel::TessellationControl, "tessellation control"};
+        case shader::Stage::Evaluation:
+            return {spv::ExecutionModel::TessellationEvaluation, "tessellation evaluation"};
+        case shader::Stage::Geometry:
+            return {spv::ExecutionModel::Geometry, "geometry"};
         default:
             return {spv::ExecutionModel::GLCompute, "compute"};
     }
@@ -76,6 +82,7 @@ shader::KernelInfo Reader::read() {
         if (signature_.isGraphics()) {
             signature_.laneCount = chooseLaneCount();
             signature_.invocationCount = signature_.laneCount;
+            startPrimitiveStage();
             declareStageVariables(entryPoint);
         } else {
             readWorkgroupSize(entryPoint[1]);
@@ -93,7 +100,7 @@ shader::KernelInfo Reader::read() {
         initializeGlobals(entryPoint);
         inlineCall(entryPoint[1], {});
         if (builder_.isReachable()) {
-            writeOutputs();
+            finishStage();
         }
         builder_.finish();
         if (probing_) {
@@ -141,6 +148,11 @@ void Reader::readExecutionModes(Id entry) {
                    mode == spv::ExecutionMode::RoundingModeRTZ) {
             current_ = &instruction;
             failUnsupported("flushing denormals or rounding towards zero");
+        } else if (mode == spv::ExecutionMode::DerivativeGroupQuadsNV ||
+                   mode == spv::ExecutionMode::DerivativeGroupLinearNV) {
+            derivativeGroups_ = mode;
+        } else {
+            readPrimitiveMode(instruction);
         }
     }
 }
@@ -258,7 +270,8 @@ void Reader::readOperation(const Instruction& instruction) {
         readImage(instruction);
     } else if (!readMemory(instruction) && !readComposite(instruction) &&
                !readArithmetic(instruction) && !readSynchronization(instruction) &&
-               !readSubgroup(instruction) && !readFragmentOperation(instruction)) {
+               !readSubgroup(instruction) && !readFragmentOperation(instruction) &&
+               !readGeometryOperation(instruction)) {
         failUnsupported("this instruction");
     }
 }

@@ -27,19 +27,20 @@ struct StageVariable {
     size_t find(uint64_t offset, ir::Type type) const;
 
     std::vector<spirv::Field> fields;
+    bool isOutput = false;
 
-    // An output is a private variable, whose written fields go to their rows at the end.
+    // Outside a control stage an output is a private variable, whose written fields go to their
+    // rows at the end, or when a vertex is emitted.
     std::optional<uint32_t> outputVariable;
-    std::vector<bool> isWritten;
 };
 
 // What a pointer leads to, beyond the three scalars that can vary.
 struct Pointer {
     enum class Kind : uint8_t {
         Memory,
-        Variable,  // `address.size` is the variable's index.
-        Builtin,   // `address.size` is the variable's id.
-        StageInput,
+        Variable,     // `address.size` is the variable's index.
+        Builtin,      // `address.size` is the variable's id.
+        Record,       // To the rows of an input, or of a control stage's output.
         Descriptor,   // To images or samplers.
         BufferArray,  // To an array of buffer descriptors, before one is chosen.
     };
@@ -52,6 +53,8 @@ struct Pointer {
     // For an input or output of a graphics stage, with every value that the offset can have.
     StageVariable* stageVariable = nullptr;
     std::vector<uint64_t> possibleOffsets;
+    bool isAboveVertices = false;  // The next index chooses the vertex.
+    ir::Value vertex = nullptr;
 
     // For probes. The variable and the descriptor's address are absent if it was selected or
     // loaded.
@@ -207,6 +210,7 @@ private:
     Exprs drawBuiltin(spv::BuiltIn builtin);
     Exprs subgroupBuiltin(spv::BuiltIn builtin);
     Expr localIndex();
+    Expr localIdInQuads(uint32_t axis);
     Expr localId(uint32_t axis);
     Expr lane() { return {builder_, builder_.input(ir::Op::LaneIndex)}; }
 
@@ -217,16 +221,31 @@ private:
     void followIndex(Pointer& pointer, ir::Value index);
     ir::Values loadInput(const Pointer& pointer,
                          const std::function<ir::Value(const spirv::Field&)>& valueOf);
-    ir::Value loadField(const spirv::Field& field);
+    ir::Value loadField(const spirv::Field& field, const Pointer& pointer);
+    ir::Values loadFromRecord(const Pointer& pointer);
+    void storeToRecord(const Pointer& pointer, std::span<const ir::Value> scalars);
+    void storeRow(uint32_t slot, ir::Value word, ir::Value vertex);
+    void storeField(const spirv::Field& field, ir::Value value, ir::Value vertex);
     void noteOutputWrite(const Pointer& pointer);
-    void writeOutputs();
+    void writeOutputs(ir::Value vertex);
+    void finishStage();
+
+    // primitives.cpp
+    void readPrimitiveMode(const Instruction& instruction);
+    void startPrimitiveStage();
+    void noteCapture(const spirv::Field& field);
+    bool readGeometryOperation(const Instruction& instruction);
+    void emitVertex(uint32_t stream);
+    Expr geometryState(uint32_t word);
+    void setGeometryState(uint32_t word, ir::Value value);
 
     // fragment.cpp
     bool readFragmentOperation(const Instruction& instruction);
     void readDerivative(const Instruction& instruction);
     bool readInterpolation(const Instruction& instruction);
     ir::Values fragmentPosition() override;
-    void requireFragmentStage() override;
+    void requireFragmentStage() const;
+    void requireQuads() override;
     void discard(ir::Value condition);
     bool readLingeringKill(Id label, const Instruction& branch, Id merge);
     Expr isLive();
@@ -321,6 +340,9 @@ private:
     uint64_t scalarCount_ = 0;
 
     std::map<Id, StageVariable> stageVariables_;
+    uint32_t geometryVariable_ = 0;
+    bool hasFeedback_ = false;
+    std::optional<spv::ExecutionMode> derivativeGroups_;
     std::unordered_map<Id, Id> tableOfVariable_;
     std::unordered_map<Id, uint32_t> offsetOfTable_;
     std::unordered_map<Id, uint32_t> offsetOfWorkgroupVariable_;

@@ -35,6 +35,7 @@ size_t StageVariable::find(uint64_t offset, ir::Type type) const {
 }
 
 void Reader::declareStageVariables(const Instruction& entryPoint) {
+    bool hasInitializer = false;
     for (const Id id : spirv::interfaceOf(entryPoint)) {
         const Instruction& variable = module_.definition(id);
         const spv::StorageClass storage = types_[variable.type].storage;
@@ -42,27 +43,34 @@ void Reader::declareStageVariables(const Instruction& entryPoint) {
             !stageVariables_.contains(id)) {
             current_ = &variable;
             declareStageVariable(variable);
+            hasInitializer = hasInitializer || variable.size() > 1;
         }
     }
     current_ = &entryPoint;
+
+    // No invocation's initialiser may undo what an earlier one has written.
+    if (hasInitializer && signature_.subgroupCount() > 1) {
+        builder_.append(ir::Op::Barrier, ir::Type::Void, {});
+    }
 }
 
 void Reader::declareStageVariable(const Instruction& variable) {
     StageVariable& declared = stageVariables_[variable.result];
     declared.fields = spirv::fieldsOf(module_, types_, variable, signature_.stage);
-    declared.isWritten.resize(declared.fields.size());
+    declared.isOutput = types_[variable.type].storage == spv::StorageClass::Output;
+    for (const Field& field : declared.fields) {
+        declared.isOutput ? noteCapture(field) : noteInterpolation(field);
+    }
 
     const TypeInfo& type = types_[types_[variable.type].pointee];
     Pointer pointer = pointerToVariable(0, type);
-    if (types_[variable.type].storage == spv::StorageClass::Input) {
-        pointer.kind = Pointer::Kind::StageInput;
-        for (const Field& field : declared.fields) {
-            noteInterpolation(field);
-        }
-    } else {
+    if (declared.isOutput && signature_.stage != shader::Stage::Control) {
         declared.outputVariable = builder_.addVariable(type.packedBytes);
         pointer = pointerToVariable(*declared.outputVariable, type);
         storeZero(pointer);
+    } else {
+        pointer.kind = Pointer::Kind::Record;
+        pointer.isAboveVertices = spirv::isPerVertex(module_, types_, variable, signature_.stage);
     }
 
     pointer.stageVariable = &declared;
@@ -83,9 +91,9 @@ void Reader::noteInterpolation(const Field& field) {
         field.builtin == spv::BuiltIn::SampleId || field.builtin == spv::BuiltIn::SamplePosition) {
         signature_.interface.flags |= shader::kStageRunsPerSample;
     }
-    if (field.slot && !field.builtin) {
-        std::fill_n(&signature_.interface.interpolation[*field.slot],
-                    ir::bitCount(field.type) == 64 ? 2 : 1, field.interpolation);
+    if (field.slot && *field.slot < shader::kLocationSlots) {
+        std::fill_n(&signature_.interface.interpolation[*field.slot], field.slotCount(),
+                    field.interpolation);
     }
 }
 
@@ -126,7 +134,7 @@ ir::Values Reader::loadInput(const Pointer& pointer,
     return scalars;
 }
 
-ir::Value Reader::loadField(const Field& field) {
+ir::Value Reader::loadField(const Field& field, const Pointer& pointer) {
     if (isSpare(field)) {
         return builder_.constant(field.type, 0);
     }
@@ -135,7 +143,12 @@ ir::Value Reader::loadField(const Field& field) {
     }
 
     const auto row = [&](uint32_t index, ir::Type type) {
-        return Expr(builder_, builder_.loadRow(*field.slot + index, type));
+        const uint32_t slot = *field.slot + index;
+        if (!pointer.stageVariable->isOutput) {
+            return Expr(builder_, builder_.loadRow(slot, type, pointer.vertex));
+        }
+        const std::span vertex(&pointer.vertex, pointer.vertex != nullptr ? 1 : 0);
+        return Expr(builder_, builder_.append(ir::Op::LoadOutputRow, type, vertex, slot));
     };
     if (ir::bitCount(field.type) == 64) {
         return maths::reinterpret({row(0, ir::Type::I32), row(1, ir::Type::I32)}, field.type)[0];
@@ -148,35 +161,89 @@ ir::Value Reader::loadField(const Field& field) {
 }
 
 void Reader::noteOutputWrite(const Pointer& pointer) {
-    StageVariable& variable = *pointer.stageVariable;
+    const StageVariable& variable = *pointer.stageVariable;
     for (const spirv::Leaf& leaf : types_.leavesOf(pointer.placement)) {
         for (const uint64_t start : pointer.possibleOffsets) {
-            const size_t index = variable.find(start + leaf.offset, leaf.type);
-            const Field& field = variable.fields[index];
-            if (!field.slot && !isSpare(field)) {
+            const Field& field = variable.fields[variable.find(start + leaf.offset, leaf.type)];
+            if (field.slot) {
+                signature_.writtenSlots.set(*field.slot);
+                signature_.writtenSlots.set(*field.slot + field.slotCount() - 1);
+            } else if (!isSpare(field)) {
                 failUnsupported("the built-in " +
                                 std::to_string(static_cast<uint32_t>(field.builtin.value())) +
                                 ", at this size, as an output of this stage");
             }
-            variable.isWritten[index] = true;
         }
     }
 }
 
-void Reader::writeOutputs() {
-    for (const auto& [id, variable] : stageVariables_) {
-        for (size_t i = 0; i < variable.fields.size(); ++i) {
-            const Field& field = variable.fields[i];
-            if (!variable.isWritten[i] || !field.slot || !variable.outputVariable) {
-                continue;
-            }
+ir::Values Reader::loadFromRecord(const Pointer& pointer) {
+    if (!pointer.isAboveVertices) {
+        return loadInput(pointer, [&](const Field& field) { return loadField(field, pointer); });
+    }
 
-            const Expr value(builder_, builder_.loadVariable(*variable.outputVariable,
-                                                             u32(field.offset), field.type));
-            uint32_t slot = *field.slot;
-            for (const ir::Value word : toRowWords(value, field)) {
-                builder_.append(ir::Op::StoreRow, word->type, {&word, 1}, slot++);
+    if (pointer.placement.type->childCount > shader::kMaxPatchVertices) {
+        failTooLarge("the number of vertices", shader::kMaxPatchVertices);
+    }
+    ir::Values scalars;
+    for (uint32_t vertex = 0; vertex < pointer.placement.type->childCount; ++vertex) {
+        const ir::Values part = loadFromRecord(childOf(pointer, u32(vertex)));
+        scalars.insert(scalars.end(), part.begin(), part.end());
+    }
+    return scalars;
+}
+
+// The scalars have the pointer's type.
+void Reader::storeToRecord(const Pointer& pointer, std::span<const ir::Value> scalars) {
+    const StageVariable& variable = *pointer.stageVariable;
+    if (!variable.isOutput) {
+        failInvalid("the memory is read-only");
+    }
+    if (pointer.isAboveVertices) {
+        const uint64_t each = pointer.placement.type->child(0).scalarCount;
+        for (uint64_t first = 0; first < scalars.size(); first += each) {
+            storeToRecord(childOf(pointer, u32(first / each)), scalars.subspan(first, each));
+        }
+        return;
+    }
+
+    noteOutputWrite(pointer);
+    const std::vector<spirv::Leaf> leaves = types_.leavesOf(pointer.placement);
+    for (const uint64_t start : pointer.possibleOffsets) {
+        builder_.ifThen(Expr(builder_, pointer.address.offset).equals(start), [&] {
+            for (size_t i = 0; i < leaves.size(); ++i) {
+                const size_t index = variable.find(start + leaves[i].offset, leaves[i].type);
+                storeField(variable.fields[index], scalars[i], pointer.vertex);
             }
+        });
+    }
+}
+
+void Reader::storeRow(uint32_t slot, ir::Value word, ir::Value vertex) {
+    const ir::Value operands[] = {word, vertex};
+    builder_.append(ir::Op::StoreRow, word->type, {operands, vertex != nullptr ? 2U : 1U}, slot);
+}
+
+void Reader::storeField(const Field& field, ir::Value value, ir::Value vertex) {
+    if (!field.slot) {
+        return;
+    }
+    uint32_t slot = *field.slot;
+    for (const ir::Value word : toRowWords({builder_, value}, field)) {
+        storeRow(slot++, word, vertex);
+    }
+}
+
+// Which of the fields are ever written is not known until the whole shader has been read.
+void Reader::writeOutputs(ir::Value vertex) {
+    for (const auto& [id, variable] : stageVariables_) {
+        if (!variable.outputVariable) {
+            continue;
+        }
+        for (const Field& field : variable.fields) {
+            const ir::Value value =
+                builder_.loadVariable(*variable.outputVariable, u32(field.offset), field.type);
+            storeField(field, value, vertex);
         }
     }
 }

@@ -1,6 +1,7 @@
-// Barriers and atomics.
+// Barriers, atomics and the clock.
 //
 // One thread runs a whole workgroup, so only the scopes wider than that need the hardware's help.
+#include "compiler/maths/packing.hpp"
 #include "compiler/reader/reader.hpp"
 
 namespace baton::compiler::reader {
@@ -48,6 +49,12 @@ bool Reader::readSynchronization(const Instruction& instruction) {
             builder_.append(ir::Op::Barrier, ir::Type::Void, {});
         }
         probeBarrier(scope == spv::Scope::Workgroup);
+        return true;
+    }
+
+    if (instruction.op == spv::Op::OpReadClockKHR) {
+        const Expr ticks(builder_, builder_.append(ir::Op::ReadClock, ir::Type::I64, {}));
+        define(instruction, maths::reinterpret({ticks}, types_[instruction.type].scalar));
         return true;
     }
 

@@ -18,6 +18,12 @@ std::string Instruction::describe() const {
     return result != 0 ? name + " %" + std::to_string(result) : name;
 }
 
+std::vector<uint32_t> wordsOfText(std::string_view text) {
+    std::vector<uint32_t> words(text.size() / sizeof(uint32_t) + 1);
+    text.copy(reinterpret_cast<char*>(words.data()), text.size());
+    return words;
+}
+
 void appendInstruction(std::vector<uint32_t>& words, spv::Op op,
                        std::span<const uint32_t> operands) {
     const auto length = static_cast<uint32_t>(operands.size() + 1);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "compiler/error.hpp"
@@ -39,6 +40,9 @@ struct Instruction {
     // Such as "OpIAdd %12".
     std::string describe() const;
 };
+
+// As a literal string.
+std::vector<uint32_t> wordsOfText(std::string_view text);
 
 // Here the operands include the result type and the result.
 void appendInstruction(std::vector<uint32_t>& words, spv::Op op,

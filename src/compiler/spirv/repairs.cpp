@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <string_view>
 
 #include "compiler/spirv/module.hpp"
@@ -21,10 +20,8 @@ void addCapability(std::vector<uint32_t>& words, Capability capability) {
 }
 
 void addExtension(std::vector<uint32_t>& words, std::string_view name) {
-    std::vector<uint32_t> text(name.size() / sizeof(uint32_t) + 1);
-    std::memcpy(text.data(), name.data(), name.size());
     std::vector<uint32_t> line;
-    appendInstruction(line, spv::Op::OpExtension, text);
+    appendInstruction(line, spv::Op::OpExtension, wordsOfText(name));
 
     auto at = words.begin() + kHeaderWords;
     while (at != words.end() &&

@@ -9,6 +9,7 @@
 #include "compiler/size_limits.hpp"
 #include "compiler/spirv/aliasing.hpp"
 #include "compiler/spirv/module.hpp"
+#include "compiler/spirv/newer_forms.hpp"
 #include "compiler/spirv/repairs.hpp"
 #include "compiler/spirv/unreachable.hpp"
 
@@ -16,7 +17,6 @@ namespace baton::compiler::spirv {
 namespace {
 
 constexpr auto kOpExtInstWithForwardRefs = static_cast<spv::Op>(4433);
-constexpr uint32_t kModeMaximallyReconverges = 6023;
 constexpr uint32_t kMaxIdBound = 0x3fffff;
 
 class Stripper {
@@ -41,9 +41,6 @@ public:
             case spv::Op::OpMemberDecorateString:
             case spv::Op::OpNop:
                 return false;
-            case spv::Op::OpExecutionMode:
-                // Lanes always meet again as early as this asks.
-                return raw.size() < 2 || raw[1] != kModeMaximallyReconverges;
             case spv::Op::OpExtInstImport:
                 if (raw.text(1).starts_with("NonSemantic.") ||
                     raw.text(1).ends_with("DebugInfo.100")) {
@@ -189,7 +186,7 @@ ValidModule forgive(std::vector<uint32_t> words, std::string fault) {
 
 ValidModule stripAndValidate(std::span<const uint32_t> words) {
     checkHeader(words);
-    std::vector<uint32_t> kept = withAliasedAddresses(strip(words));
+    std::vector<uint32_t> kept = withAliasedAddresses(withoutNewerForms(strip(words)));
     std::optional<std::string> fault = findFault(kept);
 
     // Older validators refuse some valid branches in code that cannot run.

@@ -72,13 +72,10 @@ TEST(Refusal, WrongTypesThatTheValidatorMissesAreNamed) {
 }
 
 TEST(Refusal, AnUnsupportedInstructionIsNamed) {
-    const AssemblyShader shader{.header = R"(OpCapability ShaderClockKHR
-                                             OpExtension "SPV_KHR_shader_clock")",
-                                .declarations = "%pair = OpTypeVector %uint 2\n",
-                                .body =
-                                    "%now = OpReadClockKHR %pair %u3\n"
-                                    "%out = OpCompositeExtract %uint %now 0\n"};
-    expectRefusal(shader.assemble(), CompileStatus::UnsupportedShader, "OpReadClockKHR");
+    const AssemblyShader shader{.header = R"(OpCapability SubgroupShuffleINTEL
+                                             OpExtension "SPV_INTEL_subgroups")",
+                                .body = "%out = OpSubgroupShuffleINTEL %uint %in %lid"};
+    expectRefusal(shader.assemble(), CompileStatus::UnsupportedShader, "OpSubgroupShuffleINTEL");
 }
 
 TEST(Refusal, AMissingBindingIsNamed) {

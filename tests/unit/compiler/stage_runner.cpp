@@ -2,8 +2,6 @@
 
 #include <stdexcept>
 
-#include "glsl/glsl.hpp"
-
 namespace baton::test {
 namespace {
 
@@ -36,12 +34,16 @@ size_t bytesOfRecords(const shader::StageInterface& interface) {
 
 }  // namespace
 
+Words stageGlsl(GlslStage stage, const std::string& source) {
+    return compileGlsl(kStagePreamble + source, stage);
+}
+
 Words vertexGlsl(const std::string& source) {
-    return compileGlsl(kStagePreamble + source, GlslStage::Vertex);
+    return stageGlsl(GlslStage::Vertex, source);
 }
 
 Words fragmentGlsl(const std::string& source) {
-    return compileGlsl(kStagePreamble + source, GlslStage::Fragment);
+    return stageGlsl(GlslStage::Fragment, source);
 }
 
 StageRun::StageRun(const Words& spirv, const shader::CompileOptions& options)
@@ -82,10 +84,14 @@ shader::RecordHeader& StageRun::header(uint32_t record) const {
     return rows[size_t{record} * interface().rowCount];
 }
 
-uint32_t& StageRun::word(shader::Row row, uint32_t lane) const {
-    if (row == 0) {
+uint32_t StageRun::rowOf(shader::Row first, uint32_t further) {
+    if (first == 0) {
         throw std::runtime_error("the slot has no row");
     }
+    return first + further;
+}
+
+uint32_t& StageRun::word(uint32_t row, uint32_t lane) const {
     auto* rows = reinterpret_cast<LaneWords*>(records_.data());
     return rows[lane / kMaxLanes * interface().rowCount + row].lane[lane % kMaxLanes];
 }

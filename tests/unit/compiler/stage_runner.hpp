@@ -5,6 +5,7 @@
 
 #include <bit>
 
+#include "glsl/glsl.hpp"
 #include "guarded_memory.hpp"
 #include "kernel_runner.hpp"
 
@@ -19,6 +20,7 @@ constexpr uint32_t slotAt(uint32_t location, uint32_t component = 0) {
 }
 
 // The source follows a #version line and the extensions that the tests use.
+Words stageGlsl(GlslStage stage, const std::string& source);
 Words vertexGlsl(const std::string& source);
 Words fragmentGlsl(const std::string& source);
 
@@ -36,26 +38,33 @@ public:
     uint32_t liveLanes() const;
 
     template <typename Formula>
-    void setInput(uint32_t slot, const Formula& valueOf) {
+    void setInput(uint32_t slot, const Formula& valueOf, uint32_t vertex = 0) {
+        const uint32_t row =
+            rowOf(interface().inputRows[slot], vertex * interface().rowsPerInputVertex);
         for (uint32_t lane = 0; lane < kStageLanes; ++lane) {
-            word(interface().inputRows[slot], lane) = std::bit_cast<uint32_t>(valueOf(lane));
+            word(row, lane) = std::bit_cast<uint32_t>(valueOf(lane));
         }
     }
+
+    // For an evaluation stage.
+    void setPatch(uint32_t record, const Words& words) { header(record).primitives = words.data(); }
 
     void run(const std::vector<Words*>& buffers = {});
 
     template <typename Value = uint32_t>
-    Value output(uint32_t slot, uint32_t lane) const {
-        return std::bit_cast<Value>(word(interface().outputRows[slot], lane));
+    Value output(uint32_t slot, uint32_t lane, uint32_t vertex = 0) const {
+        const uint32_t row =
+            rowOf(interface().outputRows[slot], vertex * interface().rowsPerOutputVertex);
+        return std::bit_cast<Value>(word(row, lane));
     }
 
     // In the live lanes.
     template <typename Formula>
-    void expectOutput(uint32_t slot, const Formula& valueOf) const {
+    void expectOutput(uint32_t slot, const Formula& valueOf, uint32_t vertex = 0) const {
         for (uint32_t lane = 0; lane < kStageLanes; ++lane) {
             if ((liveLanes() >> lane & 1) != 0) {
-                ASSERT_EQ(output<decltype(valueOf(lane))>(slot, lane), valueOf(lane))
-                    << "slot " << slot << ", lane " << lane;
+                ASSERT_EQ(output<decltype(valueOf(lane))>(slot, lane, vertex), valueOf(lane))
+                    << "slot " << slot << ", lane " << lane << ", vertex " << vertex;
             }
         }
     }
@@ -64,7 +73,8 @@ public:
 
 private:
     shader::RecordHeader& header(uint32_t record) const;
-    uint32_t& word(shader::Row row, uint32_t lane) const;
+    static uint32_t rowOf(shader::Row first, uint32_t further);
+    uint32_t& word(uint32_t row, uint32_t lane) const;
 
     GuardedMemory records_;
 };
