@@ -59,5 +59,6 @@ function(baton_generate_tables target)
     file(GLOB extensions CONFIGURE_DEPENDS "${source}/api/extensions/*.txt")
     baton_generate(${target} SCRIPT "${source}/icd/generator/generate.py"
                    OUTPUTS ${ARGN} ARGS ${ARGN}
-                   DEPENDS ${modules} ${extensions} "${source}/api/refused_commands.txt")
+                   DEPENDS ${modules} ${extensions} "${source}/api/refused_commands.txt"
+                "${source}/api/check/commands.txt")
 endfunction()

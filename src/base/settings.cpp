@@ -202,6 +202,12 @@ bool parsePretences(std::string_view value, Settings& settings) {
            });
 }
 
+bool parseChecks(std::string_view value, Settings& settings) {
+    const std::optional<CheckKinds> kinds = CheckKinds::parse(value);
+    settings.checks = kinds.value_or(CheckKinds());
+    return kinds.has_value();
+}
+
 template <std::string Settings::*Member>
 bool keepText(std::string_view value, Settings& settings) {
     settings.*Member = value;
@@ -250,6 +256,13 @@ constexpr std::array kSettings = {
                 &parseLimits},
     SettingInfo{"BATON_GROUP_ORDER", "ORDER", "forward", "forward, reverse, random or random:SEED",
                 "The order of workgroups, and of the subgroups within one", &parseGroupOrder},
+    SettingInfo{"BATON_CHECK", "KINDS", "off",
+                "off, all, or a list of race, host, lifetime, sync, layout, ownership, undefined, "
+                "bounds and shader-race, in which -KIND leaves one out",
+                "What the checker looks for; the flag alone means all", &parseChecks},
+    SettingInfo{"BATON_SUPPRESSIONS", "FILE", "", "a path",
+                "Lists the checker's findings that are known",
+                &keepText<&Settings::suppressionsPath>},
     SettingInfo{"BATON_TRACE", "FILE", "", "a path, in which %p is the process id",
                 "Writes a trace for Perfetto", &keepText<&Settings::tracePath>},
     SettingInfo{"BATON_CALL_COUNTS", "FILE", "", "a path, in which %p is the process id",

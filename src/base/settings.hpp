@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/check_kinds.hpp"
 #include "base/function_ref.hpp"
 
 namespace baton {
@@ -79,6 +80,9 @@ struct Settings {
     uint32_t poisonBits = 0;
     GroupOrder groupOrder = GroupOrder::Forward;
     uint64_t groupOrderSeed = 0;
+    CheckKinds checks;
+    std::string suppressionsPath;
+
     std::string tracePath;
     std::string callCountsPath;
     std::optional<uint32_t> refreshHz;

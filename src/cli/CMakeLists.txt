@@ -7,8 +7,8 @@ baton_embed_shader(baton demo/scramble.comp)
 target_compile_definitions(baton PRIVATE BATON_INSTALLED_MANIFEST="${BATON_MANIFEST_FROM_BINDIR}")
 set_target_properties(baton PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
-# The driver's own layers are linked only so that settings and faults are checked by its parsers.
-target_link_libraries(baton PRIVATE baton_client baton_inspect baton_base)
+# The driver's own layers are linked only so that settings and their files are checked by its parsers.
+target_link_libraries(baton PRIVATE baton_client baton_check baton_inspect baton_base)
 
 # The command is of no use without the driver beside it.
 add_dependencies(baton vulkan_baton)

@@ -1,5 +1,8 @@
 #include "cli/command.hpp"
 
+#include <cstdlib>
+#include <memory>
+
 #include "base/text/parse.hpp"
 #include "base/text/quantity.hpp"
 #include "base/text/suggestion.hpp"
@@ -51,6 +54,8 @@ WordIterator readOption(const Command& command, WordIterator word, WordIterator 
             throw UsageError(flag + " takes no value");
         }
         value = word->substr(equals + 1);
+    } else if (flag == "--check" && (word + 1 == end || !CheckKinds::parse(word[1]))) {
+        value = "all";
     } else if (meaning.takesValue) {
         ++word;
         if (word == end || *word == "--") {
@@ -136,6 +141,14 @@ Invocation parseInvocation(const Command& command, const std::vector<std::string
     std::erase_if(invocation.settings,
                   [](const auto& entry) { return trimmed(entry.second).empty(); });
     checkSettings(invocation.settings);
+
+    // The program, or a test runner's child, may work in another folder.
+    if (const auto path = invocation.settings.find("BATON_SUPPRESSIONS");
+        path != invocation.settings.end()) {
+        const std::unique_ptr<char, decltype(&std::free)> whole(
+            realpath(std::string(trimmed(path->second)).c_str(), nullptr), &std::free);
+        path->second = whole != nullptr ? whole.get() : path->second;
+    }
     return invocation;
 }
 

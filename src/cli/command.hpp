@@ -40,6 +40,7 @@ struct Command {
     int (*run)(const Invocation&) = nullptr;
 };
 
+Command checkCommand();
 Command demoCommand();
 Command infoCommand();
 Command runCommand();

@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <memory>
 
+#include "check/report/suppressions.hpp"
 #include "cli/failure.hpp"
 #include "cli/text.hpp"
 #include "inspect/fault_spec.hpp"
@@ -61,6 +62,12 @@ void checkSettings(const SettingValues& settings) {
     const std::string& faults = parsed.settings.faults;
     if (const std::string error = inspect::parseFaults(faults).error; !error.empty()) {
         throw UsageError(describeBadSetting("BATON_FAULT", faults, error));
+    }
+
+    const std::string& suppressions = parsed.settings.suppressionsPath;
+    if (std::string error;
+        !suppressions.empty() && !check::Suppressions::load(suppressions, error)) {
+        throw UsageError(describeBadSetting("BATON_SUPPRESSIONS", suppressions, error));
     }
 }
 

@@ -14,8 +14,8 @@ namespace {
 
 // `helpTopic` is left naming the command, once that is known.
 int dispatch(const std::string& self, std::vector<std::string> words, std::string& helpTopic) {
-    const std::vector<Command> commands = {runCommand(), shakeCommand(), infoCommand(),
-                                           demoCommand()};
+    const std::vector<Command> commands = {runCommand(), checkCommand(), shakeCommand(),
+                                           infoCommand(), demoCommand()};
 
     if (words.empty()) {
         std::fputs(overviewHelp(commands).c_str(), stderr);

@@ -3,6 +3,7 @@
 #include "base/statistics.hpp"
 #include "exec/activity.hpp"
 #include "exec/fetched_arguments.hpp"
+#include "exec/observer.hpp"
 #include "exec/resident.hpp"
 #include "exec/runtime.hpp"
 
@@ -42,8 +43,17 @@ public:
 
     // See WorkerPool::share.
     void share(uint32_t mostHelpers, WorkerPool::Task task) {
+        if (observer_ != nullptr) [[unlikely]] {
+            return runtime_.pool().share(requester_, mostHelpers, [&](Scratch& scratch) {
+                observer_->attend(scratch, task);
+            });
+        }
         runtime_.pool().share(requester_, mostHelpers, task);
     }
+
+    // Null unless the checker is on.
+    Observer* observer() const { return observer_; }
+    void setObserver(Observer* observer) { observer_ = observer; }
 
     // Calls `work` with each index below `count`, on the pool as well if `shared`. It notes
     // progress, and gives up early if the device is stopping.
@@ -55,6 +65,7 @@ public:
 
 private:
     Runtime& runtime_;
+    Observer* observer_ = nullptr;
     Atomic<uint64_t> commandsFinished_{0};
     Atomic<uint64_t> partsFinished_{0};
     WorkerPool::Requester requester_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "api/check/notices.hpp"
 #include "base/text/log.hpp"
 #include "icd/entry_guards.hpp"
 #include "icd/entry_table.hpp"
@@ -42,7 +43,11 @@ VKAPI_ATTR VkResult VKAPI_CALL stepQueue(VkQueue handle) {
     if (!done) {
         return queue.device().engine().isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : VK_NOT_READY;
     }
-    return queue.device().waiter().wait("vkStepQueueBATON", *done, kNever);
+    const VkResult result = queue.device().waiter().wait("vkStepQueueBATON", *done, kNever);
+    if (queue.device().checks() != nullptr) {
+        api::noteStepped(queue);
+    }
+    return result;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL armFault(VkDevice device, const char* text) try {

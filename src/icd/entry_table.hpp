@@ -15,6 +15,9 @@ struct Entry {
     Level level;
     PFN_vkVoidFunction (*address)();
     bool (*isEnabled)(const api::ExtensionSet& enabled);
+
+    // In its place when the checker is on. Null if there is no need.
+    PFN_vkVoidFunction (*checkedAddress)() = nullptr;
 };
 
 // The cast is no constant expression, so a table holds this function in its place.

@@ -29,14 +29,20 @@ const Entry* findEntry(std::span<const Entry> table, const char* name) {
     return found != table.end() && found->name == name ? &*found : nullptr;
 }
 
-PFN_vkVoidFunction addressIfEnabled(const Entry* entry, const api::ExtensionSet& enabled) {
-    return entry != nullptr && entry->isEnabled(enabled) ? entry->address() : nullptr;
+PFN_vkVoidFunction addressIfEnabled(const Entry* entry, const api::ExtensionSet& enabled,
+                                    const Settings& settings) {
+    if (entry == nullptr || !entry->isEnabled(enabled)) {
+        return nullptr;
+    }
+    return entry->checkedAddress != nullptr && settings.checks.any() ? entry->checkedAddress()
+                                                                     : entry->address();
 }
 
 // No device exists yet to say which extensions it enables, so all that are available count.
 PFN_vkVoidFunction resolveForInstance(VkInstance handle, const Entry* entry) {
     api::Instance& instance = api::Instance::from(handle);
-    return addressIfEnabled(entry, instance.extensions() | instance.physicalDevice().extensions());
+    return addressIfEnabled(entry, instance.extensions() | instance.physicalDevice().extensions(),
+                            instance.settings());
 }
 
 // An old loader knows only Vulkan 1.0, and leaves it to the driver to refuse a later version.
@@ -99,7 +105,8 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice device, const char* pName) {
     if (entry == nullptr || entry->level != icd::Level::Device) {
         return nullptr;
     }
-    return icd::addressIfEnabled(entry, Device::from(device).extensions());
+    return icd::addressIfEnabled(entry, Device::from(device).extensions(),
+                                 Device::from(device).settings());
 }
 
 }  // namespace baton::api

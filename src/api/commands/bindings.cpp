@@ -21,13 +21,14 @@ Bindings& changeBindings(CommandBuffer& commandBuffer, VkPipelineBindPoint bindP
 
 void checkSetRange(CommandBuffer& commandBuffer, const char* call, uint64_t first, uint64_t count) {
     if (first + count > shader::kMaxDescriptorSets) {
-        commandBuffer.refuse(call,
-            "set " + std::to_string(first + count - 1) + " is past maxBoundDescriptorSets");
+        commandBuffer.refuse(
+            call, "set " + std::to_string(first + count - 1) + " is past maxBoundDescriptorSets");
     }
 }
 
 // Earlier commands point at the sets that were pushed before, so each push makes a new one.
-SetContents pushNewSet(VkCommandBuffer handle, VkPipelineBindPoint bindPoint, VkPipelineLayout layout, uint32_t index) {
+SetContents pushNewSet(VkCommandBuffer handle, VkPipelineBindPoint bindPoint,
+                       VkPipelineLayout layout, uint32_t index) {
     CommandBuffer& commandBuffer = CommandBuffer::from(handle);
     Bindings& state = changeBindings(commandBuffer, bindPoint);
     checkSetRange(commandBuffer, "vkCmdPushDescriptorSetKHR", index, 1);
@@ -53,11 +54,13 @@ SetContents pushNewSet(VkCommandBuffer handle, VkPipelineBindPoint bindPoint, Vk
 const Pipeline& Bindings::usablePipeline(CommandBuffer& commandBuffer, const char* call) const {
     if (pipeline == nullptr) {
         const bool isCompute = this == &commandBuffer.computeBindings();
-        commandBuffer.refuse(call, isCompute ? "no compute pipeline is bound" : "no graphics pipeline is bound");
+        commandBuffer.refuse(
+            call, isCompute ? "no compute pipeline is bound" : "no graphics pipeline is bound");
     }
     if (const uint32_t unbound = pipeline->usedSetMask() & ~boundSetMask) {
-        commandBuffer.refuse(call, std::string(pipeline->describe().view()) + " uses descriptor set " +
-                                       std::to_string(std::countr_zero(unbound)) + ", which is not bound");
+        commandBuffer.refuse(
+            call, std::string(pipeline->describe().view()) + " uses descriptor set " +
+                      std::to_string(std::countr_zero(unbound)) + ", which is not bound");
     }
     return *pipeline;
 }
@@ -68,10 +71,13 @@ shader::Resources Bindings::snapshot(CommandBuffer& commandBuffer) const {
     std::ranges::copy(sets, resources.sets);
     std::ranges::copy(dynamicOffsets, resources.dynamicOffsets);
     resources.stop = &commandBuffer.device().engine().stopFlag();
+    resources.probe = probe;
+    resources.probeSubject = probeSubject;
 
     const std::span<std::byte> constants = commandBuffer.stream().allocate<std::byte>(
         pipeline->pushConstantBytes(), alignof(std::max_align_t));
-    std::copy_n(pushConstants.begin(), std::min(constants.size(), pushConstants.size()), constants.begin());
+    std::copy_n(pushConstants.begin(), std::min(constants.size(), pushConstants.size()),
+                constants.begin());
     resources.pushConstants = constants.data();
     return resources;
 }
@@ -106,11 +112,10 @@ void CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint pipelineB
         }
         if (set->dynamicCount() > offsets.size()) {
             commandBuffer.refuse(kCall,
-                            "the sets have more dynamic buffers than dynamicOffsetCount");
+                                 "the sets have more dynamic buffers than dynamicOffsetCount");
         }
 
-        bindings.bindSet(firstSet + i, set->contents().bytes.data(),
-                                             offsets.data());
+        bindings.bindSet(firstSet + i, set->contents().bytes.data(), offsets.data());
         offsets = offsets.subspan(set->dynamicCount());
     }
 }
@@ -139,8 +144,7 @@ void CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout /*layout*/,
     CommandBuffer& commandBuffer = CommandBuffer::from(handle);
 
     if (uint64_t{offset} + size > shader::kMaxPushConstantBytes) {
-        commandBuffer.refuse("vkCmdPushConstants",
-                        "the range ends past maxPushConstantsSize");
+        commandBuffer.refuse("vkCmdPushConstants", "the range ends past maxPushConstantsSize");
     }
 
     const std::span values(static_cast<const std::byte*>(pValues), size);
@@ -148,7 +152,8 @@ void CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout /*layout*/,
         std::ranges::copy(values, commandBuffer.computeBindings().pushConstants.begin() + offset);
     }
     if ((stageFlags & VK_SHADER_STAGE_ALL_GRAPHICS) != 0) {
-        std::ranges::copy(values, commandBuffer.graphics().changeBindings().pushConstants.begin() + offset);
+        std::ranges::copy(values,
+                          commandBuffer.graphics().changeBindings().pushConstants.begin() + offset);
     }
 }
 

@@ -11,8 +11,8 @@ namespace baton::api {
 class CommandBuffer;
 class Pipeline;
 
-// What is bound at one bind point while a command buffer records. Each dispatch or draw takes a copy
-// of what it needs.
+// What is bound at one bind point while a command buffer records. Each dispatch or draw takes a
+// copy of what it needs.
 struct Bindings {
     // Fails the recording if no pipeline is bound, or a set that it uses is not: that would crash a
     // worker, far from the mistake.
@@ -37,6 +37,10 @@ struct Bindings {
     std::span<const std::byte> pushedSet;
 
     std::array<std::byte, shader::kMaxPushConstantBytes> pushConstants{};
+
+    // The checker sets these before each dispatch and draw.
+    shader::HelperFunction probe = nullptr;
+    const void* probeSubject = nullptr;
 };
 
 }  // namespace baton::api

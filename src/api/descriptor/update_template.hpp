@@ -10,6 +10,7 @@ public:
                    const VkDescriptorUpdateTemplateCreateInfo& info);
 
     void apply(const SetContents& set, const void* data) const;
+    std::span<const VkDescriptorUpdateTemplateEntry> entries() const { return entries_; }
 
     // It means something only in a template for push descriptors.
     VkPipelineBindPoint bindPoint() const { return bindPoint_; }

@@ -15,6 +15,7 @@ class Presenter;
 
 namespace baton::api {
 
+class DeviceChecks;
 class Queue;
 
 class Device final : public ObjectOf<Device, VkDevice> {
@@ -53,6 +54,10 @@ public:
     // Returns when all work has stopped.
     void loseNow(std::string_view cause);
 
+    // Null unless BATON_CHECK is on. The checked entry points own them.
+    DeviceChecks* checks() const { return checks_; }
+    void setChecks(DeviceChecks* checks) { checks_ = checks; }
+
     BlockCache& fenceCache() { return fenceCache_; }
     BlockCache& semaphoreCache() { return semaphoreCache_; }
 
@@ -88,6 +93,7 @@ private:
     inspect::Watchdog watchdog_;
     queue::HostWaiter waiter_;
     Vector<Owned<Queue>> queues_;
+    DeviceChecks* checks_ = nullptr;
     Owned<present::Presenter> presenter_;
 
     alignas(kCacheLineBytes) BlockCache fenceCache_;

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "api/check/notices.hpp"
 #include "api/pipeline/pipeline_layout.hpp"
 #include "api/pipeline/shader_module.hpp"
 #include "api/structures.hpp"
@@ -33,6 +34,7 @@ shader::CompileOptions compileOptions(Device& device,
         .requiredSubgroupSize = required != nullptr ? required->requiredSubgroupSize : 0,
         .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
+        .probes = probeOptionsOf(device.settings().checks),
     };
 }
 

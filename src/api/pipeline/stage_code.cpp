@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "api/check/notices.hpp"
 #include "api/pipeline/compile_job.hpp"
 
 namespace baton::api {
@@ -29,6 +30,10 @@ StageCode::StageCode(Device& device, const Allocator& allocator, PipelineCreatio
             cache->store().insert(key, compiled);
         }
         load(device, creation.call(), compiled);
+    }
+
+    if (device.checks() != nullptr && !loaded_.forgivenFault().empty()) {
+        noteForgivenFault(device, stage.module, loaded_.forgivenFault());
     }
 
     allocator_.notifyExecutableAllocated(loaded_.mappedBytes());

@@ -2,7 +2,7 @@
 
 import re
 
-from registry import Command, Registry, translate
+from registry import Command, Registry, read_list, translate
 
 LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
 
@@ -26,14 +26,21 @@ FAULT_SUBJECTS = {
     "VkSwapchainKHR": "",
 }
 
+CHECKED = {words[0] for words in read_list("check/commands.txt")}
+
 
 def signature(command: Command) -> str:
     return ", ".join(parameter.declaration for parameter in command.parameters)
 
 
+def prototype(command: Command) -> str:
+    return f"{command.result} {command.short_name}({signature(command)});\n"
+
+
 def prototypes(registry: Registry) -> str:
-    lines = "".join(f"{command.result} {command.short_name}({signature(command)});\n"
-                    for command in registry.commands if not command.is_refused)
+    lines = "".join(prototype(command) for command in registry.commands if not command.is_refused)
+    checked = "".join(prototype(command) for command in registry.commands
+                      if command.name in CHECKED)
 
     return f"""#pragma once
 
@@ -44,6 +51,10 @@ def prototypes(registry: Registry) -> str:
 namespace baton::api {{
 
 {lines}
+namespace checked {{
+
+{checked}
+}}
 }}
 """
 
@@ -93,9 +104,9 @@ def lasting_fault(command: Command, call: str, cleanup: str) -> str:
             "return own == VK_SUCCESS ? fault : own; } ")
 
 
-def body(registry: Registry, command: Command) -> str:
+def body(registry: Registry, command: Command, scope: str) -> str:
     arguments = ", ".join(parameter.name for parameter in command.parameters)
-    call = f"api::{command.short_name}({arguments})"
+    call = f"{scope}::{command.short_name}({arguments})"
     cleanup = clear_outputs(registry, command)
 
     if command.is_refused:
@@ -125,11 +136,12 @@ def handler(command: Command) -> str:
     return f'logException("{command.name}");{value}'
 
 
-def entry_point(registry: Registry, command: Command) -> str:
+def entry_point(registry: Registry, command: Command, prefix: str, scope: str) -> str:
     parameters = ", ".join(f"[[maybe_unused]] {p.declaration}" for p in command.parameters)
+    name = prefix + command.short_name
 
-    return f"""VKAPI_ATTR {command.result} VKAPI_CALL enter{command.short_name}({parameters}) try {{
-    {fork_guard(registry, command)}{body(registry, command)}
+    return f"""VKAPI_ATTR {command.result} VKAPI_CALL {name}({parameters}) try {{
+    {fork_guard(registry, command)}{body(registry, command, scope)}
 }} catch (...) {{
     {handler(command)}
 }}
@@ -143,13 +155,18 @@ def table_row(registry: Registry, command: Command, name: str) -> str:
     condition = ",".join(f"({part})" for part in command.conditions[name])
     test = translate(condition, terms, "true", "false", (" && ", " || "))
     level = "Global" if command.is_global else LEVELS.get(command.parameters[0].type, "Device")
+    checked = f"&addressOf<&check{command.short_name}>" if command.name in CHECKED else "nullptr"
 
     return (f'    {{"{name}", Level::{level}, &addressOf<&enter{command.short_name}>, '
-            f"[]([[maybe_unused]] const api::ExtensionSet& enabled) {{ return {test}; }}}},\n")
+            f"[]([[maybe_unused]] const api::ExtensionSet& enabled) {{ return {test}; }}, "
+            f"{checked}}},\n")
 
 
 def source(registry: Registry) -> str:
-    entry_points = "".join(entry_point(registry, command) for command in registry.commands)
+    entry_points = "".join(entry_point(registry, command, "enter", "api")
+                           for command in registry.commands)
+    entry_points += "".join(entry_point(registry, command, "check", "api::checked")
+                            for command in registry.commands if command.name in CHECKED)
     by_name = {name: command for command in registry.commands for name in command.conditions}
     rows = "".join(table_row(registry, by_name[name], name) for name in sorted(by_name))
 

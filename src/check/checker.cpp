@@ -1,0 +1,317 @@
+#include "check/checker.hpp"
+
+namespace baton::check {
+namespace {
+
+// Histories are swept after this many accesses have been forgotten, and one more for each history.
+constexpr size_t kForgottenPerSweep = 1024;
+
+// Gathers what a batch can reach of mappable memory.
+class ReachFinder {
+public:
+    void add(const Resource* resource, Range range, bool writes) {
+        Allocation* allocation = resource != nullptr ? resource->allocation() : nullptr;
+        if (allocation == nullptr || allocation->host == nullptr || resource->isOpaque()) {
+            return;
+        }
+        Reach& reach = found_[allocation];
+        reach.allocation = std::static_pointer_cast<Allocation>(resource->backing);
+        reach.readable.push_back(range);
+        if (writes) {
+            reach.writable.push_back(range);
+        }
+    }
+
+    void add(const Recording& recording) {
+        for (const Recording::Span& span : recording.spans) {
+            add(span.resource.get(), span.range, span.writes);
+        }
+        for (const std::shared_ptr<DescriptorSet>& set : recording.sets) {
+            for (size_t slot = 0; slot < set->slots.size(); ++slot) {
+                const Descriptor& descriptor = set->slots[slot].descriptor;
+                add(descriptor.resource.get(), descriptor.span, descriptor.isWritable());
+                disarmIfDangling(*set, slot);
+            }
+        }
+        for (const std::shared_ptr<const Recording>& secondary : recording.secondaries) {
+            add(*secondary);
+        }
+    }
+
+    std::vector<Reach> finish() {
+        std::vector<Reach> all;
+        for (auto& [allocation, reach] : found_) {
+            normalise(reach.readable);
+            normalise(reach.writable);
+            all.push_back(std::move(reach));
+        }
+        return all;
+    }
+
+private:
+    std::map<Allocation*, Reach> found_;
+};
+
+// An allocation's accesses own their resources, which own it.
+void dropCycles(Allocation& allocation) {
+    allocation.history = {};
+    allocation.host.reset();
+}
+
+}  // namespace
+
+Checker::Checker(CheckKinds kinds, Suppressions suppressions, TraceWriter* trace,
+                 uint32_t threadCount)
+    : reporter_(kinds, std::move(suppressions), trace),
+      host_(reporter_, hostClock_),
+      lifetimes_(reporter_, hostClock_),
+      signals_(*this),
+      threadCount_(threadCount) {}
+
+Checker::~Checker() {
+    for (const auto& [address, allocation] : allocations_) {
+        dropCycles(*allocation);
+    }
+    for (const std::shared_ptr<Allocation>& allocation : remembered_) {
+        dropCycles(*allocation);
+    }
+    for (const auto& [object, record] : records_) {
+        record->letGo();
+    }
+}
+
+void Checker::remove(const Named* object, const Place* place) {
+    const auto node = records_.extract(object);
+    if (node.empty()) {
+        return;
+    }
+
+    const std::shared_ptr<Tracked>& record = node.mapped();
+    if (const auto allocation = std::dynamic_pointer_cast<Allocation>(record)) {
+        removeAllocation(allocation);
+    } else if (const auto resource = std::dynamic_pointer_cast<Resource>(record)) {
+        resource->unbind();
+        addressedBuffers_.erase(resource);
+    }
+    record->noteDestroyed(place);
+    record->letGo();
+}
+
+std::shared_ptr<Allocation> Checker::addAllocation(const Named& object, Range span, bool isExternal,
+                                                   std::optional<bool> isCoherent) {
+    std::shared_ptr<Allocation> allocation = std::make_shared<Allocation>(object, span);
+    allocations_.emplace(span.begin, allocation);
+    allocation->isExternal = isExternal;
+    if (!isExternal && reporter_.wants(CheckKind::Undefined)) {
+        allocation->written.emplace(span);
+    }
+    if (!isExternal && isCoherent && reporter_.wants(CheckKind::Host)) {
+        allocation->host = std::make_unique<HostState>();
+        allocation->host->isCoherent = *isCoherent;
+    }
+    return allocation;
+}
+
+void Checker::removeAllocation(const std::shared_ptr<Allocation>& allocation) {
+    if (allocation->host != nullptr) {
+        host_.forget(*allocation);
+    }
+    dropCycles(*allocation);
+    remembered_.erase(allocation);
+
+    const auto [first, end] = allocations_.equal_range(allocation->span.begin);
+    allocations_.erase(std::find_if(first, end, [&](const auto& entry) { return entry.second == allocation; }));
+}
+
+std::shared_ptr<Allocation> Checker::allocationAt(uint64_t start) const {
+    const auto found = allocations_.find(start);
+    return found != allocations_.end() ? found->second : nullptr;
+}
+
+// Imports of host memory may overlap, so the nearest allocation need not be the one.
+std::shared_ptr<Resource> Checker::bufferHolding(Range range, bool needsDeviceAddress) const {
+    for (auto entry = std::make_reverse_iterator(allocations_.upper_bound(range.begin));
+         entry != allocations_.rend(); ++entry) {
+        const Allocation& allocation = *entry->second;
+        for (size_t i = 0; allocation.span.contains(range) && i < allocation.resources.size();
+             ++i) {
+            Resource& resource = *allocation.resources[i];
+            if (!resource.image && resource.span.contains(range) &&
+                (resource.hasDeviceAddress || !needsDeviceAddress)) {
+                return resource.shared_from_this();
+            }
+        }
+    }
+    return nullptr;
+}
+
+void Checker::noteDeviceAddress(const std::shared_ptr<Resource>& buffer) {
+    addressedBuffers_.insert(buffer);
+    descriptorsChanged_ = true;
+}
+
+History& Checker::historyOf(const Resource& resource) {
+    remembered_.insert(std::static_pointer_cast<Allocation>(resource.backing));
+    return resource.allocation()->history;
+}
+
+Replay& Checker::addQueue() {
+    const auto number = static_cast<uint32_t>(queues_.size());
+    return *queues_.emplace_back(std::make_unique<Replay>(*this, number, threadCount_));
+}
+
+Replay& Checker::presentationEngine() {
+    if (presentationEngine_ == nullptr) {
+        presentationEngine_ = &addQueue();
+    }
+    return *presentationEngine_;
+}
+
+bool Checker::isRunnable(const Recording& recording, const std::shared_ptr<Batch>& batch) {
+    for (const Recording::Use& use : recording.uses) {
+        if (use.object->isDestroyed()) {
+            lifetimes_.reportStale(*use.object, use.place, use.object->destroyedAt(), *batch);
+            return false;
+        }
+    }
+    return std::ranges::all_of(recording.secondaries, [&](const auto& secondary) {
+        if (secondary->resetAt != nullptr) {
+            const auto use = std::ranges::find(recording.uses, secondary->commandBuffer, &Recording::Use::object);
+            lifetimes_.reportStale(*secondary->commandBuffer, use->place, secondary->resetAt, *batch);
+        }
+        return secondary->resetAt == nullptr && isRunnable(*secondary, batch);
+    });
+}
+
+void Checker::pin(const Recording& recording, Work& work) {
+    recording.commandBuffer->uses.note(work.batch, work.batch->place);
+    for (const Recording::Use& use : recording.uses) {
+        use.object->uses.note(work.batch, use.place);
+    }
+    work.hasShaders |= recording.hasShaders;
+    work.mayWaitForHost |= recording.waitsForEvents;
+    for (const std::shared_ptr<const Recording>& secondary : recording.secondaries) {
+        pin(*secondary, work);
+    }
+}
+
+std::vector<Reach> Checker::reachOf(const Work& work) {
+    ReachFinder finder;
+    for (const std::shared_ptr<const Recording>& recording : work.recordings) {
+        finder.add(*recording);
+    }
+    if (work.hasShaders) {
+        for (const std::shared_ptr<Resource>& buffer : addressedBuffers_) {
+            finder.add(buffer.get(), buffer->span, true);
+        }
+    }
+    return finder.finish();
+}
+
+void Checker::submit(Replay& queue, std::vector<Work> works, const Place* place) {
+    for (Work& work : works) {
+        for (Work::Wait& wait : work.waits) {
+            signals_.submitWait(work, wait);
+            if (work.presents.empty()) {
+                wait.semaphore->uses.note(work.batch, place);
+            }
+        }
+        for (const std::shared_ptr<const Recording>& recording : work.recordings) {
+            pin(*recording, work);
+        }
+        for (Work::Release& release : work.signals) {
+            signals_.submitSignal(work, release);
+            release.payload->uses.note(work.batch, place);
+        }
+
+        work.reach = reachOf(work);
+        for (const Reach& reach : work.reach) {
+            host_.expect(reach, place);
+        }
+    }
+
+    releaseHost(place);
+    for (Work& work : works) {
+        work.host = hostClock_;
+        waitingShaders_ += work.hasShaders ? 1 : 0;
+        waitingForHost_ += work.mayWaitForHost ? 1 : 0;
+        queue.waiting().push_back(std::move(work));
+    }
+}
+
+void Checker::onFinished(const Work& work) {
+    waitingShaders_ -= work.hasShaders ? 1 : 0;
+    waitingForHost_ -= work.mayWaitForHost ? 1 : 0;
+}
+
+// Work that waits for the host may use what the host has written and bound since it was submitted.
+void Checker::releaseHost(const Place* place) {
+    if (waitingForHost_ != 0 && std::exchange(descriptorsChanged_, false)) {
+        for (const std::unique_ptr<Replay>& queue : queues_) {
+            for (Work& work : queue->waiting()) {
+                std::vector<Reach> before = std::exchange(work.reach, reachOf(work));
+                std::ranges::for_each(work.reach,
+                                      [&](const Reach& reach) { host_.expect(reach, place); });
+                std::ranges::for_each(before, &HostRules::stopExpecting);
+            }
+        }
+    }
+    host_.release(waitingForHost_ != 0, place);
+    hostClock_.advanceHost();
+}
+
+void Checker::learn(const Clock& clock) {
+    Clock known = hostClock_;
+    known.join(clock);
+    host_.onWait(&known);
+    hostClock_ = std::move(known);
+    forgetPast();
+}
+
+Clock Checker::everything() const {
+    Clock all = hostClock_;
+    for (const std::unique_ptr<Replay>& queue : queues_) {
+        all.join(queue->everything());
+    }
+    return all;
+}
+
+// A queue's later batches were submitted knowing at least what its first was.
+bool Checker::isKnownToAll(FunctionRef<bool(const Clock&)> knows) const {
+    return knows(hostClock_) &&
+           std::ranges::all_of(queues_, [&](const std::unique_ptr<Replay>& queue) {
+               return queue->waiting().empty() || knows(queue->waiting().front().host);
+           });
+}
+
+bool Checker::isKnownToAll(const Signal& signal) const {
+    return isKnownToAll([&](const Clock& clock) {
+        return signal.batch != nullptr ? signal.batch->isPassedBy(clock)
+                                       : clock.hostEpoch() >= signal.clock->hostEpoch();
+    });
+}
+
+void Checker::forgetPast() {
+    for (const std::unique_ptr<Replay>& queue : queues_) {
+        forgottenCount_ += queue->forget([this](const Access& access) {
+            return isKnownToAll([&](const Clock& clock) {
+                return clock.hasPassed(access.queue, access.stages, access.tick);
+            });
+        });
+    }
+    if (forgottenCount_ >= kForgottenPerSweep + remembered_.size()) {
+        forgottenCount_ = 0;
+        std::erase_if(remembered_,
+                      [](const auto& allocation) { return !allocation->history.dropForgotten(); });
+    }
+}
+
+void Checker::noteLost() {
+    isLost_ = true;
+    host_.onWait(nullptr);
+    for (uint32_t queue = 0; queue < queues_.size(); ++queue) {
+        hostClock_.column(queue).batch = UINT64_MAX;
+    }
+}
+
+}  // namespace baton::check

@@ -1,0 +1,207 @@
+#include "check/host/mapped_copy.hpp"
+
+#include <sys/mman.h>
+
+#include <cstring>
+
+#include "base/poison.hpp"
+
+namespace baton::check {
+namespace {
+
+constexpr uint64_t kCompareBytes = 1024;
+
+// Each costs the process a mapping or two.
+constexpr size_t kMostWatchedRanges = 32;
+
+std::byte* deviceBytes(uint64_t address) {
+    return reinterpret_cast<std::byte*>(address);
+}
+
+template <typename Visitor>
+void forEachBlock(Range range, const Visitor& visit) {
+    for (uint64_t at = range.begin; at < range.end; at += kCompareBytes) {
+        visit(Range{at, std::min(at + kCompareBytes, range.end)});
+    }
+}
+
+}  // namespace
+
+std::unique_ptr<MappedCopy> MappedCopy::of(Range device) {
+    std::unique_ptr<MappedCopy> copy(new MappedCopy(device, alignUp(device.size(), pageBytes())));
+    const size_t bytes = copy->bytes_;
+
+    void* host = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (host == MAP_FAILED) {
+        return nullptr;
+    }
+    copy->host_ = static_cast<std::byte*>(host);
+    madvise(host, bytes, MADV_NOHUGEPAGE);
+
+    // With an old size of zero, this maps the same pages again.
+    void* programs = mremap(host, 0, bytes, MREMAP_MAYMOVE);
+    if (programs == MAP_FAILED) {
+        return nullptr;
+    }
+    copy->programs_ = static_cast<std::byte*>(programs);
+    copy->agreed_ = Mapping::anonymous(bytes);
+    return copy->agreed_.isEmpty() ? nullptr : std::move(copy);
+}
+
+MappedCopy::~MappedCopy() {
+    for (std::byte* pages : {programs_, host_}) {
+        if (pages != nullptr) {
+            munmap(pages, bytes_);
+        }
+    }
+}
+
+void* MappedCopy::map(Range range) {
+    for (const Range& fresh : subtract(only(range), adopted_)) {
+        adopt(fresh);
+    }
+    adopted_ = unite(adopted_, only(range));
+    return programs_ + offsetOf(range.begin);
+}
+
+// Most of a large allocation is still zero, and its copies need no pages for that.
+void MappedCopy::adopt(Range range) {
+    static constexpr std::byte kZeros[kCompareBytes] = {};
+    forEachBlock(range, [this](Range block) {
+        if (std::memcmp(deviceBytes(block.begin), kZeros, block.size()) != 0) {
+            std::byte* agreed = agreed_.data() + offsetOf(block.begin);
+            std::memcpy(agreed, deviceBytes(block.begin), block.size());
+            std::memcpy(host_ + offsetOf(block.begin), agreed, block.size());
+        }
+    });
+}
+
+// Another thread may be writing the block, so each byte is read once.
+void MappedCopy::takeChangedBytes(Range block, Ranges& changed) {
+    std::byte now[kCompareBytes];
+    std::memcpy(now, host_ + offsetOf(block.begin), block.size());
+    std::byte* agreed = agreed_.data() + offsetOf(block.begin);
+
+    for (size_t i = 0; i < block.size(); ++i) {
+        if (now[i] != agreed[i]) {
+            *deviceBytes(block.begin + i) = agreed[i] = now[i];
+            append(changed, {block.begin + i, block.begin + i + 1});
+        }
+    }
+}
+
+Ranges MappedCopy::takeWrites(Range range, bool isExact) {
+    Ranges changed;
+    forEachBlock(range, [&](Range block) {
+        const std::byte* host = host_ + offsetOf(block.begin);
+        std::byte* agreed = agreed_.data() + offsetOf(block.begin);
+        if (std::memcmp(host, agreed, block.size()) == 0) {
+            return;
+        }
+        if (isExact) {
+            takeChangedBytes(block, changed);
+            return;
+        }
+        std::memcpy(agreed, host, block.size());
+        std::memcpy(deviceBytes(block.begin), agreed, block.size());
+        append(changed, block);
+    });
+
+    if (isWatched() && !changed.empty()) {
+        excused_ = unite(excused_, pagesOf(changed));
+    }
+    return changed;
+}
+
+void MappedCopy::deliver(Range range) {
+    for (const Range& part : intersect(only(range), adopted_)) {
+        std::byte* agreed = agreed_.data() + offsetOf(part.begin);
+        std::memcpy(agreed, deviceBytes(part.begin), part.size());
+        std::memcpy(host_ + offsetOf(part.begin), agreed, part.size());
+    }
+}
+
+void MappedCopy::poison(Range range) {
+    for (const Range& part : intersect(only(range), adopted_)) {
+        poisonBytes(agreed_.data() + offsetOf(part.begin), part.size());
+        poisonBytes(host_ + offsetOf(part.begin), part.size());
+    }
+}
+
+Ranges MappedCopy::pagesOf(RangeSpan ranges) const {
+    const uint64_t page = pageBytes();
+    const auto start = reinterpret_cast<uintptr_t>(programs_);
+    Ranges pages;
+    for (const Range& range : ranges) {
+        append(pages, {start + offsetOf(range.begin) / page * page,
+                       start + alignUp(offsetOf(range.end), page)});
+    }
+    return pages;
+}
+
+Ranges MappedCopy::bytesOf(RangeSpan pages) const {
+    const uint64_t shift = device_.begin - reinterpret_cast<uintptr_t>(programs_);
+    Ranges ranges;
+    for (const Range& range : pages) {
+        append(ranges, Range{range.begin + shift, range.end + shift} & device_);
+    }
+    return ranges;
+}
+
+void MappedCopy::watch(RangeSpan ranges, const PageWatch& pages) {
+    Ranges wanted = pagesOf(ranges);
+    wanted.resize(std::min(wanted.size(), kMostWatchedRanges));
+
+    for (const Range& range : subtract(watched_, wanted)) {
+        PageWatch::stop(range);
+    }
+    const Ranges kept = intersect(watched_, wanted);
+    const Ranges fresh = unite(subtract(wanted, kept), pages.touched(kept));
+
+    excused_.clear();
+    for (const Range& range : fresh) {
+        if (!PageWatch::start(range)) {
+            append(excused_, range);
+            PageWatch::stop(range);
+        }
+    }
+    watched_ = subtract(wanted, excused_);
+}
+
+Ranges MappedCopy::findReads(RangeSpan forbidden, RangeSpan bound, const PageWatch& pages) {
+    if (intersect(pagesOf(forbidden), watched_).empty()) {
+        return {};
+    }
+    const Ranges touched = pages.touched(watched_);
+    if (subtract(touched, excused_).empty()) {
+        return {};
+    }
+
+    // A touch is innocent if its page holds anything else, or has changed.
+    const Ranges others = subtract(intersect(bytesOf(touched), bound), forbidden);
+    Ranges innocent =
+        unite(unite(excused_, pagesOf(others)), subtract(touched, pagesOf(forbidden)));
+    for (const Range& range : bytesOf(subtract(touched, innocent))) {
+        forEachBlock(range, [&](Range block) {
+            const size_t offset = offsetOf(block.begin);
+            if (std::memcmp(host_ + offset, agreed_.data() + offset, block.size()) != 0) {
+                innocent.push_back(pagesOf(only(block)).front());
+            }
+        });
+    }
+    normalise(innocent);
+
+    // And it may have brought in the pages around it.
+    Ranges around;
+    for (const Range& range : intersect(innocent, touched)) {
+        append(around, {range.begin - PageWatch::kFaultAroundBytes,
+                        range.end + PageWatch::kFaultAroundBytes});
+    }
+
+    const Ranges guilty = subtract(touched, around);
+    excused_ = unite(excused_, guilty);
+    return intersect(bytesOf(guilty), forbidden);
+}
+
+}  // namespace baton::check

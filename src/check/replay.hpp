@@ -1,0 +1,148 @@
+// Follows one queue's work through the model, in submission order, as the queue runs it.
+#pragma once
+
+#include <deque>
+
+#include "check/host/host_rules.hpp"
+#include "check/recording.hpp"
+#include "check/shader/probe.hpp"
+#include "exec/observer.hpp"
+
+namespace baton::check {
+
+class Checker;
+
+// A batch that has been submitted and has not run.
+struct Work {
+    struct Wait {
+        std::shared_ptr<Semaphore> semaphore;
+        uint64_t value = 0;
+        Stages stages = 0;
+
+        // The signal of a binary semaphore.
+        std::shared_ptr<Signal> signal;
+    };
+
+    struct Release {
+        std::shared_ptr<Payload> payload;
+        Stages stages = 0;
+        std::shared_ptr<Signal> signal;
+
+        // Of a binary semaphore, the wait that must have come first.
+        std::shared_ptr<const Batch> earlierWait;
+    };
+
+    // The engine's read of an image, which ends when the image is next acquired.
+    struct Present {
+        std::shared_ptr<Resource> image;
+        std::shared_ptr<Signal> done;
+    };
+
+    std::shared_ptr<Batch> batch;
+    std::vector<Wait> waits;
+    std::vector<std::shared_ptr<const Recording>> recordings;
+    std::vector<Release> signals;
+    std::vector<Present> presents;
+
+    // What the host knew when it submitted.
+    Clock host;
+
+    std::vector<Reach> reach;
+    bool hasShaders = false;
+
+    // It waits for something that the host had yet to do or submit.
+    bool mayWaitForHost = false;
+};
+
+// All of it needs the checker's lock, but for attend().
+class Replay final : public exec::Observer, Immovable {
+public:
+    Replay(Checker& checker, uint32_t queue, uint32_t threadCount);
+
+    std::deque<Work>& waiting() { return waiting_; }
+    uint64_t finishedCount() const { return finishedCount_; }
+    const QueueOrder& order() const { return order_; }
+
+    // Everything that has run, as a wait for the idle queue would learn it.
+    Clock everything() const { return order_.signal(kEveryStage, finishedCount_); }
+
+    // On the queue's thread, around the first waiting batch.
+    void beginBatch();
+    void endBatch();
+    void run(const Recording& recording, size_t first, size_t end);
+    void endCommands();
+
+    void attend(exec::Scratch& scratch, exec::WorkerPool::Task task) override;
+
+    // Lets go of the accesses that `isPast` accepts, and of the oldest if there are too many.
+    size_t forget(FunctionRef<bool(const Access&)> isPast);
+
+    // For steps. Touches and shading belong to the command that was begun last.
+    void beginCommand(const Place* place);
+    void touch(const Touch& touch);
+    void copy(const Touch& source, const Touch& destination);
+    void shade(const Shading& shading);
+    void define(const Touch& touch);
+
+    void depend(const Place* place, const Dependencies& dependencies);
+    void change(Marker& marker, Stages first, bool sets);
+    void announceToHost(const Barrier& barrier);
+
+    void beginPass(bool isResuming);
+    void beginSubpass(const std::shared_ptr<const Targets>& targets, bool isResuming);
+    void draw(Targets::Use use);
+    void endPass() { targets_ = nullptr; }
+
+    void beginLabel(const std::string& text);
+    void endLabel();
+
+private:
+    // replay.cpp
+    Work& current() { return waiting_.front(); }
+    void present(const Work::Present& present, const Clock& awaited);
+
+    // replay_accesses.cpp
+    AccessPointer makeAccess(const Touch& touch);
+    void record(const AccessPointer& access, RangeSpan ranges, const Past& past);
+    void perform(const Touch& touch, const AccessPointer& access);
+    void checkLayout(const Touch& touch, const char* sayer);
+    void checkOwner(const Touch& touch);
+    void checkDefined(const Touch& touch);
+    void discard(const Resource& resource, RangeSpan ranges, const char* cause);
+    void describeUndefined(Wording& wording, const Resource& resource, Range range);
+
+    // replay_barriers.cpp
+    Past pastOf(const Dependencies::Entry& entry, bool isAcquire) const;
+    bool isAcquire(const Transition& transition);
+    void transition(const Transition& transition, Stages second, const Past& past);
+    void acquire(const Transition& transition);
+
+    // replay_shading.cpp
+    void useDescriptor(const Track& track);
+    void reportFault(const ShaderFault& fault);
+
+    Checker& checker_;
+    QueueOrder order_;
+
+    std::deque<Work> waiting_;
+    uint64_t finishedCount_ = 0;
+    std::deque<AccessPointer> accesses_;
+
+    std::shared_ptr<const Tracked> commandBuffer_;
+    std::shared_ptr<const Label> label_;
+    size_t labelDepth_ = 0;
+    std::shared_ptr<Origin> origin_;
+
+    // Of the latest render pass instance. There are no targets outside one.
+    Tick pass_ = 0;
+    Tick subpass_ = 0;
+    std::shared_ptr<const Targets> targets_;
+    Targets::Use drawnTo_;
+
+    BufferShadows bufferShadows_;
+
+    // One for each thread that may run the queue's shaders.
+    std::vector<std::unique_ptr<Probe>> probes_;
+};
+
+}  // namespace baton::check

@@ -1,0 +1,264 @@
+#include "check/shader/texels.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "format/format_info.hpp"
+
+namespace baton::check {
+namespace {
+
+using format::ImageDescriptor;
+using format::SamplerDescriptor;
+using Point = std::array<float, 3>;
+
+float floatAt(const LaneWords* words, uint32_t word, unsigned lane) {
+    return std::bit_cast<float>(words[word].lane[lane]);
+}
+
+bool isCube(const ImageDescriptor& view) {
+    return view.type == VK_IMAGE_VIEW_TYPE_CUBE || view.type == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
+}
+
+bool isArrayed(const ImageDescriptor& view) {
+    return view.type >= VK_IMAGE_VIEW_TYPE_1D_ARRAY;
+}
+
+uint32_t axisCountOf(const ImageDescriptor& view) {
+    if (view.type == VK_IMAGE_VIEW_TYPE_3D || isCube(view)) {
+        return 3;
+    }
+    return view.type == VK_IMAGE_VIEW_TYPE_1D || view.type == VK_IMAGE_VIEW_TYPE_1D_ARRAY ? 1 : 2;
+}
+
+// NaN gives zero.
+uint32_t nearestBelow(float value, uint32_t count) {
+    return value > 0 ? static_cast<uint32_t>(std::min(value + 0.5F, static_cast<float>(count - 1)))
+                     : 0;
+}
+
+// One lane's sample.
+class Sample {
+public:
+    Sample(const ImageDescriptor& view, const SamplerDescriptor& sampler, const LaneWords* words,
+           unsigned lane)
+        : view_(view),
+          sampler_(sampler),
+          words_(words),
+          lane_(lane),
+          axes_(axisCountOf(view)),
+          flags_(words[format::kSampleFlags].lane[lane]),
+          point_(pointAt(format::kSampleCoordinate, lane)) {
+        if (isCube(view)) {
+            chooseFace();
+        }
+    }
+
+    uint32_t level() const {
+        if (view_.levelCount == 1 || (flags_ & format::kSampleGathers) != 0) {
+            return 0;
+        }
+        float lod = levelOfDetail() + sampler_.lodBias;
+        if ((flags_ & format::kSampleHasMinLod) != 0) {
+            lod = std::max(lod, floatAt(words_, format::kSampleMinLod, lane_));
+        }
+        // A tie goes to the larger level.
+        return nearestBelow(std::min(std::max(lod, sampler_.minLod), sampler_.maxLod) - 1e-3F,
+                            view_.levelCount);
+    }
+
+    uint32_t layer() const {
+        const uint32_t faces = isCube(view_) ? 6 : 1;
+        const uint32_t count = view_.levels[0].slices / faces;
+        const float layer =
+            isArrayed(view_) ? std::nearbyint(floatAt(words_, format::kSampleLayer, lane_)) : 0;
+        return nearestBelow(layer, count) * faces + face_;
+    }
+
+    // False if it falls on the border.
+    bool position(uint32_t axis, uint32_t size, uint32_t& found) const {
+        constexpr float kLargest = 1 << 24;
+        const float scaled =
+            sampler_.isUnnormalized ? point_[axis] : point_[axis] * static_cast<float>(size);
+        if (!(std::abs(scaled) < kLargest)) {
+            return false;
+        }
+
+        auto at = static_cast<int64_t>(scaled);
+        at -= static_cast<float>(at) > scaled ? 1 : 0;
+        if ((flags_ & format::kSampleHasOffset) != 0) {
+            at += static_cast<int32_t>(words_[format::kSampleOffset + axis].lane[lane_]);
+        }
+        if (at < 0 || at >= size) {
+            at = wrap(at, size,
+                      isCube(view_) ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE
+                                    : sampler_.addressModes[axis]);
+        }
+        found = static_cast<uint32_t>(at);
+        return at >= 0 && at < size;
+    }
+
+private:
+    static int64_t wrap(int64_t at, int64_t size, VkSamplerAddressMode mode) {
+        const auto mirror = [](int64_t value) { return value >= 0 ? value : -1 - value; };
+        switch (mode) {
+            case VK_SAMPLER_ADDRESS_MODE_REPEAT:
+                return (at % size + size) % size;
+            case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
+                return size - 1 - mirror(mirror(at) % (2 * size) - size);
+            case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE:
+                return std::clamp<int64_t>(at, 0, size - 1);
+            case VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE:
+                return std::min(mirror(at), size - 1);
+            default:
+                return at;
+        }
+    }
+
+    Point pointAt(uint32_t word, unsigned lane) const {
+        Point point{};
+        for (uint32_t axis = 0; axis < axes_; ++axis) {
+            point[axis] = floatAt(words_, word + axis, lane);
+        }
+        return point;
+    }
+
+    void chooseFace() {
+        const auto [x, y, z] = point_;
+        const float largest = std::max({std::abs(x), std::abs(y), std::abs(z)});
+        majorAxis_ = std::abs(z) == largest ? 2 : std::abs(y) == largest ? 1 : 0;
+        face_ = 2 * majorAxis_ + (point_[majorAxis_] < 0 ? 1 : 0);
+        direction_ = point_;
+
+        const float across[] = {-z, z, x, x, x, -x};
+        const float down[] = {-y, -y, z, -z, -y, -y};
+        point_ = {0.5F * across[face_] / largest + 0.5F, 0.5F * down[face_] / largest + 0.5F, 0};
+    }
+
+    // The square of a gradient's length, in texels.
+    float lengthSquared(const Point& gradient) const {
+        const format::LevelDescriptor& first = view_.levels[0];
+        const uint32_t sizes[] = {first.width, first.height,
+                                  isCube(view_) ? first.width : first.slices};
+        float sum = 0;
+        for (uint32_t axis = 0; axis < axes_; ++axis) {
+            float step = gradient[axis];
+            if (isCube(view_)) {
+                const float major = direction_[majorAxis_];
+                step = 0.5F * (step - direction_[axis] * gradient[majorAxis_] / major) / major;
+            }
+            step *= static_cast<float>(sizes[axis]);
+            sum += step * step;
+        }
+        return sum;
+    }
+
+    Point acrossQuad(unsigned step) const {
+        const unsigned corner = lane_ & ~3U;
+        const Point from = pointAt(format::kSampleCoordinate, corner);
+        const Point to = pointAt(format::kSampleCoordinate, corner + step);
+        return {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
+    }
+
+    float levelOfDetail() const {
+        const auto ofGradients = [this](const Point& inX, const Point& inY) {
+            return 0.5F * std::log2(std::max(lengthSquared(inX), lengthSquared(inY)));
+        };
+        if ((flags_ & format::kSampleHasGradients) != 0) {
+            return ofGradients(pointAt(format::kSampleGradientX, lane_),
+                               pointAt(format::kSampleGradientY, lane_));
+        }
+        const float given = floatAt(words_, format::kSampleLod, lane_);
+        const bool isBias = (flags_ & format::kSampleHasQuadGradients) != 0;
+        return isBias ? given + ofGradients(acrossQuad(1), acrossQuad(2)) : given;
+    }
+
+    const ImageDescriptor& view_;
+    const SamplerDescriptor& sampler_;
+    const LaneWords* words_;
+    const unsigned lane_;
+    const uint32_t axes_;
+    const uint32_t flags_;
+    Point point_;
+    Point direction_{};
+    uint32_t majorAxis_ = 0;
+    uint32_t face_ = 0;
+};
+
+}  // namespace
+
+void findTexels(const ImageDescriptor& view, const shader::ProbeSite& site, const LaneWords* words,
+                LaneMask active, TexelLanes& texels) {
+    static constexpr LaneWords kZeros{};
+    const auto operand = [&](shader::ProbeFlag flag, uint32_t word) {
+        return site.has(flag) ? words[word].lane : kZeros.lane;
+    };
+    const uint32_t* y = operand(shader::kProbeHasY, format::kTexelY);
+    const uint32_t* z = operand(shader::kProbeHasZ, format::kTexelZ);
+    const uint32_t* sample = operand(shader::kProbeHasSample, format::kTexelSample);
+    const uint32_t* level = operand(shader::kProbeHasLevel, format::kTexelLevel);
+
+    // An input attachment always has a layer, which a view without any ignores.
+    z = view.type == VK_IMAGE_VIEW_TYPE_2D ? kZeros.lane : z;
+
+    texels.lanes = 0;
+    for (; active != 0; active &= active - 1) {
+        const unsigned lane = std::countr_zero(active);
+        if (level[lane] >= view.levelCount) {
+            continue;
+        }
+        const format::LevelDescriptor& size = view.levels[level[lane]];
+        const uint32_t x = words[format::kTexelX].lane[lane];
+        if (x < size.width && y[lane] < size.height && z[lane] < size.slices &&
+            sample[lane] < view.samples) {
+            texels.lanes |= 1U << lane;
+            texels.x[lane] = x;
+            texels.y[lane] = y[lane];
+            texels.slice[lane] = z[lane] * view.samples + sample[lane];
+            texels.level[lane] = level[lane];
+        }
+    }
+}
+
+void findSampledTexels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
+                       const LaneWords* words, LaneMask active, bool needsPosition,
+                       TexelLanes& texels) {
+    const bool isVolume = view.type == VK_IMAGE_VIEW_TYPE_3D;
+    texels.lanes = 0;
+    for (; active != 0; active &= active - 1) {
+        const unsigned lane = std::countr_zero(active);
+        const Sample sample(view, sampler, words, lane);
+        const format::LevelDescriptor& size = view.levels[texels.level[lane] = sample.level()];
+        texels.slice[lane] = isVolume ? 0 : sample.layer();
+        texels.x[lane] = texels.y[lane] = 0;
+
+        const bool isInside =
+            !needsPosition ||
+            (sample.position(0, size.width, texels.x[lane]) &&
+             (axisCountOf(view) == 1 || sample.position(1, size.height, texels.y[lane])) &&
+             (!isVolume || sample.position(2, size.slices, texels.slice[lane])));
+        texels.lanes |= isInside ? 1U << lane : 0;
+    }
+}
+
+uint64_t addressOfTexel(const ImageDescriptor& view, const TexelLanes& texels, unsigned lane) {
+    const format::LevelDescriptor& level = view.levels[texels.level[lane]];
+    uint64_t x = texels.x[lane];
+    uint64_t y = texels.y[lane];
+    if (view.info->isCompressed()) {
+        x /= view.info->blockExtent;
+        y /= view.info->blockExtent;
+    }
+    return reinterpret_cast<uintptr_t>(view.memory) + level.offsetBytes +
+           uint64_t{texels.slice[lane]} * level.slicePitchBytes + y * level.rowPitchBytes +
+           x * view.info->blockBytes;
+}
+
+Range bytesOfSlice(const ImageDescriptor& view, uint32_t level, uint32_t slice) {
+    const format::LevelDescriptor& size = view.levels[level];
+    const uint64_t start = reinterpret_cast<uintptr_t>(view.memory) + size.offsetBytes +
+                           uint64_t{slice} * size.slicePitchBytes;
+    return {start, start + size.slicePitchBytes};
+}
+
+}  // namespace baton::check
