@@ -10,30 +10,27 @@ Target::Target(const Device& device, const TargetInfo& info) : device_(device), 
     std::vector<uint32_t> families(device.queues().back().family() + 1);
     std::iota(families.begin(), families.end(), 0);
 
-    const VkImageUsageFlags attachment = aspects() == VK_IMAGE_ASPECT_COLOR_BIT
-                                             ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
-                                             : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
-    image_ = device.create(
-        vkCreateImage, vkDestroyImage,
-        {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-         .flags = info.flags,
-         .imageType = VK_IMAGE_TYPE_2D,
-         .format = info.format,
-         .extent = {info.width, info.height, 1},
-         .mipLevels = info.levels,
-         .arrayLayers = info.layers,
-         .samples = info.samples,
-         .usage = (info.isAttachment ? attachment : 0) | VK_IMAGE_USAGE_TRANSFER_SRC_BIT |
-                  VK_IMAGE_USAGE_TRANSFER_DST_BIT | info.moreUsage,
-         .sharingMode =
-             families.size() > 1 ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
-         .queueFamilyIndexCount = static_cast<uint32_t>(families.size()),
-         .pQueueFamilyIndices = families.data()});
+    image_ = device.create(vkCreateImage, vkDestroyImage,
+                           {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                            .flags = info.flags,
+                            .imageType = VK_IMAGE_TYPE_2D,
+                            .format = info.format,
+                            .extent = {info.width, info.height, 1},
+                            .mipLevels = info.levels,
+                            .arrayLayers = info.layers,
+                            .samples = info.samples,
+                            .usage = usage(),
+                            .sharingMode = families.size() > 1 ? VK_SHARING_MODE_CONCURRENT
+                                                               : VK_SHARING_MODE_EXCLUSIVE,
+                            .queueFamilyIndexCount = static_cast<uint32_t>(families.size()),
+                            .pQueueFamilyIndices = families.data()});
 
     VkMemoryRequirements requirements;
     vkGetImageMemoryRequirements(device, image_, &requirements);
-    memory_ = device.allocate(requirements);
-    require(vkBindImageMemory(device, image_, memory_, 0));
+    if (info.memory == VK_NULL_HANDLE) {
+        memory_ = device.allocate(requirements);
+    }
+    require(vkBindImageMemory(device, image_, memory(), 0));
 
     VkImageViewCreateInfo firstLevel = viewInfo();
     firstLevel.subresourceRange.levelCount = 1;
@@ -59,6 +56,15 @@ VkImageAspectFlags Target::aspects() const {
         default:
             return VK_IMAGE_ASPECT_COLOR_BIT;
     }
+}
+
+VkImageUsageFlags Target::usage() const {
+    const VkImageUsageFlags attachment = aspects() == VK_IMAGE_ASPECT_COLOR_BIT
+                                             ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT
+                                             : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+
+    return VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | info_.moreUsage |
+           (info_.isAttachment ? attachment : 0);
 }
 
 VkImageViewCreateInfo Target::viewInfo() const {

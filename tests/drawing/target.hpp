@@ -23,6 +23,9 @@ struct TargetInfo {
     VkImageUsageFlags moreUsage = 0;
     VkImageCreateFlags flags = 0;
     bool isAttachment = true;
+
+    // Another target's, in place of its own.
+    VkDeviceMemory memory = VK_NULL_HANDLE;
 };
 
 // One level of a target, with all its layers. By default, of the target's first aspect.
@@ -39,8 +42,11 @@ public:
 
     operator VkImage() const { return image_; }
     const TargetInfo& info() const { return info_; }
-    VkDeviceMemory memory() const { return memory_; }
+    VkDeviceMemory memory() const {
+        return info_.memory != VK_NULL_HANDLE ? info_.memory : memory_;
+    }
     VkImageAspectFlags aspects() const;
+    VkImageUsageFlags usage() const;
 
     // Of level 0, with all its layers.
     VkImageView view() const { return view_; }
