@@ -26,7 +26,7 @@ jobs:
       matrix:
         include:
           - name: Release
-            run: scripts/demo && scripts/test && scripts/package
+            run: scripts/demo && scripts/test && scripts/test clients && scripts/package
             packages: true
           - name: Clang
             run: apt-get install --yes clang-19 && CC=clang-19 CXX=clang++-19 scripts/test
