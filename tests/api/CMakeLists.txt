@@ -45,4 +45,26 @@ function(baton_add_api_tests)
     endif()
 endfunction()
 
+# A program with a sanitizer must hear nothing from an ordinary driver. This runs those of the
+# folder's tests that match `filter` as such programs. Linking the sanitizer is enough for it to watch
+# allocations, locks and threads.
+function(baton_add_sanitized_runs filter)
+    if(BATON_SANITIZE)
+        return()
+    endif()
+
+    cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+    set(tests baton_api_${folder}_tests)
+    get_target_property(libraries ${tests} LINK_LIBRARIES)
+    foreach(sanitizer thread leak)
+        set(program baton_${folder}_${sanitizer}_client)
+        add_executable(${program} $<TARGET_OBJECTS:${tests}>)
+        target_link_libraries(${program} PRIVATE ${libraries})
+        target_link_options(${program} PRIVATE -fsanitize=${sanitizer})
+        add_dependencies(${program} ${tests})
+        add_test(NAME api.${folder}.${sanitizer}_client
+                 COMMAND ${program} --gtest_brief=1 --gtest_filter=${filter})
+    endforeach()
+endfunction()
+
 baton_add_subdirectories(.)

@@ -1,0 +1,8 @@
+if(NOT TARGET baton_compiler)
+    return()
+endif()
+
+baton_add_api_tests()
+target_link_libraries(baton_api_graphics_tests PRIVATE baton_test_drawing baton_format_reference
+                      jansson)
+baton_add_sanitized_runs("GraphicsPipelines.ComeFromManyThreads*:*OnFourQueues*:DrawQueries.*")
