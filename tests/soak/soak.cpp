@@ -1,5 +1,5 @@
-// Runs random programs over 32 threads and 16 queues, with random device loss, and fails on a
-// hang, a wrong byte or growing memory.
+// Runs random programs over 32 threads and 16 queues, with draws and random device loss, and fails
+// on a hang, a wrong byte or growing memory.
 
 #include <malloc.h>
 
@@ -8,8 +8,10 @@
 #include <cinttypes>
 #include <cstdio>
 #include <cstring>
+#include <functional>
 #include <optional>
 
+#include "drawn_copies.hpp"
 #include "support/system/process.hpp"
 #include "support/system/timing.hpp"
 #include "support/workload/runner.hpp"
@@ -47,6 +49,7 @@ private:
     void runRound() {
         if (!device_) {
             device_.emplace(instance_);
+            drawnCopies_.emplace(*device_);
         }
 
         // Everything about a round follows from its seed, so it can be run again as the first.
@@ -63,13 +66,16 @@ private:
 
         const workload::Verdict verdict =
             workload::run(*device_, workload::generate(shape, seed),
-                          shares ? workload::Payloads::kShared : workload::Payloads::kLocal);
+                          shares ? workload::Payloads::kShared : workload::Payloads::kLocal,
+                          std::ref(*drawnCopies_));
         if (!verdict.error.empty()) {
             throw std::runtime_error("seed " + std::to_string(seed) + ": " + verdict.error);
         }
 
         operationCount_ += verdict.operationCount;
+        drawCount_ += drawnCopies_->takeCount();
         if (losesDevice) {
+            drawnCopies_.reset();
             device_.reset();
             ++lossCount_;
         }
@@ -90,19 +96,22 @@ private:
     }
 
     void report() const {
-        std::printf(
-            "%" PRIu64 " operations, %" PRIu64 " rounds, %" PRIu64
-            " losses, %.1f s; peak resident %.1f MiB (%.1f MiB in warm-up)\n",
-            operationCount_, roundCount_, lossCount_, static_cast<double>(nowNs() - startNs_) / 1e9,
-            static_cast<double>(peakBytes_) / 0x1p20, static_cast<double>(warmBytes_) / 0x1p20);
+        std::printf("%" PRIu64 " operations, %" PRIu64 " draws, %" PRIu64 " rounds, %" PRIu64
+                    " losses, %.1f s; peak resident %.1f MiB (%.1f MiB in warm-up)\n",
+                    operationCount_, drawCount_, roundCount_, lossCount_,
+                    static_cast<double>(nowNs() - startNs_) / 1e9,
+                    static_cast<double>(peakBytes_) / 0x1p20,
+                    static_cast<double>(warmBytes_) / 0x1p20);
         std::fflush(stdout);
     }
 
     const uint64_t seed_;
     const uint64_t startNs_ = nowNs();
-    const Instance instance_{{.settings = {{"BATON_QUEUES", "compute:12,transfer:4"}}}};
+    const Instance instance_{{.settings = {{"BATON_QUEUES", "graphics:6,compute:6,transfer:4"}}}};
     std::optional<Device> device_;
+    std::optional<DrawnCopies> drawnCopies_;
     uint64_t operationCount_ = 0;
+    uint64_t drawCount_ = 0;
     uint64_t roundCount_ = 0;
     uint64_t lossCount_ = 0;
     uint64_t warmBytes_ = 0;

@@ -12,7 +12,6 @@
 namespace baton::test::workload {
 namespace {
 
-constexpr size_t kSlotWords = 64;
 constexpr VkDeviceSize kSlotBytes = kSlotWords * sizeof(uint32_t);
 
 void demand(bool condition, const char* complaint) {
@@ -24,7 +23,9 @@ void demand(bool condition, const char* complaint) {
 // The objects that a program's threads share.
 struct Stage {
     Stage(const Device& owner, const Program& program, Payloads payloads)
-        : device(owner), buffer(owner, program.shape.slotCount * kSlotBytes), idleFence(owner) {
+        : device(owner),
+          buffer(owner, program.shape.slotCount * kSlotBytes, VK_BUFFER_USAGE_VERTEX_BUFFER_BIT),
+          idleFence(owner) {
         const auto isShared = [&](size_t i) { return payloads == Payloads::kShared && i % 2 == 0; };
 
         for (size_t i = 0; i < program.fenceCount; ++i) {
@@ -74,7 +75,8 @@ struct Stage {
 // One thread's part in a program.
 class Player {
 public:
-    explicit Player(const Stage& stage) : stage_(stage), device_(stage.device) {}
+    Player(const Stage& stage, const Copier& copier)
+        : stage_(stage), device_(stage.device), copier_(copier) {}
 
     void assign(const Step& step) { steps_.push_back(&step); }
     const Verdict& verdict() const { return verdict_; }
@@ -161,7 +163,7 @@ private:
 
         recordBarrier(commands, VK_PIPELINE_STAGE_2_HOST_BIT, VK_PIPELINE_STAGE_2_TRANSFER_BIT);
         for (const Access& access : step.accesses) {
-            recordAccess(commands, access);
+            recordAccess(commands, step.queue, access);
         }
         recordBarrier(commands, VK_PIPELINE_STAGE_2_TRANSFER_BIT, VK_PIPELINE_STAGE_2_HOST_BIT);
 
@@ -169,7 +171,7 @@ private:
         return commands;
     }
 
-    void recordAccess(VkCommandBuffer commands, const Access& access) const {
+    void recordAccess(VkCommandBuffer commands, uint32_t queue, const Access& access) const {
         const VkBufferCopy region{access.sourceSlot * kSlotBytes, access.slot * kSlotBytes,
                                   kSlotBytes};
         if (access.kind == Access::Kind::kFill) {
@@ -178,7 +180,9 @@ private:
             const std::vector<uint32_t> data(kSlotWords, access.value);
             vkCmdUpdateBuffer(commands, stage_.buffer, region.dstOffset, kSlotBytes, data.data());
         } else if (access.kind == Access::Kind::kCopy) {
-            vkCmdCopyBuffer(commands, stage_.buffer, stage_.buffer, 1, &region);
+            if (!copier_ || !copier_(commands, queue, stage_.buffer, region)) {
+                vkCmdCopyBuffer(commands, stage_.buffer, stage_.buffer, 1, &region);
+            }
         } else {
             recordBarrier(commands, VK_PIPELINE_STAGE_2_TRANSFER_BIT,
                           VK_PIPELINE_STAGE_2_TRANSFER_BIT);
@@ -272,6 +276,7 @@ private:
 
     const Stage& stage_;
     const Device& device_;
+    const Copier& copier_;
     std::vector<const Step*> steps_;
     std::map<uint32_t, Owned<VkCommandPool>> pools_;
     std::vector<Batch> batches_;
@@ -299,12 +304,12 @@ void checkEnding(const Stage& stage, const Program& program, bool sawLoss) {
 
 }  // namespace
 
-Verdict run(const Device& device, const Program& program, Payloads payloads) {
+Verdict run(const Device& device, const Program& program, Payloads payloads, const Copier& copier) {
     const Stage stage(device, program, payloads);
     std::vector<Player> players;
     players.reserve(program.shape.threadCount);
     for (uint32_t i = 0; i < program.shape.threadCount; ++i) {
-        players.emplace_back(stage);
+        players.emplace_back(stage, copier);
     }
     for (const Step& step : program.steps) {
         players[step.thread].assign(step);

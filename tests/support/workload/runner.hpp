@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "support/vulkan/device.hpp"
@@ -18,7 +19,14 @@ struct Verdict {
 // kShared exports every other fence and semaphore, so that waits mix both kinds of payload.
 enum class Payloads { kLocal, kShared };
 
+inline constexpr size_t kSlotWords = 64;
+
+// Another way to record a copy for a queue. It must be ordered as a transfer would be, and returns
+// false to leave the copy to vkCmdCopyBuffer. The buffer can hold vertices.
+using Copier = std::function<bool(VkCommandBuffer, uint32_t queue, VkBuffer, const VkBufferCopy&)>;
+
 // The device needs at least the program's number of queues. It ends up idle, or lost.
-Verdict run(const Device& device, const Program& program, Payloads payloads = Payloads::kLocal);
+Verdict run(const Device& device, const Program& program, Payloads payloads = Payloads::kLocal,
+            const Copier& copier = {});
 
 }  // namespace baton::test::workload
