@@ -302,5 +302,29 @@ TEST_F(DrawSchedules, HonourTheGraphicsStages) {
     }
 }
 
+// An empty render pass, whose two external dependencies chain the passes around it.
+TEST_F(DrawSchedules, HonourTheDependenciesOfARenderPass) {
+    constexpr VkPipelineStageFlags kStage = VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT;
+    constexpr VkAccessFlags kAccess = VK_ACCESS_SHADER_READ_BIT | VK_ACCESS_SHADER_WRITE_BIT;
+    const VkSubpassDescription subpass{};
+    const VkSubpassDependency dependencies[] = {
+        {VK_SUBPASS_EXTERNAL, 0, kStage, kStage, kAccess, kAccess},
+        {0, VK_SUBPASS_EXTERNAL, kStage, kStage, kAccess, kAccess}};
+    const auto renderPass = device.create(vkCreateRenderPass, vkDestroyRenderPass,
+                                          {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, nullptr, 0, 0,
+                                           nullptr, 1, &subpass, 2, dependencies});
+    const auto framebuffer = device.create(
+        vkCreateFramebuffer, vkDestroyFramebuffer,
+        {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, nullptr, 0, renderPass, 0, nullptr, 1, 1, 1});
+    const VkRenderPassBeginInfo begin{
+        VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr, renderPass, framebuffer, {{}, {1, 1}}};
+
+    EXPECT_EQ(ordersWith([&](VkCommandBuffer commands) {
+                  vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
+                  vkCmdEndRenderPass(commands);
+              }),
+              std::set{12U});
+}
+
 }  // namespace
 }  // namespace baton::test

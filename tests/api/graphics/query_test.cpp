@@ -70,6 +70,39 @@ TEST_F(DrawQueries, SpanPassesAndCountEachSample) {
     EXPECT_EQ(copy.words()[0], 16U + 48 + 7000);
 }
 
+TEST_F(DrawQueries, ReachIntoSecondaryBuffersAndFollowTheSampleRate) {
+    const Pass bare{.area = VkRect2D{{}, {5, 3}},
+                    .flags = VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT};
+    const auto commandPool = createCommandPool(device);
+    start(VK_QUERY_TYPE_OCCLUSION);
+
+    std::vector<Owned<VkPipeline>> pipelines;
+    std::vector<VkCommandBuffer> secondaries;
+    for (const VkSampleCountFlagBits samples : {VK_SAMPLE_COUNT_1_BIT, kFourSamples}) {
+        const VkCommandBufferInheritanceRenderingInfo rendering{
+            .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_RENDERING_INFO,
+            .rasterizationSamples = samples};
+        pipelines.push_back(
+            createPipeline(device, drawing.bindings().layout(), bare,
+                           {.fragment = "", .multisample = {.rasterizationSamples = samples}}));
+        secondaries.push_back(
+            beginSecondary(commandPool, {.pNext = &rendering,
+                                         .occlusionQueryEnable = VK_TRUE,
+                                         .queryFlags = VK_QUERY_CONTROL_PRECISE_BIT}));
+
+        vkCmdBindPipeline(secondaries.back(), kGraphics, pipelines.back());
+        vkCmdDraw(secondaries.back(), 3, 1, 0, 0);
+        require(vkEndCommandBuffer(secondaries.back()));
+    }
+    countSamples(0, [&] {
+        vkCmdExecuteCommands(drawing.begin(bare), 2, secondaries.data());
+        drawing.endPass();
+    });
+    drawing.run();
+
+    EXPECT_EQ(results(1), Counts{15 + 4 * 15});
+}
+
 TEST_F(DrawQueries, TakeOneSlotForEachView) {
     const Target layers(device, {.height = 4, .layers = 3});
     start(VK_QUERY_TYPE_OCCLUSION);
