@@ -1,7 +1,6 @@
 #include "present/frame_saver.hpp"
 
 #include <fcntl.h>
-#include <png.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -13,15 +12,11 @@
 #include "base/error.hpp"
 #include "base/os/mapping.hpp"
 #include "base/text/log.hpp"
-#include "present/shared_library.hpp"
+#include "base/text/short_text.hpp"
+#include "present/png.hpp"
 
 namespace baton::present {
 namespace {
-
-struct PngLibrary {
-    SharedLibrary png{"libpng16.so.16"};
-    BATON_IMPORT(png, png_image_write_to_memory);
-};
 
 std::string describeErrno() {
     return std::generic_category().message(errno);
@@ -64,9 +59,8 @@ FrameSaver::FrameSaver(const std::string& folderPattern, const FrameRange& range
 }
 
 std::string FrameSaver::prepareFolder() {
-    const PngLibrary library;
-    if (!library.png.isUsable()) {
-        return "saving frames needs libpng: " + std::string(library.png.problem());
+    if (const std::string problem = whyNoPng(); !problem.empty()) {
+        return "saving frames needs libpng: " + problem;
     }
 
     // The program may change its working folder later.
@@ -106,28 +100,17 @@ void FrameSaver::save(uint64_t number, const PictureLayout& layout, const std::b
 
 std::string FrameSaver::write(const std::string& path, const PictureLayout& layout,
                               const std::byte* pixels) {
-    png_image image{};
-    image.version = PNG_IMAGE_VERSION;
-    image.width = layout.extent.width;
-    image.height = layout.extent.height;
-    image.format = PNG_FORMAT_RGBA;
-    image.flags = PNG_IMAGE_FLAG_FAST;
-
-    png_alloc_size_t fileBytes = PNG_IMAGE_PNG_SIZE_MAX(image);
     const Mapping packed = Mapping::anonymous(layout.packedBytes());
-    const Mapping file = Mapping::anonymous(fileBytes);
-    if (packed.isEmpty() || file.isEmpty()) {
+    if (packed.isEmpty()) {
         return "out of memory";
     }
-
     packPicture(layout, pixels, packed.data());
-    if (PngLibrary().png_image_write_to_memory(&image, file.data(), &fileBytes, 0, packed.data(), 0,
-                                               nullptr) == 0) {
-        return image.message;
+
+    const EncodedPng png(layout.extent, packed.data(), PngGoal::Speed);
+    if (!png.problem().empty()) {
+        return png.problem();
     }
-    return writeWholeFile(path, {reinterpret_cast<const char*>(file.data()), fileBytes})
-               ? ""
-               : describeErrno();
+    return writeWholeFile(path, png.bytes()) ? "" : describeErrno();
 }
 
 }  // namespace baton::present

@@ -24,7 +24,8 @@ VkDevice createDevice(const Instance& instance, const std::vector<const char*>& 
     // Only the demo's timestamps need hostQueryReset, and they need a device that has them.
     VkPhysicalDeviceVulkan13Features features13{
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
-        .synchronization2 = VK_TRUE};
+        .synchronization2 = VK_TRUE,
+        .dynamicRendering = instance.draws() ? VK_TRUE : VK_FALSE};
     const VkPhysicalDeviceVulkan12Features features12{
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
         .pNext = &features13,
@@ -105,7 +106,8 @@ Buffer Device::createBuffer(const char* name, size_t wordCount, const ExternalMe
         .pNext = external.bufferChain,
         .size = wordCount * sizeof(uint32_t),
         .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
-                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT,
+                 VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT |
+                 VK_BUFFER_USAGE_INDEX_BUFFER_BIT,
         .sharingMode = families.size() > 1 ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
         .queueFamilyIndexCount = static_cast<uint32_t>(families.size()),
         .pQueueFamilyIndices = families.data()};

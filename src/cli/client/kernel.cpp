@@ -10,6 +10,38 @@ constexpr uint32_t kBindingCount = 2;
 
 }  // namespace
 
+VkPipelineShaderStageCreateInfo makeStage(Device& device, VkShaderStageFlagBits stage,
+                                          std::span<const uint32_t> spirv) {
+    VkShaderModule shader = device.create(vkCreateShaderModule, vkDestroyShaderModule,
+                                          {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
+                                           .codeSize = spirv.size_bytes(),
+                                           .pCode = spirv.data()},
+                                          "vkCreateShaderModule");
+    return {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+            .stage = stage,
+            .module = shader,
+            .pName = "main"};
+}
+
+VkDescriptorSet allocateSet(Device& device, VkDescriptorSetLayout layout,
+                            VkDescriptorPoolSize size) {
+    VkDescriptorPool pool = device.create(vkCreateDescriptorPool, vkDestroyDescriptorPool,
+                                          {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                           .maxSets = 1,
+                                           .poolSizeCount = 1,
+                                           .pPoolSizes = &size},
+                                          "vkCreateDescriptorPool");
+
+    const VkDescriptorSetAllocateInfo allocation{
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+        .descriptorPool = pool,
+        .descriptorSetCount = 1,
+        .pSetLayouts = &layout};
+    VkDescriptorSet set = VK_NULL_HANDLE;
+    CHECK_VK(vkAllocateDescriptorSets(device.handle(), &allocation, &set));
+    return set;
+}
+
 Kernel::Kernel(Device& device, std::span<const uint32_t> spirv) : device_(device) {
     const std::array<VkDescriptorSetLayoutBinding, kBindingCount> bindings{
         {{0, kStorage, 1, VK_SHADER_STAGE_COMPUTE_BIT},
@@ -24,18 +56,10 @@ Kernel::Kernel(Device& device, std::span<const uint32_t> spirv) : device_(device
                              .setLayoutCount = 1,
                              .pSetLayouts = &setLayout_},
                             "vkCreatePipelineLayout");
-    VkShaderModule shader = device.create(vkCreateShaderModule, vkDestroyShaderModule,
-                                          {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-                                           .codeSize = spirv.size_bytes(),
-                                           .pCode = spirv.data()},
-                                          "vkCreateShaderModule");
 
     const VkComputePipelineCreateInfo info{
         .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage = {.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-                  .stage = VK_SHADER_STAGE_COMPUTE_BIT,
-                  .module = shader,
-                  .pName = "main"},
+        .stage = makeStage(device, VK_SHADER_STAGE_COMPUTE_BIT, spirv),
         .layout = layout_};
     CHECK_VK(
         vkCreateComputePipelines(device.handle(), VK_NULL_HANDLE, 1, &info, nullptr, &pipeline_));
@@ -53,21 +77,7 @@ void Kernel::dispatch(VkCommandBuffer commands, const Buffer& input, const Buffe
 }
 
 VkDescriptorSet Kernel::makeSet(const Buffer& input, const Buffer& output) const {
-    const VkDescriptorPoolSize size{kStorage, kBindingCount};
-    VkDescriptorPool pool = device_.create(vkCreateDescriptorPool, vkDestroyDescriptorPool,
-                                           {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
-                                            .maxSets = 1,
-                                            .poolSizeCount = 1,
-                                            .pPoolSizes = &size},
-                                           "vkCreateDescriptorPool");
-
-    const VkDescriptorSetAllocateInfo allocation{
-        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
-        .descriptorPool = pool,
-        .descriptorSetCount = 1,
-        .pSetLayouts = &setLayout_};
-    VkDescriptorSet set = VK_NULL_HANDLE;
-    CHECK_VK(vkAllocateDescriptorSets(device_.handle(), &allocation, &set));
+    VkDescriptorSet set = allocateSet(device_, setLayout_, {kStorage, kBindingCount});
 
     // One write may run on into the next binding.
     const std::array<VkDescriptorBufferInfo, kBindingCount> buffers{

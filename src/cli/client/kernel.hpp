@@ -6,6 +6,14 @@
 
 namespace baton::client {
 
+// The function "main" of a module that lives as long as the device.
+VkPipelineShaderStageCreateInfo makeStage(Device& device, VkShaderStageFlagBits stage,
+                                          std::span<const uint32_t> spirv);
+
+// From a pool of its own.
+VkDescriptorSet allocateSet(Device& device, VkDescriptorSetLayout layout,
+                            VkDescriptorPoolSize size);
+
 // A compute shader that reads the buffer at binding 0 and writes the one at binding 1, with an
 // invocation for each word. It lives as long as its device.
 class Kernel {
