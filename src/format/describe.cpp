@@ -85,6 +85,12 @@ bool isPlainLinear(const VkSamplerCreateInfo& info, VkSamplerReductionMode reduc
 
 }  // namespace
 
+std::array<Swizzle, 4> resolveSwizzles(const VkComponentMapping& components) {
+    return {
+        resolveSwizzle(components.r, Swizzle::Red), resolveSwizzle(components.g, Swizzle::Green),
+        resolveSwizzle(components.b, Swizzle::Blue), resolveSwizzle(components.a, Swizzle::Alpha)};
+}
+
 ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
                                   const ViewShape& view, InstructionSet instructions) {
     const ImageShape& image = layout.shape();
@@ -99,10 +105,7 @@ ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
         .type = view.type,
         .samples = image.samples,
         .levelCount = std::min(view.range.levelCount, image.levelCount - view.range.baseMipLevel),
-        .swizzle = {resolveSwizzle(view.components.r, Swizzle::Red),
-                    resolveSwizzle(view.components.g, Swizzle::Green),
-                    resolveSwizzle(view.components.b, Swizzle::Blue),
-                    resolveSwizzle(view.components.a, Swizzle::Alpha)},
+        .swizzle = resolveSwizzles(view.components),
     };
     descriptor.isSwizzled = descriptor.swizzle != kIdentitySwizzle;
 

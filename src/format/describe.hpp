@@ -13,6 +13,8 @@ struct ViewShape {
     VkImageSubresourceRange range;  // May hold VK_REMAINING_MIP_LEVELS and _ARRAY_LAYERS.
 };
 
+std::array<Swizzle, 4> resolveSwizzles(const VkComponentMapping& components);
+
 ImageDescriptor describeImageView(const ImageLayout& layout, std::byte* memory,
                                   const ViewShape& view, InstructionSet instructions);
 

@@ -12,6 +12,12 @@ constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT |
     VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
 
+constexpr VkFormatFeatureFlags2 kYcbcrFeatures =
+    VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT |
+    VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT;
+
 bool isPlainColor(const FormatInfo& info) {
     return info.isColor() && info.encoding == Encoding::Plain;
 }
@@ -43,6 +49,14 @@ bool hasAtomics(const FormatInfo& info) {
     return info.isColor() && info.blockBytes == 4 && info.components[0].bits == 32;
 }
 
+VkFormat planeFormat(const FormatInfo& info, VkImageAspectFlags aspect) {
+    const bool hasBytes = info.components[0].bits == 8;
+    if (aspect == VK_IMAGE_ASPECT_PLANE_1_BIT && info.planes.count == 2) {
+        return hasBytes ? VK_FORMAT_R8G8_UNORM : VK_FORMAT_R16G16_UNORM;
+    }
+    return hasBytes ? VK_FORMAT_R8_UNORM : VK_FORMAT_R16_UNORM;
+}
+
 }  // namespace
 
 static_assert(std::endian::native == std::endian::little);
@@ -58,6 +72,9 @@ const FormatInfo* findFormat(VkFormat format) {
 }
 
 const FormatInfo& aspectFormat(const FormatInfo& info, VkImageAspectFlags aspect) {
+    if (info.isMultiPlanar()) {
+        return *findFormat(planeFormat(info, aspect));
+    }
     if (info.encoding != Encoding::TwoPlanes) {
         return *findFormat(info.format);
     }
@@ -73,8 +90,12 @@ VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling
 
     VkFormatFeatureFlags2 features = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
                                      VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
-                                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT |
-                                     VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | attachmentFeatures(info);
+                                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT;
+    if (info.isMultiPlanar()) {
+        return features | kYcbcrFeatures;
+    }
+
+    features |= VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | attachmentFeatures(info);
     if (!info.isInteger()) {
         features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;

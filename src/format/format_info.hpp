@@ -13,6 +13,7 @@ enum class Encoding : uint8_t {
     Plain,           // Each component is a bit field.
     SharedExponent,  // Three mantissas, and the top five bits.
     TwoPlanes,       // Depth and stencil, each stored in a format of its own.
+    MultiPlanar,     // Luma, then chroma in one or two planes.
     Bc1,
     Bc2,
     Bc3,
@@ -20,6 +21,8 @@ enum class Encoding : uint8_t {
     Bc5,
     Bc6,
     Bc7,
+    Etc2,
+    Eac,
 };
 
 enum class Numeric : uint8_t { Unorm, Snorm, Uint, Sint, Ufloat, Sfloat, Srgb, Uscaled, Sscaled };
@@ -29,6 +32,15 @@ struct Component {
     uint8_t offsetBits;
     uint8_t bits;  // Zero if the format lacks the component.
 };
+
+struct Planes {
+    uint8_t count;     // Zero unless the format is multi-planar.
+    bool halvesWidth;  // In the planes after the first.
+    bool halvesHeight;
+};
+
+inline constexpr std::array<VkImageAspectFlags, 3> kPlaneAspects{
+    VK_IMAGE_ASPECT_PLANE_0_BIT, VK_IMAGE_ASPECT_PLANE_1_BIT, VK_IMAGE_ASPECT_PLANE_2_BIT};
 
 struct FormatInfo {
     VkFormat format;
@@ -40,7 +52,9 @@ struct FormatInfo {
     VkImageAspectFlags aspects;
     std::array<Component, 4> components;  // Red (or depth, or stencil), green, blue, alpha.
     VkFormat depthPlane;
+    Planes planes;
 
+    constexpr bool isMultiPlanar() const { return planes.count != 0; }
     constexpr bool isCompressed() const { return blockExtent > 1; }
     constexpr bool isColor() const { return aspects == VK_IMAGE_ASPECT_COLOR_BIT; }
     constexpr bool isInteger() const {
@@ -53,7 +67,8 @@ std::span<const FormatInfo> supportedFormats();
 // Null if the format is not supported.
 const FormatInfo* findFormat(VkFormat format);
 
-// The format in which one aspect is stored, which is also its format in a buffer.
+// The format in which one aspect is stored, which is also its format in a buffer. The colour of
+// a multi-planar format stands for its first plane.
 const FormatInfo& aspectFormat(const FormatInfo& info, VkImageAspectFlags aspect);
 
 VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling);

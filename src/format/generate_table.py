@@ -13,9 +13,12 @@ NUMERIC = "UNORM|SNORM|USCALED|SSCALED|UINT|SINT|UFLOAT|SFLOAT|SRGB"
 PLAIN = re.compile(rf"(?P<fields>([RGBADSEX]\d+_?)+)_(?P<numeric>{NUMERIC})(?P<packed>_PACK\d+)?")
 DEPTH_STENCIL = re.compile(r"D\d+_(UNORM|SFLOAT)_S8_UINT")
 COMPRESSED = re.compile(rf"BC(?P<family>\d)H?(?P<fields>_RGBA?)?_(?P<numeric>{NUMERIC})_BLOCK")
+ETC2 = re.compile(rf"ETC2_R8G8B8(A(?P<alpha>\d))?_(?P<numeric>{NUMERIC})_BLOCK")
+EAC = re.compile(rf"EAC_R11(?P<green>G11)?_(?P<numeric>{NUMERIC})_BLOCK")
+MULTI_PLANAR = re.compile(r"G(?P<bits>8|16)_[BR\d_]+_(?P<planes>\d)PLANE_(?P<chroma>\d+)_UNORM")
 
 # 64-bit components, padded video formats, and formats whose extension is not offered.
-UNSUPPORTED = re.compile(r"R64.*|R1[02]X.*|R14X.*|A8_UNORM|A1B5G5R5.*")
+UNSUPPORTED = re.compile(r"R64.*|R1[02]X.*|R14X.*|A8_UNORM|A1B5G5R5.*|.*2PLANE_444.*")
 
 BC_COMPONENT_COUNTS = {"1": 4, "2": 4, "3": 4, "4": 1, "5": 2, "6": 3, "7": 4}
 DEPTH_PLANES = {"D16": "D16_UNORM", "D24": "X8_D24_UNORM_PACK32", "D32": "D32_SFLOAT"}
@@ -43,13 +46,22 @@ def plain_members(match: re.Match[str]) -> dict[str, str]:
     }
 
 
-def compressed_members(match: re.Match[str]) -> dict[str, str]:
-    count = 3 if match["fields"] == "_RGB" else BC_COMPONENT_COUNTS[match["family"]]
+def color_members(encoding: str, numeric: str, bits: list[int]) -> dict[str, str]:
+    """For a format whose components are not bit fields of a texel."""
+    components = [f"{{0, {width}}}" for width in bits]
     return {
-        "encoding": f"Encoding::Bc{match['family']}",
-        "numeric": f"Numeric::{match['numeric'].title()}",
+        "encoding": f"Encoding::{encoding}",
+        "numeric": f"Numeric::{numeric.title()}",
         "aspects": "VK_IMAGE_ASPECT_COLOR_BIT",
-        "components": f"{{{{{', '.join(['{0, 8}'] * count)}}}}}",
+        "components": f"{{{{{', '.join(components)}}}}}",
+    }
+
+
+def multi_planar_members(match: re.Match[str]) -> dict[str, str]:
+    halved = f"{match['chroma'] != '444'}, {match['chroma'] == '420'}".lower()
+    return {
+        **color_members("MultiPlanar", "UNORM", [int(match["bits"])] * 3),
+        "planes": f"{{{match['planes']}, {halved}}}",
     }
 
 
@@ -64,7 +76,14 @@ def members_of(name: str) -> dict[str, str]:
             "depthPlane": f"VK_FORMAT_{DEPTH_PLANES[name[:3]]}",
         }
     if match := COMPRESSED.fullmatch(name):
-        return compressed_members(match)
+        count = 3 if match["fields"] == "_RGB" else BC_COMPONENT_COUNTS[match["family"]]
+        return color_members(f"Bc{match['family']}", match["numeric"], [8] * count)
+    if match := ETC2.fullmatch(name):
+        return color_members("Etc2", match["numeric"], [8, 8, 8, int(match["alpha"] or 0)])
+    if match := EAC.fullmatch(name):
+        return color_members("Eac", match["numeric"], [11, 11 if match["green"] else 0])
+    if match := MULTI_PLANAR.fullmatch(name):
+        return multi_planar_members(match)
     if match := PLAIN.fullmatch(name):
         return plain_members(match)
     return {}

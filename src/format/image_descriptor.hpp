@@ -21,6 +21,7 @@ namespace baton::format {
 struct FormatInfo;
 struct ImageDescriptor;
 struct SamplerDescriptor;
+struct YcbcrPlanes;
 
 inline constexpr uint32_t kMaxLevels = 15;
 inline constexpr float kMaxLodBias = 16.0F;
@@ -114,6 +115,7 @@ struct ImageDescriptor {
     LevelColumn offsets;
     LevelColumn rowPitches;
     LevelColumn slicePitches;
+    const YcbcrPlanes* ycbcr;  // Null unless the view converts from YCbCr.
 };
 
 struct SamplerDescriptor {

@@ -38,20 +38,25 @@ std::optional<ImageLayout> ImageLayout::of(const ImageShape& shape) {
 
     ImageLayout layout;
     layout.shape_ = shape;
-    if (!layout.appendPlane(0, aspectFormat(*shape.format, VK_IMAGE_ASPECT_DEPTH_BIT))) {
-        return std::nullopt;
+    bool fits = layout.appendPlane(kPlaneAspects[0]);
+    if (shape.format->encoding == Encoding::TwoPlanes) {
+        fits = fits && layout.appendPlane(VK_IMAGE_ASPECT_STENCIL_BIT);
     }
-    if (layout.isStencilPlane(VK_IMAGE_ASPECT_STENCIL_BIT) &&
-        !layout.appendPlane(1, aspectFormat(*shape.format, VK_IMAGE_ASPECT_STENCIL_BIT))) {
-        return std::nullopt;
+    for (size_t plane = 1; plane < shape.format->planes.count; ++plane) {
+        fits = fits && layout.appendPlane(kPlaneAspects[plane]);
     }
-    return layout;
+    return fits ? std::optional(layout) : std::nullopt;
 }
 
-bool ImageLayout::appendPlane(size_t plane, const FormatInfo& format) {
+bool ImageLayout::appendPlane(VkImageAspectFlags aspect) {
+    const FormatInfo& format = aspectFormat(*shape_.format, aspect);
+    const size_t plane = planeOf(aspect);
+    const uint32_t widthShift = plane != 0 && shape_.format->planes.halvesWidth ? 1 : 0;
+    const uint32_t heightShift = plane != 0 && shape_.format->planes.halvesHeight ? 1 : 0;
+
     for (uint32_t index = 0; index < shape_.levelCount; ++index) {
-        const uint32_t width = std::max(shape_.extent.width >> index, 1U);
-        const uint32_t height = std::max(shape_.extent.height >> index, 1U);
+        const uint32_t width = std::max(shape_.extent.width >> (index + widthShift), 1U);
+        const uint32_t height = std::max(shape_.extent.height >> (index + heightShift), 1U);
         const uint32_t depth = std::max(shape_.extent.depth >> index, 1U);
 
         const uint64_t rowBytes = rowPitchOf(format, width);

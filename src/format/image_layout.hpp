@@ -43,7 +43,7 @@ public:
 
     // `aspect` is a single bit.
     const LevelDescriptor& level(VkImageAspectFlags aspect, uint32_t index) const {
-        return planes_[isStencilPlane(aspect) ? 1 : 0][index];
+        return planes_[planeOf(aspect)][index];
     }
 
     // With all its samples, or all its depth.
@@ -52,16 +52,18 @@ public:
     }
 
 private:
-    bool isStencilPlane(VkImageAspectFlags aspect) const {
-        return aspect == VK_IMAGE_ASPECT_STENCIL_BIT &&
-               shape_.format->encoding == Encoding::TwoPlanes;
+    size_t planeOf(VkImageAspectFlags aspect) const {
+        if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) {
+            return shape_.format->encoding == Encoding::TwoPlanes ? 1 : 0;
+        }
+        return aspect == kPlaneAspects[2] ? 2 : (aspect == kPlaneAspects[1] ? 1 : 0);
     }
 
-    bool appendPlane(size_t plane, const FormatInfo& format);
+    bool appendPlane(VkImageAspectFlags aspect);
 
     ImageShape shape_{};
     uint32_t sizeBytes_ = 0;
-    std::array<std::array<LevelDescriptor, kMaxLevels>, 2> planes_{};
+    std::array<std::array<LevelDescriptor, kMaxLevels>, 3> planes_{};
 };
 
 }  // namespace baton::format

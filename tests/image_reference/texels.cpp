@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "format/block/decode.hpp"
+#include "image_reference/blocks.hpp"
 
 namespace baton::test {
 namespace {
@@ -96,7 +96,7 @@ Bytes randomTexels(Random& random, const FormatInfo& format, size_t blockCount) 
 
 Value decodeTexel(const FormatInfo& format, const std::byte* block, uint32_t number) {
     if (format.isCompressed()) {
-        const format::Color color = format::decodeBlockTexel(format, block, number);
+        const BlockColor color = decodeBlockTexel(format, block, number);
         return {color[0], color[1], color[2], color[3]};
     }
 

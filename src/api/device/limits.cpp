@@ -30,7 +30,7 @@ void setImageLimits(VkPhysicalDeviceLimits& limits) {
 
     limits.maxSamplerAllocationCount = 1U << 16;
     limits.maxSamplerLodBias = format::kMaxLodBias;
-    limits.maxSamplerAnisotropy = 1;
+    limits.maxSamplerAnisotropy = format::kMaxAnisotropy;
     limits.subTexelPrecisionBits = 8;
     limits.mipmapPrecisionBits = 8;
     limits.minTexelOffset = -8;

@@ -109,6 +109,7 @@ void setImageProperties(Properties& properties) {
 
     properties.storageTexelBufferOffsetAlignmentBytes = texelAlignment;
     properties.uniformTexelBufferOffsetAlignmentBytes = texelAlignment;
+    properties.maxCustomBorderColorSamplers = properties.core.limits.maxSamplerAllocationCount;
     properties.filterMinmaxSingleComponentFormats = VK_TRUE;
     properties.filterMinmaxImageComponentMapping = VK_TRUE;
 }

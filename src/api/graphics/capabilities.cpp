@@ -89,6 +89,10 @@ void addGraphicsFeatures(FeatureSet& features) {
                   shaderInputAttachmentArrayDynamicIndexing,
                   shaderInputAttachmentArrayNonUniformIndexing});
 
+    features.add({samplerAnisotropy, shaderResourceMinLod, textureCompressionETC2,
+                  samplerYcbcrConversion, customBorderColors, customBorderColorWithoutFormat,
+                  borderColorSwizzle, borderColorSwizzleFromImage, nonSeamlessCubeMap});
+
     features.add({extendedDynamicState, extendedDynamicState2, extendedDynamicState2LogicOp,
                   vertexInputDynamicState});
 }

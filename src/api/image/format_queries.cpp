@@ -46,10 +46,12 @@ VkImageUsageFlags allowedUsage(const FormatInfo& format,
         !format.isCompressed() ||
         (info.flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT) != 0;
 
+    const uint32_t viewBytes = format::aspectFormat(format, VK_IMAGE_ASPECT_COLOR_BIT).blockBytes;
+
     if ((info.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) != 0 && format.isColor() &&
         hasUncompressedViews) {
         for (const FormatInfo& other : format::supportedFormats()) {
-            if (other.isColor() && other.blockBytes == format.blockBytes) {
+            if (other.isColor() && other.blockBytes == viewBytes) {
                 features |= format::imageFeatures(other, info.tiling);
             }
         }
@@ -66,7 +68,10 @@ bool supportsImage(const FormatInfo& format, const VkPhysicalDeviceImageFormatIn
 
     const bool hasType = (info.type != VK_IMAGE_TYPE_1D || !format.isCompressed()) &&
                          (info.type != VK_IMAGE_TYPE_3D || format.isColor());
-    return hasType && format::imageFeatures(format, info.tiling) != 0 &&
+    const bool isFlat =
+        info.type == VK_IMAGE_TYPE_2D && (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0;
+    return hasType && (isFlat || !format.isMultiPlanar()) &&
+           format::imageFeatures(format, info.tiling) != 0 &&
            (info.flags & ~kSupportedImageFlags) == 0 && (usage & ~allowedUsage(format, info)) == 0;
 }
 
@@ -166,6 +171,10 @@ VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*physicalDevi
     }
 
     pProperties->imageFormatProperties = limitsOfImageType(pInfo->type);
+    if (format->isMultiPlanar()) {
+        pProperties->imageFormatProperties.maxMipLevels = 1;
+        pProperties->imageFormatProperties.maxArrayLayers = 1;
+    }
     if (allowsMultisampling(*format, *pInfo)) {
         pProperties->imageFormatProperties.sampleCounts |= VK_SAMPLE_COUNT_4_BIT;
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "api/device/device.hpp"
-#include "format/describe.hpp"
+#include "format/ycbcr.hpp"
 
 namespace baton::api {
 
@@ -24,6 +24,7 @@ public:
 private:
     const Image& image_;
     const format::ViewShape shape_;
+    const Owned<format::YcbcrPlanes> planes_;  // Null unless it has a conversion.
     const format::ImageDescriptor descriptor_;
 };
 

@@ -1,8 +1,9 @@
+#include "format/block/bc6h.hpp"
+
 #include <algorithm>
 #include <string_view>
 
 #include "format/block/bptc.hpp"
-#include "format/block/decode.hpp"
 
 namespace baton::format {
 namespace {

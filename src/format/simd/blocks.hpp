@@ -1,10 +1,11 @@
-// Decodes one texel of a compressed block in each lane, to the same bits as block/decode.hpp.
+// Decodes one texel of a compressed block in each lane.
 // A texel's number is 4 * y + x within its block.
 #pragma once
 
-#include "format/block/decode.hpp"
+#include "format/block/bc6h.hpp"
 #include "format/simd/bc7.hpp"
 #include "format/simd/conversion.hpp"
+#include "format/simd/etc2.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
 
@@ -52,12 +53,15 @@ BATON_SIMD_INLINE Floats decodeRampHalf(Words low, Words high, Words numbers, bo
     return codes > steps ? extreme : sum / (toFloats(steps) * (isSigned ? 127.0F : 255.0F));
 }
 
-// The components of BC1, BC2, BC3 or BC7 that decode to whole bytes: all but BC3's alpha.
+// The components of BC1, BC2, BC3, BC7 or ETC2 that decode to whole bytes: all but BC3's alpha.
 BATON_SIMD_INLINE Words decodeBlockBytes(const FormatInfo& format, const Texels& blocks,
                                          Words numbers) {
     const auto& words = blocks.part;
     if (format.encoding == Encoding::Bc7) {
         return decodeBc7(blocks, numbers);
+    }
+    if (format.encoding == Encoding::Etc2) {
+        return decodeEtc2(blocks, numbers, format.components[3].bits);
     }
     if (format.encoding == Encoding::Bc1) {
         const uint32_t opaque = format.components[3].bits == 0 ? 0xFF000000 : 0;
@@ -72,37 +76,45 @@ BATON_SIMD_INLINE Words decodeBlockBytes(const FormatInfo& format, const Texels&
     return (colors & 0xFFFFFF) | alphas | alphas >> 4;
 }
 
-// For formats that have no vector decoder.
-[[gnu::noinline]] inline Texels decodeEachBlock(const FormatInfo& format, const Texels& blocks,
-                                                Words numbers, LaneMask lanes) {
-    Texels texels{};
+[[gnu::noinline]] inline Texels decodeBc6(const Texels& blocks, Words numbers, LaneMask lanes,
+                                          bool isSigned) {
+    Words halves[3]{};
     for (; lanes != 0; lanes &= lanes - 1) {
         const uint32_t lane = firstLane(lanes);
         const uint32_t block[4] = {blocks.part[0][lane], blocks.part[1][lane], blocks.part[2][lane],
                                    blocks.part[3][lane]};
-        const Color color =
-            decodeBlockTexel(format, reinterpret_cast<const std::byte*>(block), numbers[lane]);
-        for (uint32_t index = 0; index < 4; ++index) {
-            texels.part[index][lane] = as<uint32_t>(color[index]);
+        const auto color =
+            decodeBc6Halves(reinterpret_cast<const std::byte*>(block), numbers[lane], isSigned);
+        for (uint32_t index = 0; index < 3; ++index) {
+            halves[index][lane] = color[index];
         }
     }
-    return texels;
+    return {{as<Words>(widenHalves(halves[0])), as<Words>(widenHalves(halves[1])),
+             as<Words>(widenHalves(halves[2])), as<Words>(splat(1.0F))}};
+}
+
+// BC4, BC5 and EAC, each of whose components has a half of the block to itself.
+BATON_SIMD_INLINE constexpr bool hasSeparateChannels(const FormatInfo& format) {
+    return format.encoding == Encoding::Bc4 || format.encoding == Encoding::Bc5 ||
+           format.encoding == Encoding::Eac;
 }
 
 // Lanes that are not given may get anything.
 BATON_SIMD_INLINE Texels decodeBlocks(const FormatInfo& format, const Texels& blocks, Words numbers,
                                       LaneMask lanes) {
     const auto& words = blocks.part;
-    if (format.encoding == Encoding::Bc4 || format.encoding == Encoding::Bc5) {
+    if (hasSeparateChannels(format)) {
         const bool isSigned = format.numeric == Numeric::Snorm;
-        const Floats red = decodeRampHalf(words[0], words[1], numbers, isSigned);
-        const Floats green = format.encoding == Encoding::Bc5
-                                 ? decodeRampHalf(words[2], words[3], numbers, isSigned)
-                                 : Floats{};
-        return {{as<Words>(red), as<Words>(green), Words{}, as<Words>(splat(1.0F))}};
+        const auto channel = [&](Words first, Words second) BATON_SIMD_LAMBDA {
+            return as<Words>(format.encoding == Encoding::Eac
+                                 ? decodeEac(first, second, numbers, isSigned)
+                                 : decodeRampHalf(first, second, numbers, isSigned));
+        };
+        const Words green = format.blockBytes == 16 ? channel(words[2], words[3]) : Words{};
+        return {{channel(words[0], words[1]), green, Words{}, as<Words>(splat(1.0F))}};
     }
-    if (format.encoding == Encoding::Bc6 || format.encoding > Encoding::Bc7) {
-        return decodeEachBlock(format, blocks, numbers, lanes);
+    if (format.encoding == Encoding::Bc6) {
+        return decodeBc6(blocks, numbers, lanes, format.numeric == Numeric::Sfloat);
     }
 
     Texels bytes{{decodeBlockBytes(format, blocks, numbers)}};

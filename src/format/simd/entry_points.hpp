@@ -175,12 +175,12 @@ inline constexpr Filters kFiltersOf = filtersOf<kFormat>();
 
 // Whether code for `model` serves `format` too, as that for R32_SFLOAT serves D32_SFLOAT.
 inline bool isServedBy(const FormatInfo& format, const FormatInfo& model) {
-    const bool isRamp = format.encoding == Encoding::Bc4 || format.encoding == Encoding::Bc5;
-    if (format.encoding != model.encoding || (format.isCompressed() && !isRamp)) {
-        return format.encoding == model.encoding;
+    if (format.encoding != model.encoding || format.blockBytes != model.blockBytes) {
+        return false;
     }
-    return format.numeric == model.numeric && format.blockBytes == model.blockBytes &&
-           std::memcmp(&format.components, &model.components, sizeof(model.components)) == 0;
+    return (format.isCompressed() && !hasSeparateChannels(format)) ||
+           (format.numeric == model.numeric &&
+            std::memcmp(&format.components, &model.components, sizeof(model.components)) == 0);
 }
 
 // Formats with a codec and filters of their own.
@@ -210,7 +210,8 @@ using Pictures = FixedFormats<VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM
                               VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_B8G8R8A8_SRGB>;
 using CompressedPictures =
     FilteredFormats<BlockCodec, VK_FORMAT_BC1_RGBA_UNORM_BLOCK, VK_FORMAT_BC2_UNORM_BLOCK,
-                    VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_BC7_UNORM_BLOCK>;
+                    VK_FORMAT_BC3_UNORM_BLOCK, VK_FORMAT_BC7_UNORM_BLOCK,
+                    VK_FORMAT_ETC2_R8G8B8_UNORM_BLOCK, VK_FORMAT_ETC2_R8G8B8A8_UNORM_BLOCK>;
 
 // These only save time.
 using PlanesAndArrays = FixedFormats<VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R16_UNORM,

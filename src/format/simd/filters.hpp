@@ -181,7 +181,7 @@ BATON_SIMD_INLINE Texels filterBytes(const SampleCall& call, const Footprints& t
         toWeight(taps.across), toWeight(taps.down));
 }
 
-// For BC1, BC2, BC3 and BC7. `kFormat` stands for its whole family.
+// For BC1, BC2, BC3, BC7 and ETC2. `kFormat` stands for all of its family with blocks of that size.
 template <VkFormat kFormat>
 [[gnu::noinline]] Texels filterBlockBytes(const SampleCall& call, const Footprints& taps) {
     FormatInfo format = formatConstant(kFormat);
@@ -219,7 +219,7 @@ consteval Filters filtersOf() {
     constexpr FormatInfo kInfo = formatConstant(kFormat);
     Filters filters = kTableFilters;
 
-    if constexpr (kInfo.encoding == Encoding::Bc4 || kInfo.encoding == Encoding::Bc5) {
+    if constexpr (hasSeparateChannels(kInfo)) {
         filters.linear = filters.linearWithBorder = &filterFloats<RampReader<kFormat>>;
     } else if constexpr (kInfo.isCompressed()) {
         filters.linear = &filterBlockBytes<kFormat>;

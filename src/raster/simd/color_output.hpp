@@ -1,7 +1,7 @@
 // Writes a fragment stage's colours into a tile.
 #pragma once
 
-#include "format/simd/codecs.hpp"
+#include "format/simd/conversion.hpp"
 #include "raster/simd/blending.hpp"
 #include "raster/simd/interpolation.hpp"
 

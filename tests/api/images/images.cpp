@@ -56,7 +56,7 @@ std::vector<const format::FormatInfo*> formatsWith(const Device& device,
     for (const format::FormatInfo& format : format::supportedFormats()) {
         VkFormatProperties properties;
         vkGetPhysicalDeviceFormatProperties(device.physicalDevice(), format.format, &properties);
-        if ((properties.optimalTilingFeatures & features) == features &&
+        if ((properties.optimalTilingFeatures & features) == features && !format.isMultiPlanar() &&
             (format.isColor() || !underValidation())) {
             formats.push_back(&format);
         }

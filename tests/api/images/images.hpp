@@ -19,8 +19,9 @@ VkImageSubresourceRange wholeRange(VkImageAspectFlags aspects = VK_IMAGE_ASPECT_
 void recordTransition(VkCommandBuffer commands, VkImage image, VkImageLayout from, VkImageLayout to,
                       VkImageAspectFlags aspects = VK_IMAGE_ASPECT_COLOR_BIT);
 
-// The formats for which the device reports all of `features` with optimal tiling. Under validation
-// only colour formats: without a graphics queue there is no valid way to fill the others.
+// The formats, other than multi-planar ones, for which the device reports all of `features` with
+// optimal tiling. Under validation only colour formats: without a graphics queue there is no valid
+// way to fill the others.
 std::vector<const format::FormatInfo*> formatsWith(const Device& device,
                                                    VkFormatFeatureFlags features);
 

@@ -110,7 +110,8 @@ void ImageShaderTest::SetUp() {
 
 Owned<VkSampler> ImageShaderTest::createSampler(const ModelSampler& model) const {
     const VkSamplerReductionModeCreateInfo reduction{
-        VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO, nullptr, model.reductionMode};
+        VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO, model.info.pNext,
+        model.reductionMode};
     VkSamplerCreateInfo info = model.info;
     info.pNext = &reduction;
     return device.create(vkCreateSampler, vkDestroySampler, info);

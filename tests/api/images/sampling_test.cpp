@@ -176,6 +176,46 @@ TEST_F(ShaderSampling, UnnormalisedCoordinatesCountTexels) {
     check(model, sampler, "textureLod(source, item.a.xy, 0)");
 }
 
+TEST_F(ShaderSampling, AnisotropySpreadsProbesAlongTheLongerGradient) {
+    const ModelSampler sampler{{.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+                                .magFilter = VK_FILTER_LINEAR,
+                                .minFilter = VK_FILTER_LINEAR,
+                                .mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR,
+                                .anisotropyEnable = VK_TRUE,
+                                .maxAnisotropy = 16,
+                                .maxLod = VK_LOD_CLAMP_NONE}};
+    check(modelOf(VK_IMAGE_VIEW_TYPE_2D), sampler,
+          "textureGrad(source, item.a.xy, vec2(1.3, 0.9), vec2(0, 0.1))",
+          [](SampleOperands& operands, Item&) {
+              operands.gradients = {{{1.3F, 0.9F, 0}, {0, 0.1F, 0}}};
+          });
+}
+
+TEST_F(ShaderSampling, ACustomBorderColourSaturatesAndIsSwizzled) {
+    VkPhysicalDeviceCustomBorderColorFeaturesEXT custom{
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_FEATURES_EXT};
+    VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &custom};
+    vkGetPhysicalDeviceFeatures2(device.physicalDevice(), &features);
+    ASSERT_TRUE(custom.customBorderColors && custom.customBorderColorWithoutFormat);
+    SKIP_UNDER_VALIDATION("the fixture's device does not enable the feature");
+
+    const VkSamplerCustomBorderColorCreateInfoEXT color{
+        .sType = VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
+        .customBorderColor = {{0.25F, 3, -0.5F, 0.75F}}};
+    for (const VkFormat format :
+         {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8G8_SNORM, VK_FORMAT_BC3_SRGB_BLOCK}) {
+        ModelImage model = modelOf(VK_IMAGE_VIEW_TYPE_2D, format);
+        model.components = {VK_COMPONENT_SWIZZLE_A, VK_COMPONENT_SWIZZLE_R, VK_COMPONENT_SWIZZLE_G,
+                            VK_COMPONENT_SWIZZLE_B};
+        ModelSampler sampler = randomModelSampler(random, model);
+        sampler.info.pNext = &color;
+        sampler.info.addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
+        sampler.info.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
+        sampler.customBorder = {0.25, 1, 0, 0.75};
+        check(model, sampler, "textureLod(source, item.a.xy, item.b.w)");
+    }
+}
+
 TEST_F(ShaderSampling, LanesChooseTheirOwnImageForAnImmutableSampler) {
     const Image image(device, [] {
         VkImageCreateInfo info =

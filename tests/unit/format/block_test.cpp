@@ -1,10 +1,13 @@
-// Blocks built field by field. tests/api/images checks random ones against another decoder's.
+// Blocks built field by field, for the reference decoder that the vector ones are compared with.
+// tests/api/images checks random ones against another driver's.
 #include <gtest/gtest.h>
 
-#include "format/block/decode.hpp"
+#include "image_reference/blocks.hpp"
 
 namespace baton::format {
 namespace {
+
+using Color = test::BlockColor;
 
 struct BlockField {
     uint64_t value;
@@ -18,7 +21,8 @@ Color decodeFields(VkFormat format, uint32_t texel, std::initializer_list<BlockF
         block |= __uint128_t{field.value} << offset;
         offset += field.bits;
     }
-    return decodeBlockTexel(*findFormat(format), reinterpret_cast<const std::byte*>(&block), texel);
+    return test::decodeBlockTexel(*findFormat(format), reinterpret_cast<const std::byte*>(&block),
+                                  texel);
 }
 
 TEST(Blocks, Bc1HasFourColoursOrThreeAndTransparency) {

@@ -70,7 +70,7 @@ struct LaidOutImage {
 inline std::vector<const FormatInfo*> singlePlaneFormats() {
     std::vector<const FormatInfo*> formats;
     for (const FormatInfo& format : supportedFormats()) {
-        if (format.encoding != Encoding::TwoPlanes) {
+        if (format.encoding != Encoding::TwoPlanes && !format.isMultiPlanar()) {
             formats.push_back(&format);
         }
     }

@@ -2,11 +2,12 @@
 #include <utility>
 
 #include "format/block/bptc.hpp"
-#include "format/block/decode.hpp"
+#include "image_reference/blocks.hpp"
 
-namespace baton::format {
+namespace baton::test {
 namespace {
 
+namespace bptc = format::bptc;
 using bptc::Bc7Mode;
 
 int32_t readBc7Endpoint(const bptc::BlockBits& bits, const Bc7Mode& mode, uint32_t start,
@@ -31,7 +32,7 @@ int32_t readBc7Endpoint(const bptc::BlockBits& bits, const Bc7Mode& mode, uint32
 
 }  // namespace
 
-std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
+ColorBytes decodeBc7Bytes(const std::byte* block, uint32_t texel) {
     const bptc::BlockBits bits(block);
     if (bits.at(0, 8) == 0) {
         return {};
@@ -58,7 +59,7 @@ std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
     }
 
     const uint32_t first = 2 * partition.subsetOf(texel);
-    std::array<uint8_t, 4> color{};
+    ColorBytes color{};
     for (uint32_t channel = 0; channel < 4; ++channel) {
         color[channel] = static_cast<uint8_t>(
             bptc::interpolate(readBc7Endpoint(bits, mode, offset, first, channel),
@@ -71,4 +72,4 @@ std::array<uint8_t, 4> decodeBc7Bytes(const std::byte* block, uint32_t texel) {
     return color;
 }
 
-}  // namespace baton::format
+}  // namespace baton::test

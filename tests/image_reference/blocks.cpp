@@ -1,15 +1,18 @@
-#include "format/block/decode.hpp"
+#include "image_reference/blocks.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstring>
 
+#include "format/block/bc6h.hpp"
 #include "generated/format_table.hpp"
 
-namespace baton::format {
+namespace baton::test {
 namespace {
 
-using ColorBytes = std::array<uint8_t, 4>;
+using format::Encoding;
+using format::FormatInfo;
+using format::Numeric;
 
 uint64_t loadHalfBlock(const std::byte* bytes) {
     uint64_t bits = 0;
@@ -67,12 +70,12 @@ float decodeRampHalf(uint64_t bits, uint32_t texel, bool isSigned) {
     return static_cast<float>(sum) / static_cast<float>(steps * (isSigned ? 127 : 255));
 }
 
-Color normalizeBytes(const FormatInfo& format, const ColorBytes& bytes) {
-    Color color{};
+BlockColor normalizeBytes(const FormatInfo& format, const ColorBytes& bytes) {
+    BlockColor color{};
     for (size_t index = 0; index < 4; ++index) {
         const bool isEncoded = format.numeric == Numeric::Srgb && index < 3;
-        color[index] =
-            isEncoded ? kSrgbToLinear[bytes[index]] : static_cast<float>(bytes[index]) / 255;
+        color[index] = isEncoded ? format::kSrgbToLinear[bytes[index]]
+                                 : static_cast<float>(bytes[index]) / 255;
     }
     return color;
 }
@@ -87,23 +90,34 @@ float widenBc6Half(uint16_t half) {
     return (half & 0x8000) != 0 ? -magnitude : magnitude;
 }
 
-Color decodeWithSeparateAlpha(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+BlockColor decodeWithSeparateAlpha(const FormatInfo& format, const std::byte* block,
+                                   uint32_t texel) {
     const uint64_t alphas = loadHalfBlock(block);
-    Color color = normalizeBytes(format, decodeColorHalf(loadHalfBlock(block + 8), texel, false));
+    BlockColor color =
+        normalizeBytes(format, decodeColorHalf(loadHalfBlock(block + 8), texel, false));
     color[3] = format.encoding == Encoding::Bc2
                    ? static_cast<float>((alphas >> (4 * texel)) & 15) / 15
                    : decodeRampHalf(alphas, texel, false);
     return color;
 }
 
+ColorBytes decodeWholeEtc2(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+    if (format.blockBytes == 8) {
+        return decodeEtc2Bytes(block, texel, format.components[3].bits != 0);
+    }
+    ColorBytes bytes = decodeEtc2Bytes(block + 8, texel, false);
+    bytes[3] = decodeEacAlpha(block, texel);
+    return bytes;
+}
+
 }  // namespace
 
-Color decodeBlockTexel(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+BlockColor decodeBlockTexel(const FormatInfo& format, const std::byte* block, uint32_t texel) {
     const bool isSigned = format.numeric == Numeric::Snorm || format.numeric == Numeric::Sfloat;
 
     switch (format.encoding) {
         case Encoding::Bc1: {
-            Color color =
+            BlockColor color =
                 normalizeBytes(format, decodeColorHalf(loadHalfBlock(block), texel, true));
             color[3] = format.components[3].bits != 0 ? color[3] : 1.0F;
             return color;
@@ -117,12 +131,18 @@ Color decodeBlockTexel(const FormatInfo& format, const std::byte* block, uint32_
             return {decodeRampHalf(loadHalfBlock(block), texel, isSigned),
                     decodeRampHalf(loadHalfBlock(block + 8), texel, isSigned), 0, 1};
         case Encoding::Bc6: {
-            const auto halves = decodeBc6Halves(block, texel, isSigned);
+            const auto halves = format::decodeBc6Halves(block, texel, isSigned);
             return {widenBc6Half(halves[0]), widenBc6Half(halves[1]), widenBc6Half(halves[2]), 1};
         }
+        case Encoding::Etc2:
+            return normalizeBytes(format, decodeWholeEtc2(format, block, texel));
+        case Encoding::Eac:
+            return {decodeEacChannel(block, texel, isSigned),
+                    format.blockBytes == 16 ? decodeEacChannel(block + 8, texel, isSigned) : 0, 0,
+                    1};
         default:
             return normalizeBytes(format, decodeBc7Bytes(block, texel));
     }
 }
 
-}  // namespace baton::format
+}  // namespace baton::test

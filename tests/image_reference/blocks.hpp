@@ -1,0 +1,24 @@
+// Decodes single texels of compressed blocks, field by field.
+#pragma once
+
+#include <cstddef>
+
+#include "format/format_info.hpp"
+
+namespace baton::test {
+
+using BlockColor = std::array<float, 4>;
+using ColorBytes = std::array<uint8_t, 4>;
+
+// `texel` is 4 * y + x within the block. The result is linear, also for an sRGB format.
+BlockColor decodeBlockTexel(const format::FormatInfo& format, const std::byte* block,
+                            uint32_t texel);
+
+ColorBytes decodeBc7Bytes(const std::byte* block, uint32_t texel);
+
+// These take one eight-byte half of a block.
+ColorBytes decodeEtc2Bytes(const std::byte* half, uint32_t texel, bool mayBeTransparent);
+uint8_t decodeEacAlpha(const std::byte* half, uint32_t texel);
+float decodeEacChannel(const std::byte* half, uint32_t texel, bool isSigned);
+
+}  // namespace baton::test
