@@ -143,9 +143,9 @@ ImageDescriptor describeTexelBuffer(const FormatInfo& format, std::span<std::byt
 
 SamplerDescriptor describeSampler(const VkSamplerCreateInfo& info,
                                   VkSamplerReductionMode reductionMode) {
-    // A nearest filter asks for single texels, which may even be integers.
-    const bool isAnisotropic = info.anisotropyEnable == VK_TRUE &&
-                               info.minFilter == VK_FILTER_LINEAR && info.maxAnisotropy > 1;
+    // Two nearest filters ask for single texels, which may even be integers.
+    const bool blends = info.magFilter == VK_FILTER_LINEAR || info.minFilter == VK_FILTER_LINEAR;
+    const bool isAnisotropic = blends && info.anisotropyEnable == VK_TRUE && info.maxAnisotropy > 1;
 
     return {
         .magFilter = info.magFilter,

@@ -166,7 +166,7 @@ BATON_SIMD_INLINE Texels blendBytes(const FormatInfo& format, const Footprint& t
         const Ints sum = dotHalves(isSrgb ? toLinearLight(below) : below, lowerWeights) -
                          dotHalves(isSrgb ? toLinearLight(above) : above, negatedUpperWeights);
 
-        const float unit = 1.0F / kWholeWeight / (isSrgb ? kLinearSteps : 1);
+        const float unit = 1.0F / kWholeWeight / (isSrgb ? float{kLinearSteps} : 1.0F);
         result.part[index] = as<Words>(scaleUnormByte(toFloats(sum), unit));
     }
     return result;

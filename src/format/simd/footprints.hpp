@@ -76,6 +76,18 @@ BATON_SIMD_INLINE Words placeTap(const ImageDescriptor& view, const LaneLevels& 
     return valid;
 }
 
+// Fragments cross a texture in any direction, which the CPU cannot foresee. Those to come will want
+// the cache lines on one side of these paired taps or the other.
+BATON_SIMD_INLINE void prefetchAround(const ImageDescriptor& view, const Footprints& taps) {
+    // The first and last lanes, and two between them, are the corners of a block of fragments.
+#pragma GCC unroll 4
+    for (uint32_t lane = 0; lane < kLanes; lane += 5) {
+        const std::byte* texel = view.memory + taps.offsets[lane & 2][lane];
+        __builtin_prefetch(texel + 64);
+        __builtin_prefetch(texel - 64);
+    }
+}
+
 // For taps that no address mode affects.
 BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels& level, Floats x,
                                    Floats y, bool isLinear, Footprints& taps) {
@@ -92,6 +104,7 @@ BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels
     taps.arePaired = !view.info->isCompressed();
     if (taps.arePaired) {
         taps.offsets[2].set(select(taps.lanes, first + level.rowPitchBytes, Words{}));
+        prefetchAround(view, taps);
         return;
     }
 #pragma GCC unroll 3

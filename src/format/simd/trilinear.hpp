@@ -135,6 +135,7 @@ private:
             const Words upper = offsetsOfTaps(format, level, as<Words>(column), as<Words>(row));
             taps.offsets[0].set(upper);
             taps.offsets[2].set(upper + level.rowPitchBytes);
+            prefetchAround(call_.view, taps);
             return;
         }
 

@@ -212,7 +212,7 @@ TEST_F(ImageCopies, StepOverThePaddingOfRows) {
 }
 
 TEST_F(ImageCopies, KeepDepthAndStencilApart) {
-    SKIP_UNDER_VALIDATION("only a graphics queue may fill a depth image");
+    SKIP_IF(underValidation() && !canDraw(), "only a graphics queue may fill a depth image");
     constexpr VkImageAspectFlags kDepth = VK_IMAGE_ASPECT_DEPTH_BIT;
     constexpr VkImageAspectFlags kStencil = VK_IMAGE_ASPECT_STENCIL_BIT;
 

@@ -52,12 +52,15 @@ void recordTransition(VkCommandBuffer commands, VkImage image, VkImageLayout fro
 
 std::vector<const format::FormatInfo*> formatsWith(const Device& device,
                                                    VkFormatFeatureFlags features) {
+    const bool fillsDepth =
+        (device.instance().queueFamilies().at(0).queueFlags & VK_QUEUE_GRAPHICS_BIT) != 0;
+
     std::vector<const format::FormatInfo*> formats;
     for (const format::FormatInfo& format : format::supportedFormats()) {
         VkFormatProperties properties;
         vkGetPhysicalDeviceFormatProperties(device.physicalDevice(), format.format, &properties);
         if ((properties.optimalTilingFeatures & features) == features && !format.isMultiPlanar() &&
-            (format.isColor() || !underValidation())) {
+            (format.isColor() || !underValidation() || fillsDepth)) {
             formats.push_back(&format);
         }
     }

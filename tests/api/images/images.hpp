@@ -20,8 +20,7 @@ void recordTransition(VkCommandBuffer commands, VkImage image, VkImageLayout fro
                       VkImageAspectFlags aspects = VK_IMAGE_ASPECT_COLOR_BIT);
 
 // The formats, other than multi-planar ones, for which the device reports all of `features` with
-// optimal tiling. Under validation only colour formats: without a graphics queue there is no valid
-// way to fill the others.
+// optimal tiling. Under validation, depth and stencil need a graphics queue to fill them.
 std::vector<const format::FormatInfo*> formatsWith(const Device& device,
                                                    VkFormatFeatureFlags features);
 

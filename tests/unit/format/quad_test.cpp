@@ -236,6 +236,10 @@ TEST_P(QuadSampling, AnisotropyKeepsTheSharperLevel) {
         EXPECT_EQ(std::bit_cast<float>(sample(image, sampler, kSampleHasQuadGradients)[0][0]),
                   level / 255);
     }
+
+    sampler.info.minFilter = VK_FILTER_NEAREST;
+    EXPECT_EQ(std::bit_cast<float>(sample(image, sampler, kSampleHasQuadGradients)[0][0]),
+              1.0F / 255);
 }
 
 INSTANTIATE_TEST_SUITE_P(InstructionSets, QuadSampling, RoutineTest::instructionSets());
