@@ -4,6 +4,7 @@
 #include "api/image/image.hpp"
 #include "api/memory/read_only_import.hpp"
 #include "exec/image/blit_image.hpp"
+#include "format/aspects.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -82,8 +83,7 @@ void recordBlits(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImage ta
 
     size_t count = 0;
     for (const Region& region : regions) {
-        for (const VkImageAspectFlags aspect :
-             {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
+        for (const VkImageAspectFlags aspect : format::kEachAspect) {
             if ((region.srcSubresource.aspectMask & aspects & aspect) != 0) {
                 blits[count++] = describeBlit(blitRegionOf(source, target, region), aspect, filter,
                                               CommandBuffer::from(commandBuffer).device());

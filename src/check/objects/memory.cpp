@@ -1,10 +1,9 @@
 #include "check/objects/memory.hpp"
 
+#include "format/aspects.hpp"
+
 namespace baton::check {
 namespace {
-
-constexpr VkImageAspectFlags kEachAspect[] = {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT,
-                                              VK_IMAGE_ASPECT_STENCIL_BIT};
 
 #define BATON_LAYOUT(name)            \
     std::pair {                       \
@@ -123,8 +122,8 @@ Ranges Resource::subresources(const VkImageSubresourceRange& range) const {
     const uint64_t endLayer = std::min<uint64_t>(firstLayer + range.layerCount, shape.layerCount);
 
     Ranges ranges;
-    for (const VkImageAspectFlags aspect : kEachAspect) {
-        if ((aspect & range.aspectMask & shape.format->aspects) == 0) {
+    for (const VkImageAspectFlags aspect : format::kEachAspect) {
+        if ((aspect & format::storedAspects(*shape.format, range.aspectMask)) == 0) {
             continue;
         }
         for (uint32_t index = range.baseMipLevel; index < endLevel; ++index) {
@@ -142,8 +141,8 @@ Ranges Resource::box(const VkImageSubresourceLayers& layers, VkOffset3D offset,
                      VkExtent3D extent) const {
     const format::ImageShape& shape = image->shape();
     Ranges ranges;
-    for (const VkImageAspectFlags aspect : kEachAspect) {
-        if ((aspect & layers.aspectMask & shape.format->aspects) == 0 ||
+    for (const VkImageAspectFlags aspect : format::kEachAspect) {
+        if ((aspect & format::storedAspects(*shape.format, layers.aspectMask)) == 0 ||
             layers.mipLevel >= shape.levelCount) {
             continue;
         }
@@ -175,12 +174,15 @@ Ranges Resource::box(const VkImageSubresourceLayers& layers, VkOffset3D offset,
 }
 
 VkImageAspectFlags Resource::aspectAt(uint64_t address) const {
-    const VkImageAspectFlags aspects = image->shape().format->aspects;
-    if (std::has_single_bit(aspects)) {
-        return aspects;
+    const VkImageAspectFlags stored = format::storedAspects(*image->shape().format, ~0U);
+    VkImageAspectFlags found = 0;
+    for (const VkImageAspectFlags aspect : format::kEachAspect) {
+        if ((aspect & stored) != 0 &&
+            (found == 0 || address >= span.begin + image->level(aspect, 0).offsetBytes)) {
+            found = aspect;
+        }
     }
-    const uint64_t stencil = span.begin + image->level(VK_IMAGE_ASPECT_STENCIL_BIT, 0).offsetBytes;
-    return address < stencil ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
+    return found;
 }
 
 bool Resource::isBetweenTexels(Range range) const {
