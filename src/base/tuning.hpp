@@ -89,8 +89,8 @@ inline constexpr uint64_t kSmallestChunkCost = 8'000;
 inline constexpr uint64_t kLargestCallCost = 1'000'000;
 inline constexpr uint64_t kMostLoopingGroupsPerCall = 16;
 
-// How long the lazy and random schedules hold work that nothing waits for. Long enough that a
-// program on a loaded machine reads its stale result first.
-inline constexpr uint64_t kUnobservedWorkDelayNs = 250 * kNsPerMs;
+// How long the lazy and random schedules keep their order behind a batch that makes no progress.
+// Long enough that a loaded machine seldom changes the order.
+inline constexpr uint64_t kStuckTurnNs = 250 * kNsPerMs;
 
 }  // namespace baton::tuning

@@ -6,6 +6,7 @@
 
 #include "compiler/analysis/latency.hpp"
 #include "compiler/analysis/stage_interface.hpp"
+#include "compiler/analysis/waiting.hpp"
 #include "compiler/backend/linker.hpp"
 #include "compiler/backend/machine_code.hpp"
 #include "compiler/codegen/emit_kernel.hpp"
@@ -81,6 +82,10 @@ struct Kernel {
             analysis::completeInterface(*function, signature.interface);
         }
         estimateCost(*function, info);
+
+        info.mayWaitForOthers = analysis::mayWaitForOthers(module, *function) ? 1 : 0;
+        info.workgroupScratchBytes = ir::kWorkgroupPaddingBytes + signature.workgroupMemoryBytes;
+        signature.subgroupOrder = info.mayWaitForOthers != 0 ? 0 : request.options.subgroupOrder;
     }
 
     ir::Signature signature;

@@ -1,16 +1,86 @@
 #include "exec/executor.hpp"
 
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <bit>
+#include <functional>
+#include <new>
+#include <string>
+#include <utility>
+
+#include "base/report/channel.hpp"
 #include "exec/control_commands.hpp"
+#include "exec/description.hpp"
 
 namespace baton::exec {
+namespace {
+
+// For the whole process, so that one number names one swap in a program that makes many devices.
+constinit std::atomic<uint64_t> swapsMade = 0;
+
+// Leaves most of the window to the commands that a fetch might overtake.
+constexpr size_t kMostFetchesPerPass = 16;
+
+// Shows each query of a window the statistics that it would have seen without the shuffle. It runs
+// after every counted command that was recorded before it, but later ones may have run too.
+class RecordedCounts {
+public:
+    explicit RecordedCounts(Statistics& live) : live_(live) {}
+
+    void around(const ShuffleWindow::Entry& entry, FunctionRef<void()> run) {
+        const Statistics before = live_;
+
+        if (entry.measures) {
+            takeOffLaterThan(entry.slot);
+            run();
+            live_ = before;
+            return;
+        }
+
+        run();
+        std::ranges::transform(live_, before, added_[entry.slot].begin(), std::minus());
+        counted_ |= ShuffleWindow::CommandSet{1} << entry.slot;
+    }
+
+private:
+    void takeOffLaterThan(size_t slot) {
+        for (auto rest = counted_ >> slot << slot; rest != 0; rest &= rest - 1) {
+            std::ranges::transform(live_, added_[std::countr_zero(rest)], live_.begin(),
+                                   std::minus());
+        }
+    }
+
+    Statistics& live_;
+    ShuffleWindow::CommandSet counted_ = 0;
+    std::array<Statistics, ShuffleWindow::kCapacity> added_;
+};
+
+void announceSwap(const ShuffleWindow::Swap& swap) try {
+    const auto& [overtaker, overtaken] = swap;
+    std::string text = describeCommand(*overtaker.stream, *overtaker.command) + " ran before ";
+
+    if (overtaken.command == nullptr) {
+        text += "its submission's wait for a semaphore, whose stage mask does not cover it";
+    } else {
+        text +=
+            describeCommand(*overtaken.stream, *overtaken.command) + ", and nothing orders them";
+    }
+    report::announce(report::Kind::Departure, text);
+} catch (const std::bad_alloc&) {
+    report::announce(report::Kind::Departure, "two commands ran in the other order");
+}
+
+}  // namespace
 
 void Executor::run(const CommandStream& stream) {
-    commandBuffer_ = &stream.owner();
+    stream_ = &stream;
     walk(stream.first());
 }
 
-void Executor::startShuffling(uint64_t seed) {
+void Executor::startShuffling(uint64_t seed, std::optional<uint64_t> swapLimit) {
     shuffling_ = true;
+    swapLimit_ = swapLimit;
     window_.reseed(seed);
 }
 
@@ -21,7 +91,14 @@ void Executor::finish() {
     }
 }
 
+void Executor::deferWait(Stages stages, FunctionRef<void()> wait) {
+    deferredWait_.emplace(wait);
+    window_.add({nullptr, nullptr}, {.worksIn = stage::kOther, .precedes = stages});
+}
+
 void Executor::walk(const Command* command) {
+    const Named* commandBuffer = &stream_->owner();
+
     while (command != nullptr && !context_.isStopping()) {
         // Read first: once a last command has set an event, the program may free the stream.
         const Command* next = command->next;
@@ -31,32 +108,111 @@ void Executor::walk(const Command* command) {
         } else if (shuffling_) {
             hold(*command);
         } else {
-            runOne(*command, commandBuffer_);
+            runOne(*command, commandBuffer);
         }
         command = next;
     }
 }
 
 void Executor::hold(const Command& command) {
-    const Ordering ordering = command.type->ordering;
+    const CommandType* type = command.type;
+    const Command* direction = std::exchange(direction_, nullptr);
 
-    if (ordering == Ordering::Strict || window_.isFull()) {
-        runHeld();
-    }
-
-    if (ordering == Ordering::ByStage) {
-        window_.add({&command, commandBuffer_});
-    } else if (ordering == Ordering::Barrier) {
+    if (type == &kCommandType<PlaceNext> || type == &kCommandType<LookIntoNext>) {
+        direction_ = &command;
+    } else if (direction != nullptr && direction->type == &kCommandType<PlaceNext>) {
+        add(command, bodyOf<PlaceNext>(*direction).placement);
+    } else if (direction != nullptr) {
+        holdPass(command, *bodyOf<LookIntoNext>(*direction).first);
+    } else if (type->ordering == Ordering::ByStage || type == &kCommandType<FetchArguments>) {
+        add(command, {.worksIn = type->stages});
+    } else if (type->ordering == Ordering::Barrier) {
         const auto& barrier = bodyOf<Barrier>(command);
         window_.addBarrier(barrier.before, barrier.after);
     } else {
-        runOne(command, commandBuffer_);
+        if (type->ordering == Ordering::Strict) {
+            runHeld();
+        }
+        runOne(command, &stream_->owner());
     }
 }
 
+// A pass moves as a whole, so it takes on what the commands within it need.
+void Executor::holdPass(const Command& pass, const Command* within) {
+    Placement placement{.worksIn = pass.type->stages & ~stage::kIndirect};
+    size_t fetchesLeft = kMostFetchesPerPass;
+
+    visitCommands(within, [&](const Command& command) {
+        const CommandType* type = command.type;
+
+        placement.worksIn |= type == &kCommandType<FetchArguments> ? stage::kIndirect : 0;
+        if (type == &kCommandType<FetchArguments> && fetchesLeft > 0) {
+            --fetchesLeft;
+            add(command, {.worksIn = type->stages});
+        } else if (type->ordering == Ordering::Strict && type->inPass == InPass::FollowsDraws) {
+            placement.subject = &kQuerySubject;
+        } else if (type->ordering == Ordering::Strict) {
+            placement.follows = placement.precedes = stage::kAll;
+        }
+
+        // What comes after a barrier or an event may depend on what the pass itself has written.
+        fetchesLeft = type->inPass == InPass::Flushes ? 0 : fetchesLeft;
+        return true;
+    });
+    add(pass, placement);
+}
+
+void Executor::add(const Command& command, const Placement& placement) {
+    if (window_.isFull()) {
+        runHeld();
+    }
+
+    if (command.type == &kCommandType<FetchArguments>) {
+        nextFetches_ |= window_.add({&command, stream_}, placement);
+    } else if ((placement.worksIn & stage::kIndirect) != 0) {
+        window_.add({&command, stream_, std::exchange(nextFetches_, 0)}, placement);
+    } else {
+        window_.add({&command, stream_}, placement);
+    }
+}
+
+// A command that is parted from its fetches here reads its arguments itself, which is as legal.
 void Executor::runHeld() {
+    if (swapLimit_ && !context_.isStopping()) {
+        limitSwaps(*swapLimit_);
+    }
+
+    RecordedCounts counts(context_.statistics());
     window_.drain(
-        [this](ShuffleWindow::Entry entry) { runOne(*entry.command, entry.commandBuffer); });
+        [&](ShuffleWindow::Entry entry) { counts.around(entry, [&] { runEntry(entry); }); });
+    nextFetches_ = 0;
+}
+
+void Executor::limitSwaps(uint64_t limit) {
+    const uint64_t allowed = limit - std::min(limit, swapsMade.load());
+    uint64_t left = allowed;
+
+    window_.shuffle();
+    if (const std::optional<ShuffleWindow::Swap> last = window_.limitSwaps(left)) {
+        announceSwap(*last);
+    }
+    swapsMade += allowed - left;
+}
+
+void Executor::runEntry(const ShuffleWindow::Entry& entry) {
+    FetchedArguments& fetched = context_.fetchedArguments();
+
+    if (entry.command == nullptr) {
+        (*std::exchange(deferredWait_, std::nullopt))();
+    } else if (context_.isStopping()) {
+        return;
+    } else if (entry.command->type == &kCommandType<FetchArguments>) {
+        fetched.fetch(entry.slot, bodyOf<FetchArguments>(*entry.command).arguments);
+    } else {
+        fetched.select(entry.helpers);
+        runOne(*entry.command, &entry.stream->owner());
+        fetched.select(0);
+    }
 }
 
 void Executor::runOne(const Command& command, const Named* commandBuffer) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "exec/command_stream.hpp"
 #include "exec/context.hpp"
 #include "exec/shuffle_window.hpp"
@@ -15,19 +17,33 @@ public:
     void run(const CommandStream& stream);
 
     // From now until finish(), commands that no barrier orders are held back and run in an order
-    // that `seed` decides, across streams too.
-    void startShuffling(uint64_t seed);
+    // that `seed` decides, across streams too. `swapLimit` is that of ScheduleLimits.
+    void startShuffling(uint64_t seed, std::optional<uint64_t> swapLimit);
     void finish();
+
+    // First in a shuffle: `wait` is called before any work in `stages`, but after the work that
+    // nothing ties to those, and by runHeld() at the latest.
+    void deferWait(Stages stages, FunctionRef<void()> wait);
+    void runHeld();
 
 private:
     void walk(const Command* command);
     void hold(const Command& command);
-    void runHeld();
+    void holdPass(const Command& pass, const Command* within);
+    void add(const Command& command, const Placement& placement);
+    void limitSwaps(uint64_t limit);
+    void runEntry(const ShuffleWindow::Entry& entry);
     void runOne(const Command& command, const Named* commandBuffer);
 
     Context& context_;
-    const Named* commandBuffer_ = nullptr;
+    const CommandStream* stream_ = nullptr;
     bool shuffling_ = false;
+
+    std::optional<uint64_t> swapLimit_;
+    std::optional<FunctionRef<void()>> deferredWait_;
+    // What the directions so far say of the next command.
+    const Command* direction_ = nullptr;
+    ShuffleWindow::CommandSet nextFetches_ = 0;
     ShuffleWindow window_;
 };
 

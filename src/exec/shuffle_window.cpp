@@ -1,5 +1,10 @@
 #include "exec/shuffle_window.hpp"
 
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <span>
+
 namespace baton::exec {
 
 ShuffleWindow::CommandSet ShuffleWindow::unionOver(const SetPerStage& sets, Stages stages) {
@@ -17,44 +22,115 @@ void ShuffleWindow::addTo(SetPerStage& sets, Stages stages, CommandSet commands)
     }
 }
 
-void ShuffleWindow::add(Entry entry) {
-    const Stages stages = entry.command->type->stages;
+// The second term is the specification's dependency chain.
+ShuffleWindow::CommandSet ShuffleWindow::earlierWorkIn(Stages stages) const {
+    return unionOver(commandsIn_, stages) | unionOver(mustPrecede_, stages) |
+           (stages == stage::kAll ? unstaged_ : 0);
+}
 
+ShuffleWindow::CommandSet ShuffleWindow::latestWith(const void* subject) const {
+    for (size_t i = count_; i > 0 && subject != nullptr; --i) {
+        if (subjects_[i - 1] == subject) {
+            return CommandSet{1} << (i - 1);
+        }
+    }
+    return 0;
+}
+
+ShuffleWindow::CommandSet ShuffleWindow::add(Entry entry, const Placement& placement) {
+    using Role = Placement::Role;
+    const CommandSet self = CommandSet{1} << count_;
+    const CommandSet previous = latestWith(placement.subject);
+    const bool mayBlock = placement.role == Role::Wait && (previous & signals_) == 0;
+
+    entry.slot = static_cast<uint8_t>(count_);
+    entry.measures = placement.role == Role::Measurement;
     entries_[count_] = entry;
-    prerequisites_[count_] = unionOver(mustPrecede_, stages);
-    addTo(commandsIn_, stages, CommandSet{1} << count_);
+    subjects_[count_] = placement.subject;
+    prerequisites_[count_] = mayBlock
+                                 ? self - 1
+                                 : unionOver(mustPrecede_, placement.worksIn) |
+                                       earlierWorkIn(placement.follows) | previous | entry.helpers;
     ++count_;
+
+    if (placement.worksIn == stage::kOther) {
+        unstaged_ |= self;
+    } else {
+        addTo(commandsIn_, placement.worksIn, self);
+    }
+    addTo(mustPrecede_, placement.precedes, self);
+    signals_ |= placement.role == Role::Signal ? self : 0;
+    prompt_ |= entry.measures ? self : 0;
+    tardy_ |= entry.command == nullptr ? self : 0;
+    return self;
 }
 
 void ShuffleWindow::addBarrier(Stages before, Stages after) {
-    // The second term is the specification's dependency chain.
-    const CommandSet earlier = unionOver(commandsIn_, before) | unionOver(mustPrecede_, before);
-
-    addTo(mustPrecede_, after, earlier);
+    addTo(mustPrecede_, after, earlierWorkIn(before));
 }
 
 size_t ShuffleWindow::pickReady(CommandSet done) {
-    std::array<uint8_t, 64> ready{};
-    size_t readyCount = 0;
+    CommandSet ready = 0;
 
     for (size_t i = 0; i < count_; ++i) {
-        if ((done >> i & 1) == 0 && (prerequisites_[i] & ~done) == 0) {
-            ready[readyCount++] = static_cast<uint8_t>(i);
-        }
+        ready |= (prerequisites_[i] & ~done) == 0 ? CommandSet{1} << i : 0;
     }
-    return ready[random_.below(readyCount)];
+    ready &= ~done;
+
+    if ((ready & prompt_) != 0) {
+        return std::countr_zero(ready & prompt_);
+    }
+    if ((ready & ~tardy_) != 0) {
+        ready &= ~tardy_;
+    }
+
+    for (uint64_t skips = random_.below(std::popcount(ready)); skips > 0; --skips) {
+        ready &= ready - 1;
+    }
+    return std::countr_zero(ready);
 }
 
-void ShuffleWindow::drain(FunctionRef<void(Entry)> run) {
+void ShuffleWindow::shuffle() {
     CommandSet done = 0;
 
     for (size_t step = 0; step < count_; ++step) {
-        const size_t index = pickReady(done);
-        run(entries_[index]);
-        done |= CommandSet{1} << index;
+        order_[step] = static_cast<uint8_t>(pickReady(done));
+        done |= CommandSet{1} << order_[step];
+    }
+    isShuffled_ = true;
+}
+
+// Each command in turn moves forward to its place. It was ready there, so it depends on none of
+// those that it passes, and every order on the way is legal.
+std::optional<ShuffleWindow::Swap> ShuffleWindow::limitSwaps(uint64_t& allowance) {
+    const std::array<uint8_t, kCapacity> target = order_;
+    const std::span<uint8_t> order(order_.data(), count_);
+    std::iota(order.begin(), order.end(), 0);
+
+    for (size_t step = 0; step < count_ && allowance > 0; ++step) {
+        size_t place = std::ranges::find(order, target[step]) - order.begin();
+
+        for (; place > step; --place) {
+            std::swap(order[place], order[place - 1]);
+            if (--allowance == 0) {
+                return Swap{entries_[order[place - 1]], entries_[order[place]]};
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+void ShuffleWindow::drain(FunctionRef<void(Entry)> run) {
+    if (!isShuffled_) {
+        shuffle();
+    }
+    for (size_t step = 0; step < count_; ++step) {
+        run(entries_[order_[step]]);
     }
 
     count_ = 0;
+    isShuffled_ = false;
+    unstaged_ = signals_ = prompt_ = tardy_ = 0;
     commandsIn_ = {};
     mustPrecede_ = {};
 }

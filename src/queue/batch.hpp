@@ -30,6 +30,11 @@ struct Booking {
     uint32_t delayUs;
     // Its commands may be mixed with those of the next batch, which then completes both.
     bool joinsNext;
+
+    // The stages that the waits hold back. Work in others may get a turn before the waits end.
+    exec::Stages waitStages = exec::stage::kAll;
+    bool hasHeadStart = false;
+    uint64_t headStartTurn = 0;
 };
 
 struct Batch;

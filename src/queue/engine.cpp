@@ -12,7 +12,8 @@ Engine::Engine(const Allocator& allocator, const EngineOptions& options)
       signalGraceNs_(options.signalGraceNs),
       externalPayloads_(allocator, threads()) {
     if (options.schedule != Schedule::Eager) {
-        scheduler_ = allocator.makeOwned<Scheduler>(*this, options.schedule, options.seed);
+        scheduler_ = allocator.makeOwned<Scheduler>(*this, options.schedule, options.seed,
+                                                    options.holdNs, options.limits);
     }
     if (options.trace != nullptr) {
         tracer_ = allocator.makeOwned<Tracer>(*options.trace);

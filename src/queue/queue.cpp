@@ -26,13 +26,17 @@ void Queue::prepare(size_t bytes) {
 void Queue::commit() {
     const uint64_t batchCount = batchCount_ += batchesInSubmission_;
 
-    if (Scheduler* scheduler = engine_.scheduler()) {
-        scheduler->book(worker_, batchCount);
-    }
+    Scheduler* scheduler = engine_.scheduler();
+    const bool mustRunNow = scheduler != nullptr && !scheduler->book(worker_, batchCount);
+
     if (engine_.externalPayloads().hasShared()) {
         worker_.noteSubmitterCpu(currentCpu());
     }
     worker_.submitted().signal(batchCount);
+
+    if (mustRunNow) {
+        scheduler->letRun(worker_, batchCount);
+    }
 }
 
 void Queue::pause() {

@@ -29,6 +29,10 @@ public:
         Batch& batch = ring_.append(shape);
         batch.submission = submissionCount_;
         batch.indexInSubmission = batchesInSubmission_++;
+
+        if (shape.isBooked) {
+            batch.booking() = {};
+        }
         return batch;
     }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/report/channel.hpp"
 #include "queue/engine.hpp"
 
 namespace baton::queue {
@@ -13,6 +14,8 @@ constexpr uint64_t kSubmitsPerEarlyStart = 3;
 constexpr uint64_t kBatchesPerDelay = 16;
 constexpr uint64_t kBatchesPerSeparation = 4;
 constexpr uint64_t kLongestDelayUs = 200;
+// One batch in this many that could have a head start goes without.
+constexpr uint64_t kBatchesPerPlainStart = 4;
 
 // Guarded by the inspection lock.
 struct SchedulerNotes {
@@ -96,18 +99,29 @@ void Scheduler::update(const Change& change) {
     }
 }
 
-void Scheduler::book(Worker& worker, uint64_t batchCount) {
+bool Scheduler::book(Worker& worker, uint64_t batchCount) {
     const uint64_t nowNs = monotonicNs();
     ScheduleLane& lane = worker.lane();
+    bool mayBeLate = true;
 
     update([&] {
+        const BatchCursor first = lane.booked;
+
         for (; lane.booked.passed < batchCount; lane.booked.advance()) {
             Batch& batch = lane.booked.batch();
-            batch.booking() = {.submittedNs = nowNs};
+            batch.booking().submittedNs = nowNs;
 
             if (std::ranges::any_of(batch.signals(), isAwaited)) {
                 lane.neededCount = lane.booked.passed + 1;
             }
+        }
+
+        mayBeLate = late_.admit(worker, first);
+        if (!mayBeLate) {
+            lane.neededCount = lane.booked.passed;
+        }
+        if (lane.unplanned.passed == first.passed) {
+            offerHeadStart(worker);
         }
 
         if (isRandom_ && random_.below(kSubmitsPerEarlyStart) == 0) {
@@ -116,6 +130,14 @@ void Scheduler::book(Worker& worker, uint64_t batchCount) {
             }
         }
     });
+    return mayBeLate;
+}
+
+// Batches that wait for a signal which is yet to be submitted have no turn, and run once they can.
+void Scheduler::letRun(Worker& worker, uint64_t batchCount) {
+    if (worker.lane().planned.peek() >= batchCount) {
+        awaitWhileMoving({&worker.completed(), batchCount});
+    }
 }
 
 void Scheduler::need(sync::Point point) {
@@ -311,6 +333,7 @@ void Scheduler::planNext(Worker& worker) {
     for (bool joinsNext = true; joinsNext;) {
         Batch& batch = lane.unplanned.batch();
         Booking& booking = batch.booking();
+        late_.notePlanned(worker, lane.unplanned);
         lane.unplanned.advance();
 
         for (const SyncOperation& signal : batch.signals()) {
@@ -328,6 +351,8 @@ void Scheduler::planNext(Worker& worker) {
         if (isRandom_) {
             const bool isDelayed = random_.below(kBatchesPerDelay) == 0;
             booking.delayUs = static_cast<uint32_t>(isDelayed ? random_.below(kLongestDelayUs) : 0);
+        }
+        if (isRandom_ && !booking.hasHeadStart) {
             booking.shuffleSeed = random_.next();
         }
     }
@@ -336,7 +361,39 @@ void Scheduler::planNext(Worker& worker) {
         lane.unexamined = lane.unplanned;
     }
     schedulerNotes(worker.completed()).plannedValue = lane.unplanned.passed;
+    offerHeadStart(worker);
     lane.planned.signal(lane.unplanned.passed);
+}
+
+// When a batch becomes the next of its queue to plan, which is before the worker can reach it. The
+// turn then comes before that of any batch which it waits for.
+void Scheduler::offerHeadStart(Worker& worker) {
+    const ScheduleLane& lane = worker.lane();
+
+    if (!isRandom_ || lane.unplanned.passed == lane.booked.passed ||
+        worker.gate().holds(lane.unplanned.passed + 1) || isReady(worker)) {
+        return;
+    }
+
+    Batch& batch = lane.unplanned.batch();
+    Booking& booking = batch.booking();
+    if (booking.waitStages != exec::stage::kAll && !batch.streams().empty() &&
+        random_.below(kBatchesPerPlainStart) != 0) {
+        booking.hasHeadStart = true;
+        booking.headStartTurn = turnsGiven_++;
+        booking.shuffleSeed = random_.next();
+    }
+}
+
+// Only to a shake, whose run now proves less. The program may be doing nothing wrong.
+void Scheduler::mentionHoldEnded() {
+    if (!hasMentionedHold_.test_and_set()) {
+        ShortText text("held work ran after ");
+        text << holdNs_ / kNsPerMs
+             << " ms though nothing had waited for it, which hides a missing wait behind slow host "
+                "code; --hold-ms holds it longer";
+        report::send(report::Kind::Note, text.view());
+    }
 }
 
 bool Scheduler::awaitTurn(Worker& worker, Batch& batch, uint64_t batchNumber) {
@@ -351,7 +408,7 @@ bool Scheduler::awaitTurn(Worker& worker, Batch& batch, uint64_t batchNumber) {
 
 bool Scheduler::awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber) {
     const sync::Point planned{&worker.lane().planned, batchNumber};
-    const uint64_t deadlineNs = batch.booking().submittedNs + tuning::kUnobservedWorkDelayNs;
+    const uint64_t deadlineNs = batch.booking().submittedNs + holdNs_;
 
     // A signal from outside the device may just have made the batch ready.
     if (batch.hasPins) {
@@ -359,20 +416,25 @@ bool Scheduler::awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber) {
     }
 
     if (sync::sleepUntil(planned, engine_.stopPoint(), deadlineNs) == sync::WaitResult::TimedOut) {
+        if (!batch.streams().empty()) {
+            mentionHoldEnded();
+        }
         need({&worker.completed(), batchNumber});
     }
     return sync::sleepUntil(planned, engine_.stopPoint()) == sync::WaitResult::Reached;
 }
 
+bool Scheduler::awaitEarlierTurns(uint64_t turn) {
+    return awaitWhileMoving({&turnsEnded_, turn});
+}
+
 // An earlier batch may be stuck on a pause, an event or a shader that waits for this very batch.
 // The queues must still make progress apart, so the order is given up once none moves.
-bool Scheduler::awaitEarlierTurns(uint64_t turn) {
-    const sync::Point earlierTurnsEnded{&turnsEnded_, turn};
-
-    while (!earlierTurnsEnded.isReached()) {
+bool Scheduler::awaitWhileMoving(sync::Point point) {
+    while (!point.isReached()) {
         const uint64_t progressBefore = engine_.queueProgress();
-        const uint64_t deadlineNs = monotonicNs() + tuning::kUnobservedWorkDelayNs;
-        const auto result = sync::sleepUntil(earlierTurnsEnded, engine_.stopPoint(), deadlineNs);
+        const uint64_t deadlineNs = monotonicNs() + tuning::kStuckTurnNs;
+        const auto result = sync::sleepUntil(point, engine_.stopPoint(), deadlineNs);
 
         if (result == sync::WaitResult::Interrupted) {
             return false;

@@ -1,6 +1,10 @@
 #pragma once
 
+#include <atomic>
+#include <optional>
+
 #include "base/settings.hpp"
+#include "queue/departures.hpp"
 #include "queue/worker.hpp"
 #include "sync/wait.hpp"
 
@@ -11,16 +15,25 @@ namespace baton::queue {
 //
 // The plan is made during the program's own calls, against the values that planned batches will
 // signal and not against how far the workers have got. So it depends only on the seed and on the
-// order of those calls. Thread-safe, and it never allocates.
+// order of those calls. Thread-safe, and it allocates only to describe a limit.
 class Scheduler : Immovable {
 public:
-    Scheduler(Engine& engine, Schedule schedule, uint64_t seed)
-        : engine_(engine), isRandom_(schedule == Schedule::Random), random_(seed) {}
+    Scheduler(Engine& engine, Schedule schedule, uint64_t seed, uint64_t holdNs,
+              const ScheduleLimits& limits)
+        : engine_(engine),
+          isRandom_(schedule == Schedule::Random),
+          holdNs_(holdNs),
+          swapLimit_(limits.swaps),
+          random_(seed),
+          late_(limits.lateSubmissions) {}
 
     bool shuffles() const { return isRandom_; }
+    std::optional<uint64_t> swapLimit() const { return swapLimit_; }
 
-    // Takes note of a queue's new batches, before its worker sees them.
-    void book(Worker& worker, uint64_t batchCount);
+    // Takes note of a queue's new batches, before its worker sees them. False if they are past the
+    // limit on late submissions: the submitter then calls letRun(), once the worker can see them.
+    bool book(Worker& worker, uint64_t batchCount);
+    void letRun(Worker& worker, uint64_t batchCount);
 
     // A wait that lasts also needs the signals that are submitted while it does. A poll will ask
     // again.
@@ -40,7 +53,9 @@ public:
 
     // On the worker, after the batch's waits. False if the device is stopping.
     bool awaitTurn(Worker& worker, Batch& batch, uint64_t batchNumber);
-    void endTurn(const Booking& booking) { turnsEnded_.signal(booking.turn + 1); }
+    // On the worker, before the waits of a batch that has a head start.
+    bool awaitHeadStart(const Booking& booking) { return awaitEarlierTurns(booking.headStartTurn); }
+    void endTurn(uint64_t turn) { turnsEnded_.signal(turn + 1); }
 
 private:
     template <typename Change>
@@ -54,16 +69,23 @@ private:
     void planNeeded();
     Worker* chooseReady(bool neededOnly);
     void planNext(Worker& worker);
+    void offerHeadStart(Worker& worker);
+    void mentionHoldEnded();
     bool awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber);
     bool awaitEarlierTurns(uint64_t turn);
+    bool awaitWhileMoving(sync::Point point);
 
     Engine& engine_;
     const bool isRandom_;
+    const uint64_t holdNs_;
+    const std::optional<uint64_t> swapLimit_;
     sync::Counter turnsEnded_;
+    std::atomic_flag hasMentionedHold_;
 
     // Guarded by the inspection lock.
     Random random_;
     uint64_t turnsGiven_ = 0;
+    LateSubmissions late_;
 };
 
 }  // namespace baton::queue

@@ -148,11 +148,10 @@ void Worker::serve() {
         if (batch.hasPins) {
             keepBesideSubmitter();
         }
-        if (!awaitSemaphores(batch) || !awaitPermission(batch)) {
+        if (!(batch.shape.isBooked && awaitHeadStart(batch)) && !awaitStart(batch)) {
             return;
         }
 
-        running_.store(batchNumber(), std::memory_order_release);
         if (!(engine_.tracer() != nullptr ? executeTraced(batch) : execute(batch))) {
             return;
         }
@@ -266,6 +265,38 @@ bool Worker::awaitPermission(Batch& batch) {
     return gate_.pass(batchNumber(), engine_.stopPoint());
 }
 
+bool Worker::awaitStart(Batch& batch) {
+    if (!awaitSemaphores(batch) || !awaitPermission(batch)) {
+        return false;
+    }
+
+    running_.store(batchNumber(), std::memory_order_release);
+    return true;
+}
+
+// True if the commands are to start now, with the waits among them.
+bool Worker::awaitHeadStart(Batch& batch) {
+    const Booking& booking = batch.booking();
+    Scheduler& scheduler = *engine_.scheduler();
+
+    isAheadOfWaits_ =
+        booking.hasHeadStart && scheduler.awaitHeadStart(booking) && !gate_.isClosed();
+    if (booking.hasHeadStart && !isAheadOfWaits_) {
+        scheduler.endTurn(booking.headStartTurn);
+    }
+    return isAheadOfWaits_;
+}
+
+// The waits fail only if the device is stopping, and then no further command runs.
+void Worker::endHeadStart(Batch& batch) {
+    engine_.scheduler()->endTurn(batch.booking().headStartTurn);
+    isAheadOfWaits_ = false;
+
+    if (!engine_.isStopping()) {
+        awaitStart(batch);
+    }
+}
+
 bool Worker::executeTraced(Batch& batch) {
     TraceWriter& writer = engine_.tracer()->writer();
     const TraceSlice batchSlice(writer, track_, "batch", describeBatch(batch).view());
@@ -298,7 +329,7 @@ bool Worker::execute(Batch& batch) {
     }
 
     if (batch.shape.isBooked) {
-        engine_.scheduler()->endTurn(batch.booking());
+        engine_.scheduler()->endTurn(batch.booking().turn);
     }
 
     retire(batch);
@@ -315,11 +346,23 @@ bool Worker::runCommands(Batch& batch) {
     const bool shuffles = batch.shape.isBooked && engine_.scheduler()->shuffles();
 
     if (shuffles && !isJoining_) {
-        executor_.startShuffling(batch.booking().shuffleSeed);
+        executor_.startShuffling(batch.booking().shuffleSeed, engine_.scheduler()->swapLimit());
+    }
+
+    const auto deferredWait = [&] { endHeadStart(batch); };
+    if (isAheadOfWaits_) {
+        executor_.deferWait(batch.booking().waitStages, deferredWait);
     }
 
     for (const exec::CommandStream* stream : batch.streams()) {
         executor_.run(*stream);
+    }
+
+    if (isAheadOfWaits_) {
+        executor_.runHeld();
+    }
+    if (engine_.isStopping()) {
+        return false;
     }
 
     isJoining_ = shuffles && batch.booking().joinsNext && !gate_.isClosed();

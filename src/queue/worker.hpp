@@ -88,6 +88,9 @@ private:
     sync::WaitResult awaitSemaphore(const SyncOperation& wait);
     sync::WaitResult awaitUnsubmittedSignal(const SyncOperation& wait);
     bool awaitPermission(Batch& batch);
+    bool awaitStart(Batch& batch);
+    bool awaitHeadStart(Batch& batch);
+    void endHeadStart(Batch& batch);
     bool execute(Batch& batch);
     bool executeTraced(Batch& batch);
     bool runCommands(Batch& batch);
@@ -121,6 +124,7 @@ private:
     uint64_t knownSubmitted_ = 0;
     uint64_t lastMoveNs_ = 0;
     bool isJoining_ = false;
+    bool isAheadOfWaits_ = false;
     sync::SpinPolicy idleSpin_;
     sync::SpinPolicy semaphoreSpin_;
     sync::SpinPolicy externalSpin_;

@@ -37,6 +37,10 @@ struct CompileOptions {
 
     uint32_t robustBufferAccess = 0;
 
+    // With N above 0, a workgroup's subgroups run downwards and around, from N - 1 past the last.
+    // It does not apply to a shader whose subgroups may wait for each other.
+    uint32_t subgroupOrder = 0;
+
     // Nonzero turns off the analysis of uniform and affine values.
     uint32_t allVarying = 0;
 

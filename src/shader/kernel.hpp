@@ -61,6 +61,11 @@ struct KernelInfo {
     // of unknown length make the real cost arbitrarily larger.
     uint32_t workgroupCost = 0;
     uint32_t hasLoops = 0;
+
+    // Nonzero if a workgroup or a subgroup may spin until another has done something.
+    uint32_t mayWaitForOthers = 0;
+    // Workgroup memory lies within this many bytes at the start of the scratch memory.
+    uint32_t workgroupScratchBytes = 0;
     uint32_t unused = 0;
 };
 

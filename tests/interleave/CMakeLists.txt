@@ -24,7 +24,7 @@ add_library(baton_interleave_scenarios STATIC ${sources})
 target_compile_options(baton_interleave_scenarios PRIVATE ${watched})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${src}/sync/*.cpp" "${src}/queue/*.cpp")
-foreach(name activity context executor shuffle_window worker_pool)
+foreach(name activity context description executor shuffle_window worker_pool)
     list(APPEND sources "${src}/exec/${name}.cpp")
 endforeach()
 add_library(baton_interleave_driver STATIC ${sources})

@@ -1,6 +1,7 @@
 #include "api/commands/command_buffer.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/memory/read_only_import.hpp"
+#include "api/poison/ownership.hpp"
 #include "exec/transfer_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -13,6 +14,7 @@ std::byte* addressToWrite(VkCommandBuffer commandBuffer, const char* call, VkBuf
 
     requireWritable(CommandBuffer::from(commandBuffer), call, buffer,
                     {buffer.address(offset), bytes});
+    noteUse(CommandBuffer::from(commandBuffer), buffer, offset, bytes);
     return buffer.address(offset);
 }
 
@@ -23,6 +25,8 @@ void recordBufferCopy(VkCommandBuffer commandBuffer, VkBuffer source, VkBuffer d
     const std::span<exec::CopyRegion> resolved = stream.allocate<exec::CopyRegion>(regions.size());
 
     for (size_t i = 0; i < regions.size(); ++i) {
+        noteUse(CommandBuffer::from(commandBuffer), Buffer::from(source), regions[i].srcOffset,
+                regions[i].size);
         resolved[i] = {addressToWrite(commandBuffer, exec::CopyBuffer::kName, destination,
                                       regions[i].dstOffset, regions[i].size),
                        Buffer::from(source).address(regions[i].srcOffset), regions[i].size};

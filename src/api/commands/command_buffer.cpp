@@ -2,6 +2,7 @@
 
 #include "api/graphics/recording.hpp"
 #include "api/graphics/render_pass.hpp"
+#include "api/poison/ownership.hpp"
 #include "api/structures.hpp"
 #include "exec/control_commands.hpp"
 #include "generated/prototypes.hpp"
@@ -81,6 +82,7 @@ VkResult BeginCommandBuffer(VkCommandBuffer handle, const VkCommandBufferBeginIn
 }
 
 VkResult EndCommandBuffer(VkCommandBuffer commandBuffer) {
+    endUses(CommandBuffer::from(commandBuffer));
     return CommandBuffer::from(commandBuffer).result();
 }
 

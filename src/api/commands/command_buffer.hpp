@@ -13,10 +13,16 @@ class GraphicsRecording;
 class CommandBuffer : public ObjectOf<CommandBuffer, VkCommandBuffer>,
                       public ListLink<CommandBuffer> {
 public:
-    CommandBuffer(Device& device, const Allocator& allocator, VkCommandBufferLevel level)
-        : ObjectOf("VkCommandBuffer"), device_(device), stream_(allocator, *this), level_(level) {}
+    CommandBuffer(Device& device, const Allocator& allocator, uint32_t family,
+                  VkCommandBufferLevel level)
+        : ObjectOf("VkCommandBuffer"),
+          device_(device),
+          stream_(allocator, *this),
+          family_(family),
+          level_(level) {}
 
     Device& device() { return device_; }
+    uint32_t family() const { return family_; }
     exec::CommandStream& stream() { return stream_; }
     Bindings& computeBindings() { return computeBindings_; }
     GraphicsRecording& graphics() { return graphics_ != nullptr ? *graphics_ : startGraphics(); }
@@ -47,6 +53,7 @@ private:
 
     Device& device_;
     exec::CommandStream stream_;
+    const uint32_t family_;
     const VkCommandBufferLevel level_;
     VkResult result_ = VK_SUCCESS;
     bool isInPass_ = false;

@@ -6,8 +6,8 @@ namespace {
 
 class CommandPool : public ObjectOf<CommandPool, VkCommandPool> {
 public:
-    CommandPool(Device& device, const Allocator& allocator)
-        : ObjectOf("VkCommandPool"), device_(device), allocator_(allocator) {}
+    CommandPool(Device& device, const Allocator& allocator, uint32_t family)
+        : ObjectOf("VkCommandPool"), device_(device), allocator_(allocator), family_(family) {}
 
     ~CommandPool() {
         while (buffers_.first() != nullptr) {
@@ -23,7 +23,8 @@ public:
 
         try {
             for (VkCommandBuffer& handle : handles) {
-                auto* buffer = allocator_.create<CommandBuffer>(device_, allocator_, level);
+                auto* buffer =
+                    allocator_.create<CommandBuffer>(device_, allocator_, family_, level);
                 buffers_.append(*buffer);
                 handle = buffer->handle();
             }
@@ -50,14 +51,16 @@ private:
 
     Device& device_;
     const Allocator allocator_;
+    const uint32_t family_;
     IntrusiveList<CommandBuffer> buffers_;
 };
 
 }  // namespace
 
-VkResult CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo* /*pCreateInfo*/,
+VkResult CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo* pCreateInfo,
                            const VkAllocationCallbacks* pAllocator, VkCommandPool* pCommandPool) {
-    return createObject<CommandPool>(device, pAllocator, pCommandPool);
+    return createObject<CommandPool>(device, pAllocator, pCommandPool,
+                                     pCreateInfo->queueFamilyIndex);
 }
 
 void DestroyCommandPool(VkDevice device, VkCommandPool commandPool,

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "api/commands/command_buffer.hpp"
+#include "api/commands/placement.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/pipeline/compute_pipeline.hpp"
 #include "generated/prototypes.hpp"
@@ -39,6 +40,8 @@ void CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDevic
     auto command = prepareDispatch<exec::DispatchIndirect>(CommandBuffer::from(commandBuffer));
 
     command.groupCount = Buffer::from(buffer).address(offset);
+    fetchIndirectArguments(CommandBuffer::from(commandBuffer),
+                           {command.groupCount, sizeof(VkDispatchIndirectCommand)});
     streamOf(commandBuffer).append(command);
 }
 

@@ -1,4 +1,5 @@
 #include "api/commands/command_buffer.hpp"
+#include "api/commands/placement.hpp"
 #include "api/graphics/recording.hpp"
 #include "api/memory/buffer.hpp"
 #include "exec/graphics/pass_commands.hpp"
@@ -23,13 +24,22 @@ void recordDraw(VkCommandBuffer commandBuffer, const char* call, Indexing indexi
 void recordIndirectDraw(VkCommandBuffer commandBuffer, const char* call, Indexing indexing,
                         VkBuffer buffer, VkDeviceSize offset, uint32_t mostDraws, uint32_t stride,
                         const std::byte* drawCount = nullptr) {
-    streamOf(commandBuffer)
-        .append(exec::DrawIndirect{{},
-                                   inputsOf(commandBuffer, call, indexing),
-                                   Buffer::from(buffer).address(offset),
-                                   stride,
-                                   mostDraws,
-                                   drawCount});
+    const Buffer& arguments = Buffer::from(buffer);
+    const exec::DrawIndirect draw{{},
+                                  inputsOf(commandBuffer, call, indexing),
+                                  arguments.address(offset),
+                                  stride,
+                                  mostDraws,
+                                  drawCount};
+
+    if (drawCount != nullptr) {
+        fetchIndirectArguments(CommandBuffer::from(commandBuffer), {drawCount, sizeof(uint32_t)});
+    }
+    if (mostDraws != 0 && offset < arguments.size()) {
+        fetchIndirectArguments(CommandBuffer::from(commandBuffer),
+                               {draw.parameters, arguments.size() - offset});
+    }
+    streamOf(commandBuffer).append(draw);
 }
 
 // Empty for a null buffer, and never past the buffer's end.

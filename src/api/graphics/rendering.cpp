@@ -1,9 +1,12 @@
 #include "api/graphics/rendering.hpp"
 
 #include "api/commands/barriers.hpp"
+#include "api/commands/placement.hpp"
 #include "api/image/image.hpp"
 #include "api/image/image_view.hpp"
 #include "api/memory/read_only_import.hpp"
+#include "api/poison/attachments.hpp"
+#include "base/poison.hpp"
 #include "exec/graphics/pass_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -60,6 +63,10 @@ raster::Attachment attachmentOf(CommandBuffer& commandBuffer, const char* call,
     if (ends && info.storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE) {
         attachment.store = raster::StoreOp::Discard;
     }
+    if (commandBuffer.device().settings().poisons(Poison::Attachment)) {
+        poisonDontCares(attachment, aspect,
+                        starts && info.loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE);
+    }
     if (ends && info.resolveMode != VK_RESOLVE_MODE_NONE) {
         attachment.resolveSurface = surfaceOf(commandBuffer, call, info.resolveImageView, aspect);
         attachment.resolveMode = info.resolveMode;
@@ -80,6 +87,7 @@ void beginRendering(CommandBuffer& commandBuffer, const VkRenderingInfo& info, c
                     const Named* subject) {
     exec::RenderPass pass{
         call, subject, {raster::Rect::of(info.renderArea), info.layerCount, info.viewMask}};
+    pass.target.poisonWord = kPoisonWord;
     pass.instructions = instructionSetOf(commandBuffer.device());
 
     const auto attach = [&](uint32_t index, const VkRenderingAttachmentInfo* attachment,
@@ -107,7 +115,7 @@ void beginRendering(CommandBuffer& commandBuffer, const VkRenderingInfo& info, c
     if ((info.flags & VK_RENDERING_RESUMING_BIT) != 0) {
         orderPasses(commandBuffer);
     }
-    commandBuffer.beginPass(commandBuffer.stream().append(pass).first, info.viewMask);
+    commandBuffer.beginPass(appendPass(commandBuffer, pass), info.viewMask);
 }
 
 void orderPasses(CommandBuffer& commandBuffer) {

@@ -66,7 +66,7 @@ Image::Image(Device& /*device*/, const Allocator& /*allocator*/, const VkImageCr
 
 void Image::bind(DeviceMemory& memory, VkDeviceSize offset) {
     data_ = memory.data() + offset;
-    isInPrivateMemory_ = memory.isPrivateToDevice();
+    ledger_ = memory.startOwnership({offset, layout_.sizeBytes()});
     memory.addWritable({offset, layout_.sizeBytes()});
 }
 

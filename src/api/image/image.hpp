@@ -4,6 +4,10 @@
 #include "api/memory/memory_model.hpp"
 #include "format/describe.hpp"
 
+namespace baton::exec {
+class OwnershipLedger;
+}
+
 namespace baton::api {
 
 class DeviceMemory;
@@ -16,8 +20,8 @@ public:
     void bind(DeviceMemory& memory, VkDeviceSize offset);
 
     MemoryModel::Resource resourceKind() const { return resourceKind_; }
-    // As for a buffer.
-    bool hasOneOwner() const { return isExclusive_ && isInPrivateMemory_; }
+    // Null unless a missing ownership transfer is to poison it.
+    exec::OwnershipLedger* ledger() const { return isExclusive_ ? ledger_ : nullptr; }
 
     std::byte* data() const { return data_; }
     const format::ImageLayout& layout() const { return layout_; }
@@ -32,7 +36,7 @@ private:
     const format::ImageLayout layout_;
     const MemoryModel::Resource resourceKind_;
     const bool isExclusive_;
-    bool isInPrivateMemory_ = false;
+    exec::OwnershipLedger* ledger_ = nullptr;
     std::byte* data_ = nullptr;
 };
 

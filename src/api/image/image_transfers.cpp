@@ -2,6 +2,7 @@
 #include "api/image/image.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/memory/read_only_import.hpp"
+#include "api/poison/ownership.hpp"
 #include "exec/image/box_copy.hpp"
 #include "exec/image/clear_image.hpp"
 #include "generated/prototypes.hpp"
@@ -80,6 +81,10 @@ void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
         boxes[i].source =
             placeInBuffer(Buffer::from(bufferHandle),
                           format::aspectFormat(*image.shape().format, aspect), region);
+        noteUse(CommandBuffer::from(commandBuffer), image, region.imageSubresource);
+        noteUse(CommandBuffer::from(commandBuffer), Buffer::from(bufferHandle), boxes[i],
+                boxes[i].source);
+
         if constexpr (std::is_same_v<Command, exec::CopyImageToBuffer>) {
             std::swap(boxes[i].source, boxes[i].destination);
             requireWritable(CommandBuffer::from(commandBuffer), Command::kName,
@@ -104,6 +109,9 @@ void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImag
 
     size_t count = 0;
     for (const Region& region : regions) {
+        noteUse(CommandBuffer::from(commandBuffer), source, region.srcSubresource);
+        noteUse(CommandBuffer::from(commandBuffer), destination, region.dstSubresource);
+
         for (const VkImageAspectFlags aspect :
              {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
             if ((region.srcSubresource.aspectMask & source.shape().format->aspects & aspect) == 0) {

@@ -36,7 +36,7 @@ Buffer::Buffer(Device& device, const Allocator& /*allocator*/, const VkBufferCre
 
 void Buffer::bind(DeviceMemory& memory, VkDeviceSize offset) {
     data_ = memory.data() + offset;
-    isInPrivateMemory_ = memory.isPrivateToDevice();
+    ledger_ = memory.startOwnership({offset, size_});
 
     if (isWritable_) {
         memory.addWritable({offset, size_});

@@ -2,6 +2,10 @@
 
 #include "api/device/device.hpp"
 
+namespace baton::exec {
+class OwnershipLedger;
+}
+
 namespace baton::api {
 
 class DeviceMemory;
@@ -12,8 +16,8 @@ public:
 
     void bind(DeviceMemory& memory, VkDeviceSize offset);
 
-    // Only the queue family that owns it can see its contents: not the host, nor another process.
-    bool hasOneOwner() const { return isExclusive_ && isInPrivateMemory_; }
+    // Null unless a missing ownership transfer is to poison it.
+    exec::OwnershipLedger* ledger() const { return isExclusive_ ? ledger_ : nullptr; }
 
     VkDeviceSize size() const { return size_; }
     std::byte* address(VkDeviceSize offset) const { return data_ + offset; }
@@ -27,7 +31,7 @@ private:
     const VkDeviceSize size_;
     const bool isWritable_;
     const bool isExclusive_;
-    bool isInPrivateMemory_ = false;
+    exec::OwnershipLedger* ledger_ = nullptr;
     std::byte* data_ = nullptr;
 };
 

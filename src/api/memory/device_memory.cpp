@@ -119,6 +119,9 @@ void DeviceMemory::allocatePrivate(size_t bytes) {
     if (hasFlag(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !isCoherent()) {
         device_.nonCoherentCopies().add(hostCopy_.emplace(data_, bytes, contents));
     }
+    if (isPrivateToDevice() && device_.settings().poisons(Poison::Ownership)) {
+        ledger_.emplace();
+    }
 }
 
 void DeviceMemory::allocateExportable(size_t bytes) {
@@ -192,6 +195,15 @@ void DeviceMemory::addWritable(MemorySpan span) {
     if (hostCopy_) {
         hostCopy_->addWritable(span);
     }
+}
+
+exec::OwnershipLedger* DeviceMemory::startOwnership(MemorySpan span) {
+    if (!ledger_) {
+        return nullptr;
+    }
+
+    ledger_->release({data_ + span.offset, span.bytes});
+    return &*ledger_;
 }
 
 int DeviceMemory::exportDescriptor() const {

@@ -7,6 +7,7 @@
 #include "api/memory/private_bytes.hpp"
 #include "api/memory/read_only_import.hpp"
 #include "base/os/mapping.hpp"
+#include "exec/poison/ownership_ledger.hpp"
 
 namespace baton::api {
 
@@ -34,6 +35,10 @@ public:
     // A resource that the device can write is bound there.
     void addWritable(MemorySpan span);
 
+    // Any resource is bound there, and starts with no owner. Returns the ledger in which an
+    // exclusive one is to be kept: null unless ownership is poisoned and only queues reach it.
+    exec::OwnershipLedger* startOwnership(MemorySpan span);
+
     int exportDescriptor() const;
 
 private:
@@ -55,6 +60,7 @@ private:
     FileDescriptor file_;
     std::byte* data_ = nullptr;
     std::optional<HostCopy> hostCopy_;
+    std::optional<exec::OwnershipLedger> ledger_;
 };
 
 }  // namespace baton::api

@@ -8,6 +8,7 @@
 #include "api/structures.hpp"
 #include "base/sanitizer.hpp"
 #include "shader/float_mode.hpp"
+#include "shader/limits.hpp"
 
 namespace baton::api {
 namespace {
@@ -23,6 +24,17 @@ shader::Stage stageOf(VkShaderStageFlagBits stage) {
     }
 }
 
+uint32_t subgroupOrderOf(const Settings& settings, VkShaderStageFlagBits stage) {
+    constexpr uint32_t kMostSubgroups = shader::kMaxWorkgroupInvocations / shader::kMinSubgroupSize;
+
+    if (stage != VK_SHADER_STAGE_COMPUTE_BIT || settings.groupOrder == GroupOrder::Forward) {
+        return 0;
+    }
+    return settings.groupOrder == GroupOrder::Reverse
+               ? 1
+               : 1 + static_cast<uint32_t>(Random(settings.groupOrderSeed).below(kMostSubgroups));
+}
+
 shader::CompileOptions compileOptions(Device& device,
                                       const VkPipelineShaderStageCreateInfo& stage) {
     const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
@@ -33,6 +45,7 @@ shader::CompileOptions compileOptions(Device& device,
         .vectorWidth = device.physicalDevice().vectorWidth(),
         .requiredSubgroupSize = required != nullptr ? required->requiredSubgroupSize : 0,
         .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
+        .subgroupOrder = subgroupOrderOf(device.settings(), stage.stage),
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
         .probes = probeOptionsOf(device.settings().checks),
     };

@@ -12,6 +12,7 @@ ComputePipeline::ComputePipeline(Device& device, const Allocator& allocator,
     kernel_.function = code_.loaded().function();
     kernel_.info = code_.loaded().info();
     kernel_.pipeline = this;
+    kernel_.treatment = exec::GroupTreatment::choose(device.settings(), kernel_.info);
     addNeedsOf(kernel_.info);
 }
 

@@ -1,6 +1,7 @@
 #include <bit>
 
 #include "api/commands/command_buffer.hpp"
+#include "api/commands/placement.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/memory/read_only_import.hpp"
 #include "exec/query/query_commands.hpp"
@@ -63,13 +64,25 @@ exec::QueryResultFormat resultFormat(VkDeviceSize stride, VkQueryResultFlags fla
     };
 }
 
+constexpr exec::Stages kCountedStages = exec::stage::kGraphics | exec::stage::kCompute;
+
+// It waits for earlier work in those stages, and no work waits for it.
+exec::Placement measuringAfter(exec::Stages stages) {
+    return {.worksIn = exec::stage::kOther,
+            .follows = stages,
+            .subject = &exec::kQuerySubject,
+            .role = exec::Placement::Role::Measurement};
+}
+
 template <typename Command>
-void recordOnQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query) {
+void recordOnQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query,
+                   exec::Stages follows = kCountedStages) {
     CommandBuffer& commandBuffer = CommandBuffer::from(handle);
     QueryPool& pool = QueryPool::from(queryPool);
     const uint32_t views = std::max(std::popcount(commandBuffer.viewMask()), 1);
 
-    commandBuffer.stream().append(Command{{{}, pool.queries(query, views), pool.statistics()}});
+    appendPlaced(commandBuffer, measuringAfter(follows),
+                 Command{{{}, pool.queries(query, views), pool.statistics()}});
 }
 
 }  // namespace
@@ -124,8 +137,9 @@ VkResult GetQueryPoolResults(VkDevice handle, VkQueryPool queryPool, uint32_t fi
 
 void CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,
                        uint32_t queryCount) {
-    streamOf(commandBuffer)
-        .append(exec::ResetQueries{{}, QueryPool::from(queryPool).queries(firstQuery, queryCount)});
+    appendPlaced(
+        CommandBuffer::from(commandBuffer), measuringAfter(0),
+        exec::ResetQueries{{}, QueryPool::from(queryPool).queries(firstQuery, queryCount)});
 }
 
 void CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query,
@@ -137,14 +151,15 @@ void CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t 
     recordOnQuery<exec::EndQuery>(commandBuffer, queryPool, query);
 }
 
-void CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits /*pipelineStage*/,
+void CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits pipelineStage,
                        VkQueryPool queryPool, uint32_t query) {
-    recordOnQuery<exec::WriteTimestamp>(commandBuffer, queryPool, query);
+    recordOnQuery<exec::WriteTimestamp>(commandBuffer, queryPool, query,
+                                        exec::stagesBefore(pipelineStage));
 }
 
-void CmdWriteTimestamp2(VkCommandBuffer commandBuffer, VkPipelineStageFlags2 /*stage*/,
+void CmdWriteTimestamp2(VkCommandBuffer commandBuffer, VkPipelineStageFlags2 stage,
                         VkQueryPool queryPool, uint32_t query) {
-    recordOnQuery<exec::WriteTimestamp>(commandBuffer, queryPool, query);
+    recordOnQuery<exec::WriteTimestamp>(commandBuffer, queryPool, query, exec::stagesBefore(stage));
 }
 
 void CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPool,
@@ -159,13 +174,19 @@ void CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPoo
     requireWritable(CommandBuffer::from(commandBuffer), exec::CopyQueryResults::kName, buffer,
                     {buffer.address(dstOffset), bytes});
 
-    streamOf(commandBuffer)
-        .append(exec::CopyQueryResults{
-            .queries = pool.queries(firstQuery, queryCount),
-            .format = resultFormat(stride, flags),
-            .destination = buffer.address(dstOffset),
-            .waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0,
-        });
+    const bool waits = (flags & VK_QUERY_RESULT_WAIT_BIT) != 0;
+    const exec::Placement placement{
+        .worksIn = exec::stage::kCopy,
+        .subject = &exec::kQuerySubject,
+        .role = waits ? exec::Placement::Role::Wait : exec::Placement::Role::Plain};
+
+    appendPlaced(CommandBuffer::from(commandBuffer), placement,
+                 exec::CopyQueryResults{
+                     .queries = pool.queries(firstQuery, queryCount),
+                     .format = resultFormat(stride, flags),
+                     .destination = buffer.address(dstOffset),
+                     .waits = waits,
+                 });
 }
 
 }  // namespace baton::api

@@ -1,4 +1,6 @@
 #include "api/commands/command_buffer.hpp"
+#include "api/commands/placement.hpp"
+#include "api/poison/resource_barriers.hpp"
 #include "exec/sync/event_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -20,14 +22,52 @@ private:
     exec::Latch latch_;
 };
 
-void recordEventChange(VkCommandBuffer commandBuffer, VkEvent event, bool sets) {
-    streamOf(commandBuffer).append(exec::ChangeEvent{&Event::from(event).latch(), sets});
+// The stages of all the barriers together, which is the most that any of them asks for.
+struct StageMasks {
+    VkPipelineStageFlags2 source = 0;
+    VkPipelineStageFlags2 destination = 0;
+
+    template <typename Barrier>
+    void add(const Barrier* barriers, uint32_t count) {
+        for (const Barrier& barrier : std::span(barriers, count)) {
+            source |= barrier.srcStageMask;
+            destination |= barrier.dstStageMask;
+        }
+    }
+};
+
+StageMasks stageMasksOf(const VkDependencyInfo& info) {
+    StageMasks masks;
+
+    masks.add(info.pMemoryBarriers, info.memoryBarrierCount);
+    masks.add(info.pBufferMemoryBarriers, info.bufferMemoryBarrierCount);
+    masks.add(info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
+    return masks;
 }
 
-void recordEventWaits(VkCommandBuffer commandBuffer, std::span<const VkEvent> events) {
-    for (const VkEvent event : events) {
-        streamOf(commandBuffer).append(exec::WaitEvent{&Event::from(event).latch()});
-    }
+void recordEventChange(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags2 source,
+                       bool sets) {
+    using Role = exec::Placement::Role;
+    exec::Latch* latch = &Event::from(event).latch();
+
+    appendPlaced(CommandBuffer::from(commandBuffer),
+                 {.worksIn = exec::stage::kOther,
+                  .follows = exec::stagesBefore(source),
+                  .subject = latch,
+                  .role = sets ? Role::Signal : Role::Plain},
+                 exec::ChangeEvent{latch, sets});
+}
+
+void recordEventWait(VkCommandBuffer commandBuffer, VkEvent event,
+                     VkPipelineStageFlags2 destination) {
+    exec::Latch* latch = &Event::from(event).latch();
+
+    appendPlaced(CommandBuffer::from(commandBuffer),
+                 {.worksIn = exec::stage::kOther,
+                  .precedes = exec::stagesAfter(destination),
+                  .subject = latch,
+                  .role = exec::Placement::Role::Wait},
+                 exec::WaitEvent{latch});
 }
 
 }  // namespace
@@ -66,35 +106,42 @@ VkResult ResetEvent(VkDevice /*device*/, VkEvent event) {
     return VK_SUCCESS;
 }
 
-void CmdSetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags /*stageMask*/) {
-    recordEventChange(commandBuffer, event, true);
+void CmdSetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags stageMask) {
+    recordEventChange(commandBuffer, event, stageMask, true);
 }
 
-void CmdSetEvent2(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo* /*pInfo*/) {
-    recordEventChange(commandBuffer, event, true);
+void CmdSetEvent2(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo* pInfo) {
+    recordEventChange(commandBuffer, event, stageMasksOf(*pInfo).source, true);
 }
 
-void CmdResetEvent(VkCommandBuffer commandBuffer, VkEvent event,
-                   VkPipelineStageFlags /*stageMask*/) {
-    recordEventChange(commandBuffer, event, false);
+void CmdResetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags stageMask) {
+    recordEventChange(commandBuffer, event, stageMask, false);
 }
 
-void CmdResetEvent2(VkCommandBuffer commandBuffer, VkEvent event,
-                    VkPipelineStageFlags2 /*stageMask*/) {
-    recordEventChange(commandBuffer, event, false);
+void CmdResetEvent2(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineStageFlags2 stageMask) {
+    recordEventChange(commandBuffer, event, stageMask, false);
 }
 
 void CmdWaitEvents(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent* pEvents,
-                   VkPipelineStageFlags /*srcStageMask*/, VkPipelineStageFlags /*dstStageMask*/,
+                   VkPipelineStageFlags srcStageMask, VkPipelineStageFlags dstStageMask,
                    uint32_t /*memoryCount*/, const VkMemoryBarrier* /*pMemoryBarriers*/,
-                   uint32_t /*bufferCount*/, const VkBufferMemoryBarrier* /*pBufferBarriers*/,
-                   uint32_t /*imageCount*/, const VkImageMemoryBarrier* /*pImageBarriers*/) {
-    recordEventWaits(commandBuffer, {pEvents, eventCount});
+                   uint32_t bufferCount, const VkBufferMemoryBarrier* pBufferBarriers,
+                   uint32_t imageCount, const VkImageMemoryBarrier* pImageBarriers) {
+    for (const VkEvent event : std::span(pEvents, eventCount)) {
+        recordEventWait(commandBuffer, event, dstStageMask);
+    }
+    recordResourceBarriers(CommandBuffer::from(commandBuffer), BarrierSite::EventWait, srcStageMask,
+                           dstStageMask, {pBufferBarriers, bufferCount},
+                           {pImageBarriers, imageCount});
 }
 
 void CmdWaitEvents2(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent* pEvents,
-                    const VkDependencyInfo* /*pDependencyInfos*/) {
-    recordEventWaits(commandBuffer, {pEvents, eventCount});
+                    const VkDependencyInfo* pDependencyInfos) {
+    for (uint32_t i = 0; i < eventCount; ++i) {
+        recordEventWait(commandBuffer, pEvents[i], stageMasksOf(pDependencyInfos[i]).destination);
+        recordResourceBarriers(CommandBuffer::from(commandBuffer), BarrierSite::EventWait,
+                               pDependencyInfos[i]);
+    }
 }
 
 }  // namespace baton::api

@@ -17,8 +17,27 @@ queue::BatchShape shapeOf(const VkSubmitInfo2& info) {
             info.signalSemaphoreInfoCount};
 }
 
+VkPipelineStageFlags2 waitMaskOf(const VkSubmitInfo& info) {
+    VkPipelineStageFlags2 mask = 0;
+
+    for (const VkPipelineStageFlags stages :
+         std::span(info.pWaitDstStageMask, info.waitSemaphoreCount)) {
+        mask |= stages;
+    }
+    return mask;
+}
+
+VkPipelineStageFlags2 waitMaskOf(const VkSubmitInfo2& info) {
+    VkPipelineStageFlags2 mask = 0;
+
+    for (const auto& wait : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
+        mask |= wait.stageMask;
+    }
+    return mask;
+}
+
 // A batch's waits come before its signals, for the binary semaphore that it both waits for and
-// signals. Stage masks could only narrow what a queue that runs in order already guarantees.
+// signals.
 void fillBatch(queue::Batch& batch, const VkSubmitInfo& info) {
     const auto* values = findInChain<VkTimelineSemaphoreSubmitInfo>(
         info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
@@ -85,6 +104,10 @@ void enqueueBatches(Queue& queue, std::span<const Info> infos, Fence* fence) {
         queue::Batch& batch = queue.core().append(fullShapeOf(info));
         label.copy(batch.labelStorage(), label.size());
         fillBatch(batch, info);
+
+        if (isBooked) {
+            batch.booking().waitStages = exec::stagesAfter(waitMaskOf(info));
+        }
 
         if (hasFence(info)) {
             batch.setSignal(batch.shape.signalCount - 1, fence->takeSignal());

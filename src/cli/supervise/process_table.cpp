@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <map>
 
+#include "base/os/host.hpp"
 #include "base/text/parse.hpp"
 #include "cli/supervise/reports.hpp"
 #include "cli/supervise/scratch_folder.hpp"
@@ -59,6 +60,11 @@ std::string otherDriverIn(std::string_view mappings) {
 
 // Empty if nothing is amiss.
 std::string describeDriverChoice(pid_t process, const std::string& manifest) {
+    // It has yet to become the program.
+    if (readLink("/proc/" + std::to_string(process) + "/exe") == readLink("/proc/self/exe")) {
+        return "";
+    }
+
     const std::string mappings = readProcessFile(process, "maps");
 
     if (const std::string driver = otherDriverIn(mappings); !driver.empty()) {

@@ -38,8 +38,9 @@ void Segments::open(Cell* lanes, bool skipsEmpty, Val count) {
     subgroup_ = code_.i64(0);
     if (repeats()) {
         Val first = subgroup_;
-        subgroup_ = LLVMBuildPhi(code_.builder(), code_.integer(64), "");
-        LLVMAddIncoming(subgroup_, &first, &before, 1);
+        step_ = LLVMBuildPhi(code_.builder(), code_.integer(64), "");
+        LLVMAddIncoming(step_, &first, &before, 1);
+        subgroup_ = subgroupAt(step_);
     }
     subgroupOfSegment_.push_back(subgroup_);
 
@@ -49,6 +50,15 @@ void Segments::open(Cell* lanes, bool skipsEmpty, Val count) {
         code_.branch(lanes_.any(mask_), body, latch_);
         code_.begin(body);
     }
+}
+
+Val Segments::subgroupAt(Val step) {
+    if (signature_.subgroupOrder == 0) {
+        return step;
+    }
+
+    Val start = code_.binary(LLVMAdd, count_, uint64_t{signature_.subgroupOrder} - 2);
+    return code_.binary(LLVMURem, code_.binary(LLVMSub, start, step), count_);
 }
 
 Val Segments::launchedLanes() {
@@ -70,8 +80,8 @@ void Segments::close() {
     code_.begin(latch_);
 
     if (repeats()) {
-        Val next = code_.binary(LLVMAdd, subgroup_, 1);
-        LLVMAddIncoming(subgroup_, &next, &latch_, 1);
+        Val next = code_.binary(LLVMAdd, step_, 1);
+        LLVMAddIncoming(step_, &next, &latch_, 1);
         Label after = code_.newLabel();
         code_.branch(code_.compare(LLVMIntNE, next, count_), header_, after);
         code_.begin(after);

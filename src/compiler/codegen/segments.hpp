@@ -71,6 +71,7 @@ private:
 
     Val addressOf(Cell* cell, uint32_t segment);
     Val launchedLanes();
+    Val subgroupAt(Val step);
     void open(Cell* lanes, bool skipsEmpty, Val count);
     bool repeats() const { return count_ != code_.i64(1); }
 
@@ -88,6 +89,7 @@ private:
     uint32_t number_ = 0;
     Cell* lanesCell_ = nullptr;
     Val count_ = nullptr;
+    Val step_ = nullptr;
     Val subgroup_ = nullptr;
     Val mask_ = nullptr;
     Val entryBranch_ = nullptr;

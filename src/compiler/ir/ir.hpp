@@ -257,6 +257,9 @@ struct Signature {
     // Whether the shader could not tell if it ran with twice the lanes.
     bool canWiden = false;
 
+    // As in shader::CompileOptions.
+    uint32_t subgroupOrder = 0;
+
     std::vector<uint32_t> variableBytes;
     std::vector<uint8_t> constantData;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <optional>
 
 #include "base/tuning.hpp"
 #include "exec/context.hpp"
@@ -42,7 +43,11 @@ public:
           kernel_(kernel),
           arguments_(arguments),
           groupCount_(groupCount),
-          groupCost_(std::max(kernel.info.workgroupCost, 1U)) {}
+          groupCost_(std::max(kernel.info.workgroupCost, 1U)) {
+        if (!kernel.treatment.isPlain()) {
+            walk_.emplace(kernel.treatment, groupCount);
+        }
+    }
 
     void run() {
         uint64_t done = 0;
@@ -62,6 +67,14 @@ private:
     };
 
     bool hasLoops() const { return kernel_.info.hasLoops != 0; }
+
+    void runGroups(std::byte* scratch, uint64_t first, uint64_t end) const {
+        if (walk_) [[unlikely]] {
+            walk_->run(kernel_.function, kernel_.info, arguments_, scratch, first, end);
+        } else {
+            kernel_.function(&arguments_, scratch, first, end);
+        }
+    }
 
     bool isKnownToBeLong() const {
         if (groupCount_ == 1) {
@@ -98,7 +111,7 @@ private:
     // Returns how many workgroups it ran: not all, if loops make them longer than they looked.
     uint64_t workAlone(std::byte* scratch) {
         if (groupCount_ == 1 || !hasLoops()) {
-            kernel_.function(&arguments_, scratch, 0, groupCount_);
+            runGroups(scratch, 0, groupCount_);
             return groupCount_;
         }
 
@@ -110,7 +123,7 @@ private:
             const uint64_t slice = std::clamp<uint64_t>(done, 1, tuning::kMostLoopingGroupsPerCall);
             const uint64_t end = std::min(done + slice, groupCount_);
 
-            kernel_.function(&arguments_, scratch, done, end);
+            runGroups(scratch, done, end);
             done = end;
             elapsedNs = monotonicNs() - startNs;
         } while (done < groupCount_ && elapsedNs <= tuning::kLongestLoneDispatchNs);
@@ -170,7 +183,7 @@ private:
                 hasLoops() ? pace.groupsPerCall : tuning::kLargestCallCost / groupCost_ + 1;
             const uint64_t sliceEnd = std::min(first + slice, end);
 
-            kernel_.function(&arguments_, scratch, first, sliceEnd);
+            runGroups(scratch, first, sliceEnd);
             first = sliceEnd;
 
             if (const uint64_t nowNs = coarseMonotonicNs(); nowNs != pace.tickNs) {
@@ -192,6 +205,7 @@ private:
     const shader::DispatchArguments& arguments_;
     const uint64_t groupCount_;
     const uint64_t groupCost_;
+    std::optional<GroupWalk> walk_;
 };
 
 void runDispatch(Context& context, const char* command, const Kernel& kernel,
@@ -216,8 +230,9 @@ void Dispatch::run(Context& context) const {
 
 void DispatchIndirect::run(Context& context) const {
     shader::DispatchArguments counted = arguments;
+    constexpr size_t kBytes = sizeof(counted.groupCount);
 
-    std::memcpy(counted.groupCount, groupCount, sizeof(counted.groupCount));
+    std::memcpy(counted.groupCount, context.fetchedArguments().find(groupCount, kBytes), kBytes);
     runDispatch(context, kName, *kernel, counted);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/atomic.hpp"
 #include "exec/command_stream.hpp"
+#include "exec/compute/group_walk.hpp"
 #include "shader/kernel.hpp"
 
 namespace baton::exec {
@@ -11,6 +12,7 @@ struct Kernel {
     shader::KernelFunction function = nullptr;
     shader::KernelInfo info;
     const Named* pipeline = nullptr;
+    GroupTreatment treatment;
 
     // How long a workgroup took last time, if the kernel has loops. It only decides how early the
     // pool is asked for help.

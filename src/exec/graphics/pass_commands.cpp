@@ -96,20 +96,21 @@ private:
 };
 
 template <typename T>
-T readFromDevice(const std::byte* address) {
+T readFromDevice(Context& context, const std::byte* address) {
     T value;
-    std::memcpy(&value, address, sizeof(value));
+    std::memcpy(&value, context.fetchedArguments().find(address, sizeof(value)), sizeof(value));
     return value;
 }
 
-raster::DrawRange indirectRange(const std::byte* parameters, bool isIndexed, uint32_t drawIndex) {
+raster::DrawRange indirectRange(Context& context, const std::byte* parameters, bool isIndexed,
+                                uint32_t drawIndex) {
     if (isIndexed) {
-        const auto draw = readFromDevice<VkDrawIndexedIndirectCommand>(parameters);
+        const auto draw = readFromDevice<VkDrawIndexedIndirectCommand>(context, parameters);
         return {draw.indexCount,   draw.instanceCount, draw.firstIndex,
                 draw.vertexOffset, draw.firstInstance, drawIndex};
     }
 
-    const auto draw = readFromDevice<VkDrawIndirectCommand>(parameters);
+    const auto draw = readFromDevice<VkDrawIndirectCommand>(context, parameters);
     return {draw.vertexCount,   draw.instanceCount, 0, static_cast<int32_t>(draw.firstVertex),
             draw.firstInstance, drawIndex};
 }
@@ -136,12 +137,13 @@ void Draw::run(Context& context) const {
 
 void DrawIndirect::run(Context& context) const {
     raster::Renderer* renderer = rendererInPass(context);
-    const uint32_t count =
-        drawCount != nullptr ? std::min(readFromDevice<uint32_t>(drawCount), mostDraws) : mostDraws;
+    const uint32_t count = drawCount != nullptr
+                               ? std::min(readFromDevice<uint32_t>(context, drawCount), mostDraws)
+                               : mostDraws;
 
     for (uint32_t index = 0; renderer != nullptr && index < count && !context.isStopping();
          ++index) {
-        renderer->draw(*inputs, indirectRange(parameters + size_t{index} * strideBytes,
+        renderer->draw(*inputs, indirectRange(context, parameters + size_t{index} * strideBytes,
                                               inputs->indices.indexBytes != 0, index));
     }
 }

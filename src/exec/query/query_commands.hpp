@@ -1,6 +1,7 @@
 #pragma once
 
-// Query commands run in submission order, and measure the commands between them, so none moves.
+// Query commands run in submission order. A shuffle moves other commands past them as
+// exec/placement.hpp says.
 
 #include "base/statistics.hpp"
 #include "exec/command_stream.hpp"

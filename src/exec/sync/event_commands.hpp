@@ -1,6 +1,6 @@
 #pragma once
 
-// Each is a full barrier, which is the most that any stage mask asks for.
+// A shuffle places these by their stage masks; see exec/placement.hpp.
 
 #include "exec/command_stream.hpp"
 #include "exec/context.hpp"
