@@ -53,8 +53,10 @@ void replayOnQueue(exec::Context& context, check::Checker& checker, FunctionRef<
 
 DeviceChecks::QueueChecks::QueueChecks(Queue& queue, check::Checker& checker)
     : replay(checker.addQueue()),
-      prologue(queue.device(), Allocator(), VK_COMMAND_BUFFER_LEVEL_PRIMARY),
-      epilogue(queue.device(), Allocator(), VK_COMMAND_BUFFER_LEVEL_PRIMARY) {
+      prologue(queue.device(), Allocator(), queue.core().worker().identity().family,
+               VK_COMMAND_BUFFER_LEVEL_PRIMARY),
+      epilogue(queue.device(), Allocator(), queue.core().worker().identity().family,
+               VK_COMMAND_BUFFER_LEVEL_PRIMARY) {
     prologue.stream().append(BatchBoundary{&checker, this, true});
     epilogue.stream().append(BatchBoundary{&checker, this, false});
 }
