@@ -20,7 +20,11 @@ enum Statistic : uint32_t {
     kEvaluationInvocations,
     kComputeInvocations,
     kSamplesPassed,
-    kStatisticCount,
+    // One of each of these for each vertex stream.
+    kPrimitivesGenerated,
+    kPrimitivesWritten = kPrimitivesGenerated + 4,
+    kPrimitivesNeeded = kPrimitivesWritten + 4,
+    kStatisticCount = kPrimitivesNeeded + 4,
 };
 
 using Statistics = std::array<uint64_t, kStatisticCount>;

@@ -34,6 +34,10 @@ public:
     // Of all the work that this queue has run, for queries.
     Statistics& statistics() { return statistics_; }
 
+    // While conditional rendering skips draws, dispatches and the clears within a pass.
+    bool skipsWork() const { return skipsWork_; }
+    void setSkipsWork(bool skips) { skipsWork_ = skips; }
+
     // Where the queue's renderer lives.
     Resident& graphics() { return graphics_; }
 
@@ -70,6 +74,7 @@ private:
     Atomic<uint64_t> partsFinished_{0};
     WorkerPool::Requester requester_;
     Activity activity_;
+    bool skipsWork_ = false;
     Statistics statistics_{};
     Resident graphics_;
     FetchedArguments fetchedArguments_;

@@ -18,6 +18,9 @@ struct Entry {
 
     // In its place when the checker is on. Null if there is no need.
     PFN_vkVoidFunction (*checkedAddress)() = nullptr;
+
+    // Of the Vulkan version whose core has this name. Zero for an extension's.
+    uint32_t minorVersion = 0;
 };
 
 // The cast is no constant expression, so a table holds this function in its place.

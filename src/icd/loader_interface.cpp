@@ -6,6 +6,7 @@
 #include <atomic>
 
 #include "api/device/device.hpp"
+#include "api/newer/structures.hpp"
 #include "generated/prototypes.hpp"
 #include "icd/entry_table.hpp"
 
@@ -95,7 +96,7 @@ PFN_vkVoidFunction GetInstanceProcAddr(VkInstance instance, const char* pName) {
     return icd::resolveForInstance(instance, entry);
 }
 
-// Core commands above the program's apiVersion resolve too, which the specification allows.
+// Core commands above the program's apiVersion resolve too, unless maintenance5 forbids that.
 PFN_vkVoidFunction GetDeviceProcAddr(VkDevice device, const char* pName) {
     const icd::Entry* entry = icd::findEntry(icd::entryTable(), pName);
 
@@ -103,6 +104,12 @@ PFN_vkVoidFunction GetDeviceProcAddr(VkDevice device, const char* pName) {
         entry = icd::findEntry(icd::controlTable(), pName);
     }
     if (entry == nullptr || entry->level != icd::Level::Device) {
+        return nullptr;
+    }
+
+    const uint32_t version = Device::from(device).physicalDevice().instance().apiVersion();
+    if (entry->minorVersion > VK_API_VERSION_MINOR(version) &&
+        hidesNewerCommands(Device::from(device).features())) {
         return nullptr;
     }
     return icd::addressIfEnabled(entry, Device::from(device).extensions(),

@@ -3,12 +3,12 @@
 namespace baton::raster {
 namespace {
 
-BinBlock* merge(BinBlock* first, BinBlock* second) {
-    BinBlock* merged = nullptr;
-    BinBlock** tail = &merged;
+OrderedNode* merge(OrderedNode* first, OrderedNode* second) {
+    OrderedNode* merged = nullptr;
+    OrderedNode** tail = &merged;
 
     while (first != nullptr && second != nullptr) {
-        BinBlock*& earlier = first->order < second->order ? first : second;
+        OrderedNode*& earlier = first->order < second->order ? first : second;
         *tail = earlier;
         tail = &earlier->next;
         earlier = earlier->next;
@@ -18,11 +18,11 @@ BinBlock* merge(BinBlock* first, BinBlock* second) {
 }
 
 // Takes the blocks from the front for as long as each is earlier than the last, and reverses them.
-BinBlock* takeRun(BinBlock*& list) {
-    BinBlock* run = nullptr;
+OrderedNode* takeRun(OrderedNode*& list) {
+    OrderedNode* run = nullptr;
 
     while (list != nullptr && (run == nullptr || list->order < run->order)) {
-        BinBlock* block = list;
+        OrderedNode* block = list;
         list = block->next;
         block->next = run;
         run = block;
@@ -33,16 +33,16 @@ BinBlock* takeRun(BinBlock*& list) {
 }  // namespace
 
 // A merge sort of the runs that are in the list already: one, if one thread filled it.
-const BinBlock* Bin::takeInOrder() {
-    BinBlock* list = newest.load(std::memory_order_relaxed);
-    newest.store(nullptr, std::memory_order_relaxed);
+const OrderedNode* OrderedList::takeInOrder() {
+    OrderedNode* list = newest_.load(std::memory_order_relaxed);
+    newest_.store(nullptr, std::memory_order_relaxed);
 
     // Entry n holds 2^n runs, or none.
-    std::array<BinBlock*, 32> merged{};
+    std::array<OrderedNode*, 32> merged{};
     size_t usedLevels = 0;
 
     while (list != nullptr) {
-        BinBlock* run = takeRun(list);
+        OrderedNode* run = takeRun(list);
         size_t level = 0;
 
         for (; merged[level] != nullptr; ++level) {
@@ -113,15 +113,19 @@ void Binner::addToWide(const Primitive& primitive) {
     openWide_->primitives[openWide_->count++] = &primitive;
 }
 
-BinBlock& Binner::pushBlock(Bin& bin) {
+BinBlock& Binner::pushBlock(OrderedList& list) {
     auto& block = memory_.make<BinBlock>();
 
-    block.order = nextOrder_++;
-    block.job = job_;
     block.count = 0;
-    block.next = bin.newest.exchange(&block, std::memory_order_relaxed);
+    push(list, block);
     openWide_ = nullptr;
     return block;
+}
+
+void Binner::push(OrderedList& list, OrderedNode& node) {
+    node.order = nextOrder_++;
+    node.job = job_;
+    list.push(node);
 }
 
 }  // namespace baton::raster

@@ -11,23 +11,34 @@
 
 namespace baton::raster {
 
-struct BinBlock {
-    static constexpr uint32_t kCapacity = 28;
-
-    BinBlock* next;
+struct OrderedNode {
+    OrderedNode* next;
     uint64_t order;
     const Job* job;
+};
+
+// All zero bits are an empty list.
+class OrderedList {
+public:
+    void push(OrderedNode& node) { node.next = newest_.exchange(&node, std::memory_order_relaxed); }
+    bool isEmpty() const { return newest_.load(std::memory_order_relaxed) == nullptr; }
+
+    // Leaves it empty.
+    const OrderedNode* takeInOrder();
+
+private:
+    Atomic<OrderedNode*> newest_{nullptr};
+};
+
+struct BinBlock : OrderedNode {
+    static constexpr uint32_t kCapacity = 28;
+
     uint32_t count;
     std::array<const Primitive*, kCapacity> primitives;
 };
 
 struct Bin {
-    // Leaves it empty.
-    const BinBlock* takeInOrder();
-
-    bool isEmpty() const { return newest.load(std::memory_order_relaxed) == nullptr; }
-
-    Atomic<BinBlock*> newest;
+    OrderedList blocks;
     // The number of the last pass that did its load operations in this tile.
     uint64_t startedPass;
 };
@@ -41,11 +52,15 @@ public:
     Bin& ofTile(uint32_t tile) { return reinterpret_cast<Bin*>(tiles_.data())[tile]; }
 
     // For the primitives that touch many tiles.
-    Bin& wide() { return wide_; }
+    OrderedList& wide() { return wide_; }
+
+    // For transform feedback.
+    OrderedList& captured() { return captured_; }
 
 private:
     Mapping tiles_;
-    Bin wide_{};
+    OrderedList wide_;
+    OrderedList captured_;
 };
 
 // One thread's way into the bins. What allocates throws OutOfPages.
@@ -77,6 +92,8 @@ public:
         }
     }
 
+    void addCaptured(OrderedNode& node) { push(bins_.captured(), node); }
+
     // Of drawing all that it has added.
     uint64_t cost();
 
@@ -92,14 +109,15 @@ private:
         OpenBlock& open = open_[tile % open_.size()];
 
         if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity) {
-            open = {&pushBlock(bins_.ofTile(tile)), tile, epoch_};
+            open = {&pushBlock(bins_.ofTile(tile).blocks), tile, epoch_};
         }
         open.block->primitives[open.block->count++] = &primitive;
     }
 
     void addToSeveral(const Primitive& primitive);
     void addToWide(const Primitive& primitive);
-    BinBlock& pushBlock(Bin& bin);
+    BinBlock& pushBlock(OrderedList& list);
+    void push(OrderedList& list, OrderedNode& node);
 
     const Pass& pass_;
     Bins& bins_;

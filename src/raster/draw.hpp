@@ -37,6 +37,7 @@ struct DrawInputs {
     const shader::Resources* resources;
     std::span<const VertexAttribute> attributes;
     IndexBuffer indices;
+    bool isFeedbackActive;
 };
 
 struct DrawRange {

@@ -42,12 +42,7 @@ struct ClearJob {
 };
 
 // A draw for one view, or a clear.
-struct Job {
-    bool isClear() const { return plan == nullptr; }
-    shader::StageArguments arguments(shader::InterpolateFunction interpolate) const;
-
-    Job* next;
-    Tally* tally;
+struct JobRequest {
     // The view's index, or a clear's first layer.
     uint32_t layer;
 
@@ -55,6 +50,22 @@ struct Job {
     const DrawInputs* inputs;
     DrawRange range;
     const ClearJob* clear;
+};
+
+struct Job : JobRequest {
+    bool isClear() const { return plan == nullptr; }
+    bool captures() const { return inputs->isFeedbackActive && plan->program->hasFeedback(); }
+    // Whether anything but the rasteriser needs the vertex stage's outputs.
+    bool isStaged() const {
+        return captures() || &plan->program->last() != &plan->program->vertex();
+    }
+    shader::StageArguments arguments(shader::InterpolateFunction interpolate) const;
+
+    Tally* tally;
+    Job* next = nullptr;
+
+    // Passed from one piece of a stippled strip to the next, between which the cutter pauses.
+    mutable Atomic<float> stippleCounter{0};
 };
 
 }  // namespace baton::raster

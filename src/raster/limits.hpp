@@ -31,6 +31,11 @@ inline constexpr uint32_t kSmallPiecePrimitives = 1024;
 inline constexpr uint32_t kLargePiecePrimitives = 4096;
 inline constexpr uint64_t kLeastLargePieces = 32;
 
+// With further stages or transform feedback, the outputs of this many vertices are kept at once,
+// and a piece is cut so that it makes no more than this many primitives.
+inline constexpr uint32_t kMaxStagedVertices = 1024;
+inline constexpr uint32_t kMostAmplifiedPrimitives = 8192;
+
 // What starting a piece costs, counted in primitives.
 inline constexpr uint32_t kPieceOverhead = 16;
 
@@ -53,6 +58,7 @@ inline constexpr size_t kMostJobBytes = 4 * kMiB;
 inline constexpr uint64_t kSmallestSharedCost = 48'000;
 inline constexpr uint32_t kFixedFunctionCost = 48;
 inline constexpr uint32_t kLoopCost = 1000;
+inline constexpr uint32_t kAmplifiedCost = 20'000;
 inline constexpr uint32_t kTileCost = 3000;
 
 }  // namespace baton::raster

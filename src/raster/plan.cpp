@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "raster/geometry/topology.hpp"
+
 namespace baton::raster {
 namespace {
 
@@ -42,9 +44,22 @@ void planAxis(ViewportPlan& plan, size_t axis, float start, float extent, bool i
     }
 }
 
-ViewportPlan planViewport(const Pass& pass, const State& state, uint32_t index) {
+// Of the primitives that reach the rasteriser.
+uint32_t cornerCountOf(const Program& program, const State& state) {
+    if (program.geometry().exists()) {
+        return program.geometry().interface.outputCornerCount;
+    }
+    if (!program.tessellates()) {
+        return Topology::of(state.topology).cornerCount;
+    }
+    if (program.tessellation().makesPoints != 0) {
+        return 1;
+    }
+    return program.tessellation().domain == shader::Domain::Isolines ? 2 : 3;
+}
+
+ViewportPlan planViewport(const Pass& pass, const State& state, uint32_t index, bool isForPoints) {
     const VkViewport& viewport = state.viewports[index];
-    const bool isForPoints = state.topology == VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
     const float depthExtent = viewport.maxDepth - viewport.minDepth;
     ViewportPlan plan{};
 
@@ -64,12 +79,13 @@ ViewportPlan planViewport(const Pass& pass, const State& state, uint32_t index) 
 
 std::span<const ViewportPlan> planViewports(const Pass& pass, const Plan& plan,
                                             PageCursor& memory) {
-    const bool chooses = plan.program->vertex().output(shader::kSlotViewportIndex) != 0;
+    const bool chooses = plan.program->last().output(shader::kSlotViewportIndex) != 0;
     const uint32_t count = chooses ? std::clamp(plan.state->viewportCount, 1U, kMaxViewports) : 1;
     auto* viewports = new (memory.allocate(count * sizeof(ViewportPlan))) ViewportPlan[count];
 
     for (uint32_t index = 0; index < count; ++index) {
-        viewports[index] = planViewport(pass, *plan.state, index);
+        viewports[index] =
+            planViewport(pass, *plan.state, index, cornerCountOf(*plan.program, *plan.state) == 1);
     }
     return {viewports, count};
 }
@@ -152,9 +168,10 @@ void planColor(Plan& plan, const Pass& pass, uint32_t attachment) {
     const Stage& fragment = plan.program->fragment();
     ColorPlan color{attachment, pass.attachment(attachment).surface.format};
 
-    for (uint32_t index = 0; index < 4; ++index) {
-        color.rows[index] = fragment.output(4 * attachment + index);
-        color.secondRows[index] = fragment.output(4 * (attachment + kMaxColorAttachments) + index);
+    const uint32_t location = state.colorLocations[attachment];
+    for (uint32_t index = 0; index < 4 && location < kMaxColorAttachments; ++index) {
+        color.rows[index] = fragment.output(4 * location + index);
+        color.secondRows[index] = fragment.output(4 * (location + kMaxColorAttachments) + index);
     }
 
     const Numeric numeric = color.format->numeric;
@@ -242,6 +259,11 @@ const Plan& Plan::make(const Pass& pass, const Program& program, const State& st
     plan.clipsDepth = state.choosesDepthClip ? state.clipsDepth : !state.clampsDepth;
     plan.samples = (pass.samples != 0 ? pass.samples : state.samples) > 1 ? kMaxSamples : 1;
 
+    const uint32_t cornerCount = cornerCountOf(program, state);
+    plan.coversWholePixels =
+        state.hasBresenhamLines &&
+        (cornerCount == 2 || (cornerCount == 3 && state.polygonMode == VK_POLYGON_MODE_LINE));
+
     for (uint32_t sample = 0; sample < plan.samples; ++sample) {
         plan.sampleMask |= Coverage{(state.sampleMask >> sample & 1) * 0xffff}
                            << kMaxLanes * sample;
@@ -255,6 +277,7 @@ const Plan& Plan::make(const Pass& pass, const Program& program, const State& st
     planDepthStencil(plan, pass);
     planShading(plan, pass);
     plan.vertexCost = costOf(program.vertex()) + 8 * kFixedFunctionCost;
+    plan.vertexCost += &program.last() != &program.vertex() ? kAmplifiedCost : 0;
     plan.fragmentCost = plan.samples * costOf(program.fragment());
     return plan;
 }

@@ -93,6 +93,8 @@ struct Plan {
     bool clipsDepth;
     uint32_t samples;
     Coverage sampleMask;
+    // A pixel's centre decides for all its samples, as with Bresenham lines.
+    bool coversWholePixels;
 
     DepthStencilPlan depthStencil;
     TestTime testTime;

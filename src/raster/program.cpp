@@ -1,5 +1,7 @@
 #include "raster/program.hpp"
 
+#include <algorithm>
+
 namespace baton::raster {
 namespace {
 
@@ -11,19 +13,38 @@ uint8_t interpolationThatCounts(uint8_t flags) {
     return flags & (shader::kInterpolateLinearly | shader::kInterpolateAtCentroid);
 }
 
+template <typename Mode>
+Mode declared(Mode first, Mode second) {
+    return first != Mode{} ? first : second;
+}
+
+shader::TessellationModes merge(const shader::TessellationModes& first,
+                                const shader::TessellationModes& second) {
+    return {declared(first.domain, second.domain), declared(first.spacing, second.spacing),
+            declared(first.order, second.order), declared(first.makesPoints, second.makesPoints)};
+}
+
 }  // namespace
 
-Program::Program(const Stage& vertex, const Stage& fragment, const Named* pipeline)
-    : vertex_(vertex), fragment_(fragment), pipeline_(pipeline) {
+Program::Program(const ProgramStages& stages, const Named* pipeline)
+    : stages_(stages),
+      pipeline_(pipeline),
+      tessellation_(merge(stages.control->interface.tessellation,
+                          stages.evaluation->interface.tessellation)) {
+    for (const Stage* stage : {stages.vertex, stages.evaluation, stages.geometry}) {
+        last_ = stage->exists() ? stage : last_;
+    }
+    hasFeedback_ = last().interface.feedback.strideBytes != shader::FeedbackLayout().strideBytes;
+
     for (uint32_t slot = 0; slot < shader::kLocationSlots; ++slot) {
-        addVarying(slot, interpolationThatCounts(fragment.interface.interpolation[slot]));
+        addVarying(slot, interpolationThatCounts(fragment().interface.interpolation[slot]));
     }
     for (uint32_t i = 0; i < shader::kMaxClipAndCullDistances; ++i) {
         addVarying(shader::kSlotClipDistance + i, 0);
         addVarying(shader::kSlotCullDistance + i, 0);
     }
     for (uint32_t slot = shader::kLocationSlots; slot < shader::kSlotCount; ++slot) {
-        hasBuiltInFragmentInputs_ |= fragment.input(slot) != 0;
+        hasBuiltInFragmentInputs_ |= fragment().input(slot) != 0;
     }
 
     addDistances(shader::kSlotClipDistance);
@@ -31,8 +52,14 @@ Program::Program(const Stage& vertex, const Stage& fragment, const Named* pipeli
     addDistances(shader::kSlotCullDistance);
 }
 
+size_t Program::stageScratchBytes() const {
+    return std::max({vertex().info.scratchBytes, control().info.scratchBytes,
+                     evaluation().info.scratchBytes, geometry().info.scratchBytes,
+                     fragment().info.scratchBytes});
+}
+
 void Program::addVarying(uint32_t slot, uint8_t interpolation) {
-    if (fragment_.input(slot) == 0) {
+    if (fragment().input(slot) == 0) {
         return;
     }
 
@@ -45,15 +72,15 @@ void Program::addVarying(uint32_t slot, uint8_t interpolation) {
 
     VaryingGroup& group = groups_[index];
     group.interpolation = interpolation;
-    group.outputs[group.count] = vertex_.output(slot);
-    group.inputs[group.count] = fragment_.input(slot);
+    group.outputs[group.count] = last().output(slot);
+    group.inputs[group.count] = fragment().input(slot);
     words_[slot] = static_cast<uint8_t>(4 * index + group.count++);
     hasCentroidInputs_ |= (interpolation & shader::kInterpolateAtCentroid) != 0;
 }
 
 void Program::addDistances(uint32_t firstSlot) {
     for (uint32_t i = 0; i < shader::kMaxClipAndCullDistances; ++i) {
-        if (const Row row = vertex_.output(firstSlot + i)) {
+        if (const Row row = last().output(firstSlot + i)) {
             distanceRows_[distanceCount_++] = row;
         }
     }

@@ -25,6 +25,17 @@ struct Stage {
     Row output(uint32_t slot) const { return interface.outputRows[slot]; }
 };
 
+inline constexpr Stage kNoStage;
+
+// They outlive the program.
+struct ProgramStages {
+    const Stage* vertex = &kNoStage;
+    const Stage* control = &kNoStage;
+    const Stage* evaluation = &kNoStage;
+    const Stage* geometry = &kNoStage;
+    const Stage* fragment = &kNoStage;
+};
+
 // Up to four values that are interpolated alike. A shaded vertex keeps four words for each group.
 struct VaryingGroup {
     // The InterpolationFlags that make a difference.
@@ -41,11 +52,23 @@ inline constexpr uint32_t kMaxVaryingGroups = shader::kMaxLocations + 4 + 8;
 class Program {
 public:
     Program() = default;
-    Program(const Stage& vertex, const Stage& fragment, const Named* pipeline);
+    Program(const ProgramStages& stages, const Named* pipeline);
 
-    const Stage& vertex() const { return vertex_; }
-    const Stage& fragment() const { return fragment_; }
+    const Stage& vertex() const { return *stages_.vertex; }
+    const Stage& control() const { return *stages_.control; }
+    const Stage& evaluation() const { return *stages_.evaluation; }
+    const Stage& geometry() const { return *stages_.geometry; }
+    const Stage& fragment() const { return *stages_.fragment; }
     const Named* pipeline() const { return pipeline_; }
+
+    // The stage whose vertices are rasterised.
+    const Stage& last() const { return *last_; }
+    bool tessellates() const { return evaluation().exists(); }
+    bool hasFeedback() const { return hasFeedback_; }
+    size_t stageScratchBytes() const;
+
+    // What the two tessellation stages declare between them.
+    shader::TessellationModes tessellation() const { return tessellation_; }
 
     std::span<const VaryingGroup> varyings() const { return {groups_.data(), groupCount_}; }
     uint32_t varyingBytes() const { return groupCount_ * 4 * sizeof(uint32_t); }
@@ -63,15 +86,17 @@ private:
     void addVarying(uint32_t slot, uint8_t interpolation);
     void addDistances(uint32_t firstSlot);
 
-    Stage vertex_;
-    Stage fragment_;
+    ProgramStages stages_;
+    const Stage* last_ = &kNoStage;
     const Named* pipeline_ = nullptr;
+    shader::TessellationModes tessellation_;
+    bool hasFeedback_ = false;
 
     uint32_t groupCount_ = 0;
     bool hasCentroidInputs_ = false;
     bool hasBuiltInFragmentInputs_ = false;
     std::array<VaryingGroup, kMaxVaryingGroups> groups_{};
-    std::array<uint8_t, shader::kSlotCount> words_{};
+    std::array<uint8_t, shader::kSlotPointSize> words_{};
 
     uint32_t clipDistanceCount_ = 0;
     uint32_t distanceCount_ = 0;

@@ -84,6 +84,7 @@ void Renderer::forgetJobs() {
     geometryCost_ = 0;
     geometryPrimitives_ = 0;
     stageScratchBytes_ = 0;
+    stagedBytes_ = 0;
 }
 
 void Renderer::draw(const DrawInputs& inputs, const DrawRange& range) {
@@ -96,8 +97,8 @@ void Renderer::draw(const DrawInputs& inputs, const DrawRange& range) {
 
         if (plan_ == nullptr || plan_->program != &program || plan_->state != inputs.state) {
             plan_ = &Plan::make(pass_, program, *inputs.state, jobMemory_);
-            stageScratchBytes_ = std::max({stageScratchBytes_, program.vertex().info.scratchBytes,
-                                           program.fragment().info.scratchBytes});
+            stageScratchBytes_ = std::max(stageScratchBytes_, program.stageScratchBytes());
+            stagedBytes_ = std::max(stagedBytes_, GeometryMemory::stagedBytes(program));
         }
         addJobs({.plan = plan_, .inputs = &inputs, .range = range});
     });
@@ -122,12 +123,12 @@ void Renderer::clear(const ClearRegion& region) {
     });
 }
 
-void Renderer::addJobs(const Job& job) {
+void Renderer::addJobs(const JobRequest& request) {
     if (pass_.target->viewMask == 0) {
-        addJob(job);
+        addJob(request);
     }
     for (uint32_t views = pass_.target->viewMask; views != 0; views &= views - 1) {
-        Job forView = job;
+        JobRequest forView = request;
         forView.layer = std::countr_zero(views);
 
         if (forView.layer < pass_.layerCount) {
@@ -140,20 +141,18 @@ void Renderer::addJobs(const Job& job) {
     }
 }
 
-void Renderer::addJob(const Job& job) {
-    Job& added = jobMemory_.make<Job>();
+void Renderer::addJob(const JobRequest& request) {
+    Job& job = *new (jobMemory_.allocate(sizeof(Job))) Job{request, lastTally_};
 
-    added = job;
-    added.tally = lastTally_;
-    *jobTail_ = &added;
-    jobTail_ = &added.next;
+    *jobTail_ = &job;
+    jobTail_ = &job.next;
 
     if (!job.isClear()) {
         const uint64_t indices =
             std::min(uint64_t{job.range.count} * job.range.instanceCount, kHugeCount);
 
         geometryCost_ += (indices / kMaxLanes + 1) * job.plan->vertexCost;
-        geometryPrimitives_ += indices / 3 + kPieceOverhead;
+        geometryPrimitives_ += job.isStaged() ? kHugeCount : indices / 3 + kPieceOverhead;
     }
 }
 
@@ -181,11 +180,12 @@ void Renderer::render(Round round) {
     cutter_.start(firstJob_);
 
     do {
-        const uint64_t cost = cutter_.isDone() ? 0 : binChunks();
+        const uint64_t cost = fillBins();
         if (host_->isStopping()) {
             return;
         }
 
+        writeCaptured(bins_.captured(), feedback_);
         drawTiles(cutter_.isDone() ? round : Round::MakeRoom, cost);
         binPages_.takeBackAll();
     } while (!cutter_.isDone());
@@ -196,28 +196,43 @@ void Renderer::render(Round round) {
     }
 }
 
-// Stops when the bins are full. Returns the cost of drawing them.
+bool Renderer::areBinsFull() const {
+    return binPages_.takenBytes() >=
+           std::clamp(host_->threadCount() * kBinBytesPerThread, kLeastBinBytes, kMostBinBytes);
+}
+
+// Returns the cost of drawing what it binned.
+uint64_t Renderer::fillBins() {
+    uint64_t cost = 0;
+
+    while (!cutter_.isDone() && !areBinsFull() && !host_->isStopping()) {
+        cost += binChunks();
+        cutter_.resume();
+    }
+    return cost;
+}
+
 uint64_t Renderer::binChunks() {
-    const size_t budget =
-        std::clamp(host_->threadCount() * kBinBytesPerThread, kLeastBinBytes, kMostBinBytes);
     const uint64_t chunks = divideRoundingUp(geometryPrimitives_, kSmallPiecePrimitives);
+    const size_t memoryBytes = sizeof(GeometryMemory) + stagedBytes_;
     Atomic<uint64_t> cost{0};
 
     const auto work = [&](std::byte* scratch, uint32_t thread) {
         auto& memory = *new (scratch) GeometryMemory;
-        Worker worker{pass_, *host_, threadSlots()[thread].pipeline, scratch + sizeof(memory)};
+        Worker worker{pass_, *host_, threadSlots()[thread].pipeline, scratch + memoryBytes};
         Binner binner(pass_, bins_, binPages_);
         Chunk chunk;
 
-        while (!host_->isStopping() && binPages_.takenBytes() < budget && cutter_.take(chunk)) {
-            unlessStopping([&] { binChunk(worker, memory, binner, chunk); });
-        }
+        unlessStopping([&] {
+            while (!host_->isStopping() && !areBinsFull() && cutter_.take(chunk)) {
+                binChunk(worker, memory, binner, chunk);
+            }
+        });
         cost.fetch_add(binner.cost(), std::memory_order_relaxed);
         worker.pipeline.store(nullptr, std::memory_order_relaxed);
     };
 
-    host_->share(helpersFor(geometryCost_, chunks), sizeof(GeometryMemory) + stageScratchBytes_,
-                 work);
+    host_->share(helpersFor(geometryCost_, chunks), memoryBytes + stageScratchBytes_, work);
     return cost.load(std::memory_order_relaxed);
 }
 
@@ -227,7 +242,7 @@ void Renderer::binChunk(Worker& worker, GeometryMemory& memory, Binner& binner,
 
     for (const Piece& piece : std::span(chunk.pieces.data(), chunk.pieceCount)) {
         binner.startJob(*piece.job);
-        routines_->binPiece(worker, memory, binner, piece);
+        binPiece(*routines_, worker, memory, binner, piece);
     }
     host_->noteProgress();
 }
@@ -240,7 +255,7 @@ void Renderer::drawTiles(Round round, uint64_t cost) {
         return;
     }
 
-    const BinBlock* wideBlocks = bins_.wide().takeInOrder();
+    const OrderedNode* wideBlocks = bins_.wide().takeInOrder();
     const uint32_t tileCount = pass_.tileCount();
     const uint32_t tilesPerTurn = 1 + tileCount / 4096;
     const size_t memoryBytes = tileMemoryBytes(pass_.planeCount);
@@ -253,7 +268,7 @@ void Renderer::drawTiles(Round round, uint64_t cost) {
 
         while ((first = nextTile.fetch_add(tilesPerTurn, std::memory_order_relaxed)) < tileCount) {
             for (uint32_t tile = first; tile < std::min(first + tilesPerTurn, tileCount); ++tile) {
-                if (visitsAll || wideBlocks != nullptr || !bins_.ofTile(tile).isEmpty()) {
+                if (visitsAll || wideBlocks != nullptr || !bins_.ofTile(tile).blocks.isEmpty()) {
                     drawTile(worker, memory, tile, {.wideBlocks = wideBlocks, .ends = ends});
                 }
             }
@@ -274,7 +289,7 @@ void Renderer::drawTile(Worker& worker, TileMemory& memory, uint32_t tile, TileT
     task.top =
         static_cast<int32_t>((pass_.firstRow + tile / pass_.columns % pass_.rows) << kTileBits);
     task.layer = tile / pass_.columns / pass_.rows;
-    task.blocks = bin.takeInOrder();
+    task.blocks = bin.blocks.takeInOrder();
     task.starts = std::exchange(bin.startedPass, passNumber_) != passNumber_;
 
     if (!host_->isStopping() && (viewMask == 0 || (viewMask >> task.layer & 1) != 0)) {

@@ -2,8 +2,8 @@
 // threads.
 #pragma once
 
-#include "raster/geometry/cutter.hpp"
-#include "raster/routines.hpp"
+#include "raster/geometry/feedback.hpp"
+#include "raster/geometry/front_end.hpp"
 
 namespace baton::raster {
 
@@ -27,6 +27,9 @@ public:
 
     void end();
 
+    // Where captured vertices go. Flush before reading or changing it.
+    FeedbackBuffers& feedback() { return feedback_; }
+
     // A pipeline that some thread is busy with, or null. Any thread may call it during a pass.
     const Named* busyPipeline() const;
 
@@ -43,10 +46,12 @@ private:
 
     std::span<ThreadSlot> threadSlots() const;
     void forgetJobs();
-    void addJobs(const Job& job);
-    void addJob(const Job& job);
+    void addJobs(const JobRequest& request);
+    void addJob(const JobRequest& request);
 
     void render(Round round);
+    bool areBinsFull() const;
+    uint64_t fillBins();
     uint64_t binChunks();
     void binChunk(Worker& worker, GeometryMemory& memory, Binner& binner, const Chunk& chunk);
     void drawTiles(Round round, uint64_t cost);
@@ -70,6 +75,8 @@ private:
     uint64_t geometryCost_ = 0;
     uint64_t geometryPrimitives_ = 0;
     size_t stageScratchBytes_ = 0;
+    size_t stagedBytes_ = 0;
+    FeedbackBuffers feedback_;
 
     Cutter cutter_;
     Pages binPages_;

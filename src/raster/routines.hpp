@@ -1,4 +1,4 @@
-// The two halves of the rasteriser that are vector code. Their source is in simd/, and is compiled
+// The parts of the rasteriser that are vector code. Their source is in simd/, and is compiled
 // once for each instruction set. All of them give the same bits.
 #pragma once
 
@@ -9,8 +9,9 @@
 
 namespace baton::raster {
 
-// For a stage's records, however many rows they have.
-using RecordBuffer = std::array<LaneWords, kRecordsPerCall*(1 + 2 * shader::kSlotCount)>;
+// For the records of a vertex or a fragment stage, however many rows they have.
+using RecordBuffer =
+    std::array<LaneWords, size_t{kRecordsPerCall} * (1 + 2 * shader::kSlotEmittedStream)>;
 
 // What a thread has while it works for the renderer.
 struct Worker {
@@ -25,13 +26,6 @@ struct Worker {
     Atomic<const Named*>& pipeline;
     std::byte* stageScratch;
     LocalTally tally;
-};
-
-// The scratch memory of the front end. It needs no initialisation.
-struct GeometryMemory {
-    RecordBuffer records;
-    Assembly assembly;
-    ShadedVertices shaded;
 };
 
 // The quads of a tile that wait to be shaded.
@@ -63,16 +57,25 @@ struct TileTask {
     int32_t top;
     uint32_t layer;
     // In order. The wide blocks are those of all tiles.
-    const BinBlock* blocks;
-    const BinBlock* wideBlocks;
+    const OrderedNode* blocks;
+    const OrderedNode* wideBlocks;
     // Whether the pass's load operations are due, and its store and resolve operations.
     bool starts;
     bool ends;
 };
 
 struct Routines {
-    // Shades the piece's vertices, and bins its primitives. Throws OutOfPages.
-    void (*binPiece)(Worker& worker, GeometryMemory& memory, Binner& binner, const Piece& piece);
+    // Fills the headers and the input rows. The indices go on to the end of a vector.
+    void (*fetchVertices)(const Job& job, const VertexRecords& batch, const uint32_t* vertexIndices,
+                          const uint32_t* instanceIndices);
+
+    // Takes at most kRecordsPerCall records of the last stage. These two throw OutOfPages.
+    void (*keepVertices)(const Plan& plan, const VertexRecords& batch, uint32_t firstVertex,
+                         ShadedVertices& shaded, PageCursor& memory);
+
+    // Clips, culls, sets up and bins a padded list of corners.
+    void (*binPrimitives)(Worker& worker, const Job& job, const ShadedVertices& shaded,
+                          const PrimitiveList& primitives, Binner& binner);
 
     // Loads the tile, draws its primitives and stores it.
     void (*drawTile)(Worker& worker, TileMemory& memory, const TileTask& task);

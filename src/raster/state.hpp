@@ -24,6 +24,11 @@ struct DepthRange {
     float high;
 };
 
+struct LineStipple {
+    uint32_t factor;
+    uint16_t pattern;
+};
+
 struct StencilOps {
     VkStencilOp onFail;
     VkStencilOp onPass;
@@ -56,6 +61,9 @@ struct State {
     bool restartsPrimitives = false;
     bool discardsPrimitives = false;
     bool provokesWithLast = false;
+    uint32_t patchVertexCount = 1;
+    bool hasLowerLeftDomain = false;
+    uint32_t rasterizedStream = 0;
 
     bool clampsDepth = false;
     // Only if this is set does `clipsDepth` count. Otherwise what is clamped is not clipped.
@@ -66,6 +74,9 @@ struct State {
     VkCullModeFlags cullMode = VK_CULL_MODE_NONE;
     VkFrontFace frontFace = VK_FRONT_FACE_COUNTER_CLOCKWISE;
     float lineWidth = 1;
+    bool hasBresenhamLines = false;
+    bool stipplesLines = false;
+    LineStipple lineStipple{1, 0xffff};
     bool biasesDepth = false;
     DepthBias depthBias{};
 
@@ -96,6 +107,8 @@ struct State {
     // Bit n: attachment n is not written, whatever its mask.
     uint32_t disabledColors = 0;
     std::array<float, 4> blendConstants{};
+    // The fragment output that each attachment takes. A larger number stands for none.
+    PerColor<uint8_t> colorLocations{0, 1, 2, 3, 4, 5, 6, 7};
 
     uint32_t viewportCount = 1;
     std::array<VkViewport, kMaxViewports> viewports{};

@@ -405,6 +405,25 @@ void CmdDrawIndexedIndirectCount(VkCommandBuffer commandBuffer, VkBuffer buffer,
         });
 }
 
+void CmdDrawIndirectByteCountEXT(VkCommandBuffer commandBuffer, uint32_t instances,
+                                 uint32_t firstInstance, VkBuffer buffer, VkDeviceSize offset,
+                                 uint32_t skippedBytes, uint32_t stride) {
+    Recorder recorder(commandBuffer, __func__);
+    Touch counter = recorder.readParameters(buffer, offset, sizeof(uint32_t));
+    counter.access = VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT;
+
+    const auto draw = [&] {
+        api::CmdDrawIndirectByteCountEXT(commandBuffer, instances, firstInstance, buffer, offset,
+                                         skippedBytes, stride);
+    };
+    checkDraws(recorder, false, draw, [=](check::Replay& replay) {
+        replay.touch(counter);
+        const uint32_t bytes = counter.ranges.empty() ? 0 : valueIn<uint32_t>(counter.ranges[0]);
+        const uint32_t count = (bytes - std::min(bytes, skippedBytes)) / std::max(stride, 1U);
+        return std::vector<DrawRange>{{count, instances, 0, 0, firstInstance}};
+    });
+}
+
 void CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t count,
                          const VkClearAttachment* pAttachments, uint32_t rectCount,
                          const VkClearRect* pRects) {

@@ -2,6 +2,7 @@
 
 #include "api/check/device_checks.hpp"
 #include "check/shader/shading.hpp"
+#include "raster/geometry/feedback.hpp"
 
 namespace baton::api {
 
@@ -21,6 +22,8 @@ struct CommandBufferRecord : check::Tracked {
         BindPoint graphics;
         std::shared_ptr<check::Resource> indexBuffer;
         std::map<uint32_t, std::shared_ptr<check::Resource>> vertexBuffers;
+        std::array<std::shared_ptr<check::Resource>, shader::kMaxFeedbackBuffers> feedbackBuffers;
+        const raster::FeedbackBuffers* feedbackStart = nullptr;
         std::shared_ptr<PassRecording> pass;
 
         // The steps that a command of the stream replays already.

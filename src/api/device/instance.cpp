@@ -115,6 +115,7 @@ Allocator instanceAllocator(const VkAllocationCallbacks* callbacks) {
 Instance::Instance(const Allocator& allocator, const VkInstanceCreateInfo& info)
     : ObjectOf("VkInstance"),
       allocator_(allocator),
+      apiVersion_(info.pApplicationInfo != nullptr ? info.pApplicationInfo->apiVersion : 0),
       extensions_(selectExtensions(availableInstanceExtensions(),
                                    {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       settings_(readSettings()),

@@ -20,6 +20,8 @@ public:
 
     const Allocator& allocator() const { return allocator_; }
     const ExtensionSet& extensions() const { return extensions_; }
+    // The one that the program asked for.
+    uint32_t apiVersion() const { return apiVersion_; }
     const Settings& settings() const { return settings_; }
     PhysicalDevice& physicalDevice() { return physicalDevice_; }
     inspect::FaultPlan& faults() { return faults_; }
@@ -32,6 +34,7 @@ public:
 private:
     const ForkMark forkMark_;
     const Allocator allocator_;
+    const uint32_t apiVersion_;
     const ExtensionSet extensions_;
     const Settings settings_;
     const std::shared_ptr<TraceWriter> trace_;

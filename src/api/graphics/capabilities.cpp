@@ -2,7 +2,9 @@
 
 #include "api/descriptor/set_layout.hpp"
 #include "api/graphics/graphics_state.hpp"
+#include "api/newer/structures.hpp"
 #include "format/image_layout.hpp"
+#include "raster/geometry/tessellator.hpp"
 
 namespace baton::api {
 namespace {
@@ -21,6 +23,57 @@ void setVertexLimits(VkPhysicalDeviceLimits& limits) {
     limits.maxClipDistances = shader::kMaxClipAndCullDistances;
     limits.maxCullDistances = shader::kMaxClipAndCullDistances;
     limits.maxCombinedClipAndCullDistances = shader::kMaxClipAndCullDistances;
+}
+
+void setAmplificationLimits(VkPhysicalDeviceLimits& limits) {
+    limits.maxTessellationGenerationLevel = raster::kMaxTessellationLevel;
+    limits.maxTessellationPatchSize = shader::kMaxPatchVertices;
+    limits.maxTessellationControlPerVertexInputComponents = shader::kLocationSlots;
+    limits.maxTessellationControlPerVertexOutputComponents = shader::kLocationSlots;
+    limits.maxTessellationControlPerPatchOutputComponents = shader::kLocationSlots;
+    limits.maxTessellationControlTotalOutputComponents =
+        shader::kMaxPatchVertices * shader::kLocationSlots;
+    limits.maxTessellationEvaluationInputComponents = shader::kLocationSlots;
+    limits.maxTessellationEvaluationOutputComponents = shader::kLocationSlots;
+
+    limits.maxGeometryShaderInvocations = shader::kMaxGeometryInvocations;
+    limits.maxGeometryInputComponents = shader::kLocationSlots;
+    limits.maxGeometryOutputComponents = shader::kLocationSlots;
+    limits.maxGeometryOutputVertices = shader::kMaxGeometryVertices;
+    limits.maxGeometryTotalOutputComponents = 1024;
+}
+
+void setFeedbackProperties(Properties& properties) {
+    properties.maxTransformFeedbackStreams = shader::kMaxStreams;
+    properties.maxTransformFeedbackBuffers = shader::kMaxFeedbackBuffers;
+    properties.maxTransformFeedbackBufferSize = UINT32_MAX;
+    properties.maxTransformFeedbackStreamDataSize = 2048;
+    properties.maxTransformFeedbackBufferDataSize = 512;
+    properties.maxTransformFeedbackBufferDataStride = 2048;
+    properties.transformFeedbackQueries = VK_TRUE;
+    properties.transformFeedbackStreamsLinesTriangles = VK_TRUE;
+    properties.transformFeedbackRasterizationStreamSelect = VK_TRUE;
+    properties.transformFeedbackDraw = VK_TRUE;
+    properties.transformFeedbackPreservesTriangleFanProvokingVertex = VK_TRUE;
+}
+
+void addDynamicStateFeatures(FeatureSet& features) {
+    using enum Feature;
+
+    features.add({extendedDynamicState, extendedDynamicState2, extendedDynamicState2LogicOp,
+                  extendedDynamicState2PatchControlPoints, vertexInputDynamicState,
+                  graphicsPipelineLibrary});
+
+    features.add(
+        {extendedDynamicState3TessellationDomainOrigin, extendedDynamicState3DepthClampEnable,
+         extendedDynamicState3PolygonMode, extendedDynamicState3RasterizationSamples,
+         extendedDynamicState3SampleMask, extendedDynamicState3AlphaToCoverageEnable,
+         extendedDynamicState3AlphaToOneEnable, extendedDynamicState3LogicOpEnable,
+         extendedDynamicState3ColorBlendEnable, extendedDynamicState3ColorBlendEquation,
+         extendedDynamicState3ColorWriteMask, extendedDynamicState3RasterizationStream,
+         extendedDynamicState3DepthClipEnable, extendedDynamicState3ProvokingVertexMode,
+         extendedDynamicState3LineRasterizationMode, extendedDynamicState3LineStippleEnable,
+         extendedDynamicState3DepthClipNegativeOneToOne});
 }
 
 void setRasterizationLimits(VkPhysicalDeviceLimits& limits) {
@@ -93,20 +146,36 @@ void addGraphicsFeatures(FeatureSet& features) {
                   samplerYcbcrConversion, customBorderColors, customBorderColorWithoutFormat,
                   borderColorSwizzle, borderColorSwizzleFromImage, nonSeamlessCubeMap});
 
-    features.add({extendedDynamicState, extendedDynamicState2, extendedDynamicState2LogicOp,
-                  vertexInputDynamicState});
+    features.add({tessellationShader, geometryShader, shaderTessellationAndGeometryPointSize,
+                  transformFeedback, geometryStreams, transformFeedbackPreservesProvokingVertex,
+                  primitivesGeneratedQuery, primitivesGeneratedQueryWithRasterizerDiscard,
+                  primitivesGeneratedQueryWithNonZeroStreams});
+
+    features.add({rectangularLines, bresenhamLines, stippledRectangularLines,
+                  stippledBresenhamLines, conditionalRendering, inheritedConditionalRendering,
+                  attachmentFeedbackLoopLayout});
+
+    addDynamicStateFeatures(features);
+    addNewerFeatures(features);
 }
 
 void setGraphicsProperties(Properties& properties) {
     setVertexLimits(properties.core.limits);
+    setAmplificationLimits(properties.core.limits);
     setRasterizationLimits(properties.core.limits);
     setFragmentLimits(properties.core.limits);
     setFramebufferLimits(properties.core.limits);
+    setFeedbackProperties(properties);
+    setNewerProperties(properties);
 
     properties.maxMultiviewViewCount = 32;
     properties.maxMultiviewInstanceIndex = UINT32_MAX;
     properties.maxMultiDrawCount = UINT16_MAX;
     properties.maxVertexAttribDivisor = UINT32_MAX;
+    properties.lineSubPixelPrecisionBits = raster::kSubpixelBits;
+    properties.dynamicPrimitiveTopologyUnrestricted = VK_TRUE;
+    properties.graphicsPipelineLibraryFastLinking = VK_TRUE;
+    properties.graphicsPipelineLibraryIndependentInterpolationDecoration = VK_TRUE;
     properties.provokingVertexModePerPipeline = VK_TRUE;
     properties.subgroupSupportedStages |= VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT;
 

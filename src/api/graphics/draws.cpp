@@ -42,23 +42,6 @@ void recordIndirectDraw(VkCommandBuffer commandBuffer, const char* call, Indexin
     streamOf(commandBuffer).append(draw);
 }
 
-// Empty for a null buffer, and never past the buffer's end.
-std::span<const std::byte> boundBytes(VkBuffer handle, VkDeviceSize offset, VkDeviceSize size) {
-    const Buffer* buffer = Buffer::fromOptional(handle);
-
-    if (buffer == nullptr || offset >= buffer->size()) {
-        return {};
-    }
-    return {buffer->address(offset), std::min(size, buffer->size() - offset)};
-}
-
-uint32_t bytesOfIndex(VkIndexType type) {
-    if (type == VK_INDEX_TYPE_UINT8_EXT) {
-        return 1;
-    }
-    return type == VK_INDEX_TYPE_UINT16 ? 2 : 4;
-}
-
 template <typename Info>
 const Info& infoAt(const Info* first, uint32_t index, uint32_t strideBytes) {
     return *reinterpret_cast<const Info*>(reinterpret_cast<const std::byte*>(first) +
@@ -69,12 +52,9 @@ const Info& infoAt(const Info* first, uint32_t index, uint32_t strideBytes) {
 
 void CmdBindIndexBuffer(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset,
                         VkIndexType indexType) {
-    const std::span<const std::byte> bytes = boundBytes(buffer, offset, VK_WHOLE_SIZE);
-    const uint32_t indexBytes = bytesOfIndex(indexType);
-
     CommandBuffer::from(commandBuffer)
         .graphics()
-        .bindIndexBuffer({bytes.data(), bytes.size() / indexBytes, indexBytes});
+        .bindIndexBuffer(buffer, offset, VK_WHOLE_SIZE, indexType);
 }
 
 void CmdBindVertexBuffers2(VkCommandBuffer handle, uint32_t firstBinding, uint32_t bindingCount,

@@ -148,6 +148,98 @@ void CmdSetPrimitiveRestartEnable(VkCommandBuffer commandBuffer, VkBool32 enable
     stateOf(commandBuffer).restartsPrimitives = enable != VK_FALSE;
 }
 
+void CmdSetPatchControlPointsEXT(VkCommandBuffer commandBuffer, uint32_t count) {
+    stateOf(commandBuffer).patchVertexCount = count;
+}
+
+void CmdSetTessellationDomainOriginEXT(VkCommandBuffer commandBuffer,
+                                       VkTessellationDomainOrigin origin) {
+    stateOf(commandBuffer).hasLowerLeftDomain = origin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
+void CmdSetRasterizationStreamEXT(VkCommandBuffer commandBuffer, uint32_t stream) {
+    stateOf(commandBuffer).rasterizedStream = stream;
+}
+
+void CmdSetPolygonModeEXT(VkCommandBuffer commandBuffer, VkPolygonMode mode) {
+    stateOf(commandBuffer).polygonMode = mode;
+}
+
+void CmdSetProvokingVertexModeEXT(VkCommandBuffer commandBuffer, VkProvokingVertexModeEXT mode) {
+    stateOf(commandBuffer).provokesWithLast = mode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
+}
+
+void CmdSetLineRasterizationModeEXT(VkCommandBuffer commandBuffer,
+                                    VkLineRasterizationModeEXT mode) {
+    stateOf(commandBuffer).hasBresenhamLines = mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
+}
+
+void CmdSetLineStippleEXT(VkCommandBuffer commandBuffer, uint32_t factor, uint16_t pattern) {
+    stateOf(commandBuffer).lineStipple = {factor, pattern};
+}
+
+void CmdSetRasterizationSamplesEXT(VkCommandBuffer commandBuffer, VkSampleCountFlagBits samples) {
+    stateOf(commandBuffer).samples = samples;
+}
+
+void CmdSetSampleMaskEXT(VkCommandBuffer commandBuffer, VkSampleCountFlagBits /*samples*/,
+                         const VkSampleMask* pMask) {
+    stateOf(commandBuffer).sampleMask = pMask != nullptr ? *pMask : ~0U;
+}
+
+void CmdSetDepthClampEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).clampsDepth = enable != VK_FALSE;
+}
+
+void CmdSetDepthClipNegativeOneToOneEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).hasNegativeDepth = enable != VK_FALSE;
+}
+
+void CmdSetLineStippleEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).stipplesLines = enable != VK_FALSE;
+}
+
+void CmdSetAlphaToCoverageEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).alphaToCoverage = enable != VK_FALSE;
+}
+
+void CmdSetAlphaToOneEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).alphaToOne = enable != VK_FALSE;
+}
+
+void CmdSetLogicOpEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).hasLogicOp = enable != VK_FALSE;
+}
+
+void CmdSetDepthClipEnableEXT(VkCommandBuffer commandBuffer, VkBool32 enable) {
+    stateOf(commandBuffer).choosesDepthClip = true;
+    stateOf(commandBuffer).clipsDepth = enable != VK_FALSE;
+}
+
+void CmdSetColorBlendEnableEXT(VkCommandBuffer commandBuffer, uint32_t first, uint32_t count,
+                               const VkBool32* pValues) {
+    std::transform(pValues, pValues + count,
+                   rangeOf(stateOf(commandBuffer).blends, first, count, commandBuffer,
+                           "vkCmdSetColorBlendEnableEXT"),
+                   [](VkBool32 enable) { return enable != VK_FALSE; });
+}
+
+void CmdSetColorBlendEquationEXT(VkCommandBuffer commandBuffer, uint32_t first, uint32_t count,
+                                 const VkColorBlendEquationEXT* pValues) {
+    std::transform(pValues, pValues + count,
+                   rangeOf(stateOf(commandBuffer).blendEquations, first, count, commandBuffer,
+                           "vkCmdSetColorBlendEquationEXT"),
+                   &blendEquationOf<VkColorBlendEquationEXT>);
+}
+
+void CmdSetColorWriteMaskEXT(VkCommandBuffer commandBuffer, uint32_t first, uint32_t count,
+                             const VkColorComponentFlags* pValues) {
+    std::transform(pValues, pValues + count,
+                   rangeOf(stateOf(commandBuffer).colorWriteMasks, first, count, commandBuffer,
+                           "vkCmdSetColorWriteMaskEXT"),
+                   [](VkColorComponentFlags mask) { return static_cast<uint8_t>(mask); });
+}
+
 void CmdSetVertexInputEXT(VkCommandBuffer handle, uint32_t bindingCount,
                           const VkVertexInputBindingDescription2EXT* pBindings,
                           uint32_t attributeCount,

@@ -1,43 +1,116 @@
 #include "api/graphics/graphics_pipeline.hpp"
 
+#include <bit>
+
 #include "api/graphics/pipeline_state.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
+namespace {
+
+std::span<const VkPipeline> librariesOf(const VkGraphicsPipelineCreateInfo& info) {
+    const auto* libraries = findInChain<VkPipelineLibraryCreateInfoKHR>(
+        info.pNext, VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR);
+
+    return libraries != nullptr ? std::span(libraries->pLibraries, libraries->libraryCount)
+                                : std::span<const VkPipeline>();
+}
+
+// Those that the create info itself describes.
+Subsets ownSubsetsOf(const VkGraphicsPipelineCreateInfo& info, bool isLibrary) {
+    if (const auto* library = findInChain<VkGraphicsPipelineLibraryCreateInfoEXT>(
+            info.pNext, VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT)) {
+        return library->flags;
+    }
+    return isLibrary || !librariesOf(info).empty() ? 0 : subset::kAll;
+}
+
+}  // namespace
+
+struct GraphicsPipeline::SharedStage {
+    SharedStage(Device& device, const Allocator& allocator, PipelineCreation& creation,
+                const VkGraphicsPipelineCreateInfo& info, uint32_t index)
+        : code(device, allocator, creation, info.pStages[index], index, info.layout),
+          stage{code.loaded().stageFunction(), code.loaded().info(), code.loaded().interface()} {}
+
+    StageCode code;
+    raster::Stage stage;
+};
 
 GraphicsPipeline::GraphicsPipeline(Device& device, const Allocator& allocator,
                                    const VkGraphicsPipelineCreateInfo& info,
                                    PipelineCreation& creation)
-    : Pipeline(VK_PIPELINE_BIND_POINT_GRAPHICS),
-      staticParts_(info.pDynamicState),
-      state_(readPipelineState(device, info, staticParts_)) {
-    for (uint32_t index = 0; index < info.stageCount; ++index) {
-        const VkPipelineShaderStageCreateInfo& stage = info.pStages[index];
+    : Pipeline(VK_PIPELINE_BIND_POINT_GRAPHICS) {
+    const Subsets own = ownSubsetsOf(info, creation.isLibrary());
 
-        if (stage.stage == VK_SHADER_STAGE_VERTEX_BIT) {
-            vertexCode_.emplace(device, allocator, creation, stage, index, info.layout);
-        } else if (stage.stage != VK_SHADER_STAGE_FRAGMENT_BIT) {
-            device.refuse(
-                "vkCreateGraphicsPipelines: the device has only vertex and fragment stages");
-        } else if (canRasterize(state_, staticParts_)) {
-            fragmentCode_.emplace(device, allocator, creation, stage, index, info.layout);
-        }
+    for (const VkPipeline library : librariesOf(info)) {
+        link(static_cast<const GraphicsPipeline&>(Pipeline::from(library)));
     }
 
-    if (!vertexCode_) {
-        device.refuse("vkCreateGraphicsPipelines: a pipeline needs a vertex stage");
+    staticParts_.markDynamic(info.pDynamicState, own);
+    readPipelineState(device, info, own, staticParts_, state_);
+    subsets_ |= own;
+
+    // A library's stages may outlive it, and so the allocation callbacks that it was given.
+    compileStages(device, creation.isLibrary() ? device.allocator() : allocator, info, creation,
+                  own);
+
+    if (!creation.isLibrary()) {
+        staticParts_.findRanges();
+        makeProgram(device);
     }
-    program_ = raster::Program(adopt(vertexCode_), adopt(fragmentCode_), this);
 }
 
-raster::Stage GraphicsPipeline::adopt(const std::optional<StageCode>& code) {
-    if (!code) {
-        return {};
-    }
+void GraphicsPipeline::link(const GraphicsPipeline& library) {
+    subsets_ |= library.subsets_;
+    staticParts_.link(library.staticParts_);
+    copySubsets(library.state_, state_, library.subsets_);
 
-    const shader::LoadedKernel& loaded = code->loaded();
-    addNeedsOf(loaded.info());
-    return {loaded.stageFunction(), loaded.info(), loaded.interface()};
+    for (size_t index = 0; index < kStageCount; ++index) {
+        if (library.stages_[index] != nullptr) {
+            stages_[index] = library.stages_[index];
+        }
+    }
+}
+
+void GraphicsPipeline::compileStages(Device& device, const Allocator& allocator,
+                                     const VkGraphicsPipelineCreateInfo& info,
+                                     PipelineCreation& creation, Subsets subsets) {
+    const bool shadesFragments =
+        (subsets & subset::kFragmentShader) != 0 && canRasterize(state_, staticParts_);
+    const VkShaderStageFlags wanted =
+        ((subsets & subset::kPreRasterization) != 0 ? VK_SHADER_STAGE_FRAGMENT_BIT - 1 : 0) |
+        (shadesFragments ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
+
+    for (uint32_t index = 0; wanted != 0 && index < info.stageCount; ++index) {
+        if (const VkShaderStageFlags stage = info.pStages[index].stage & wanted) {
+            stages_[std::countr_zero(stage)] =
+                std::allocate_shared<SharedStage>(ContainerAllocator<SharedStage>(allocator),
+                                                  device, allocator, creation, info, index);
+        }
+    }
+}
+
+void GraphicsPipeline::makeProgram(Device& device) {
+    const auto adopt = [&](size_t index) {
+        const raster::Stage* stage =
+            stages_[index] != nullptr ? &stages_[index]->stage : &raster::kNoStage;
+        addNeedsOf(stage->info);
+        return stage;
+    };
+    program_ = raster::Program({adopt(0), adopt(1), adopt(2), adopt(3), adopt(4)}, this);
+
+    if (!program_.vertex().exists()) {
+        device.refuse("vkCreateGraphicsPipelines: a pipeline needs a vertex stage");
+    }
+    if (program_.control().exists() != program_.evaluation().exists()) {
+        device.refuse(
+            "vkCreateGraphicsPipelines: a pipeline needs both tessellation stages or neither");
+    }
+    if (program_.tessellates() && program_.control().interface.outputVertexCount == 0) {
+        device.refuse(
+            "vkCreateGraphicsPipelines: the control stage does not declare OutputVertices");
+    }
 }
 
 VkResult CreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelineCache, uint32_t count,

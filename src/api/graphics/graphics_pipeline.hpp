@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 
 #include "api/graphics/graphics_state.hpp"
 #include "api/pipeline/stage_code.hpp"
@@ -8,24 +8,35 @@
 
 namespace baton::api {
 
-// Stages that were each compiled alone, and state that nothing is compiled from.
+// Stages that were each compiled alone, and state that nothing is compiled from. So a library is
+// just a pipeline with parts missing, and linking only shares its stages and copies its state.
 class GraphicsPipeline : public Pipeline {
 public:
     GraphicsPipeline(Device& device, const Allocator& allocator,
                      const VkGraphicsPipelineCreateInfo& info, PipelineCreation& creation);
 
+    // A library's has no stages.
     const raster::Program& program() const { return program_; }
 
     // Leaves the dynamic state as it is.
     void applyTo(GraphicsState& state) const { staticParts_.copy(state_, state); }
 
 private:
-    raster::Stage adopt(const std::optional<StageCode>& code);
+    struct SharedStage;
 
-    const StaticParts staticParts_;
-    const GraphicsState state_;
-    std::optional<StageCode> vertexCode_;
-    std::optional<StageCode> fragmentCode_;
+    // In the order of the stages' bits.
+    static constexpr size_t kStageCount = 5;
+
+    void link(const GraphicsPipeline& library);
+    void compileStages(Device& device, const Allocator& allocator,
+                       const VkGraphicsPipelineCreateInfo& info, PipelineCreation& creation,
+                       Subsets subsets);
+    void makeProgram(Device& device);
+
+    Subsets subsets_ = 0;
+    StaticParts staticParts_;
+    GraphicsState state_;
+    std::array<std::shared_ptr<const SharedStage>, kStageCount> stages_;
     raster::Program program_;
 };
 

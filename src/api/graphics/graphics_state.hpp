@@ -40,12 +40,32 @@ struct GraphicsState {
     std::array<uint32_t, kMaxVertexBindings> vertexStrides{};
 };
 
+// The four parts that a pipeline can be linked from.
+using Subsets = VkGraphicsPipelineLibraryFlagsEXT;
+
+namespace subset {
+inline constexpr Subsets kVertexInput = VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT;
+inline constexpr Subsets kPreRasterization =
+    VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT;
+inline constexpr Subsets kFragmentShader = VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT;
+inline constexpr Subsets kFragmentOutput =
+    VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_OUTPUT_INTERFACE_BIT_EXT;
+inline constexpr Subsets kAll =
+    kVertexInput | kPreRasterization | kFragmentShader | kFragmentOutput;
+}  // namespace subset
+
+void copySubsets(const GraphicsState& from, GraphicsState& to, Subsets subsets);
+
 // The parts of a GraphicsState that a pipeline sets when it is bound: all but its dynamic ones.
 class StaticParts {
 public:
-    explicit StaticParts(const VkPipelineDynamicStateCreateInfo* info);
-
+    // It ignores the states of other subsets.
+    void markDynamic(const VkPipelineDynamicStateCreateInfo* info, Subsets subsets);
+    void link(const StaticParts& library) { dynamicParts_ |= library.dynamicParts_; }
     bool isDynamic(VkDynamicState state) const;
+
+    // Comes after the marking, and before copy().
+    void findRanges();
     void copy(const GraphicsState& from, GraphicsState& to) const;
 
 private:

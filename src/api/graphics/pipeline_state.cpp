@@ -1,6 +1,7 @@
 #include "api/graphics/pipeline_state.hpp"
 
 #include "api/graphics/render_pass.hpp"
+#include "api/newer/structures.hpp"
 #include "api/structures.hpp"
 
 namespace baton::api {
@@ -14,10 +15,15 @@ struct AttachmentKinds {
     bool hasDepthOrStencil = false;
 };
 
-AttachmentKinds attachmentKindsOf(const VkGraphicsPipelineCreateInfo& info) {
+AttachmentKinds attachmentKindsOf(const VkGraphicsPipelineCreateInfo& info, Subsets subsets) {
     if (const RenderPass* pass = RenderPass::fromOptional(info.renderPass)) {
         const Subpass& subpass = pass->subpasses()[info.subpass];
         return {subpass.hasColor(), subpass.depthStencil != VK_ATTACHMENT_UNUSED};
+    }
+
+    // The formats belong to the output subset, and without them there may be any attachment.
+    if ((subsets & subset::kFragmentOutput) == 0) {
+        return {true, true};
     }
 
     const auto* rendering = findInChain<VkPipelineRenderingCreateInfo>(
@@ -58,6 +64,22 @@ void readVertexInput(Device& device, const VkPipelineVertexInputStateCreateInfo&
     }
 }
 
+void readLines(const VkPipelineRasterizationLineStateCreateInfoEXT& info, State& state) {
+    state.hasBresenhamLines =
+        info.lineRasterizationMode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT;
+    state.stipplesLines = info.stippledLineEnable != VK_FALSE;
+    state.lineStipple = {info.lineStippleFactor, info.lineStipplePattern};
+}
+
+void readTessellation(const VkPipelineTessellationStateCreateInfo& info, State& state) {
+    const auto* origin = findInChain<VkPipelineTessellationDomainOriginStateCreateInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO);
+
+    state.patchVertexCount = info.patchControlPoints;
+    state.hasLowerLeftDomain =
+        origin != nullptr && origin->domainOrigin == VK_TESSELLATION_DOMAIN_ORIGIN_LOWER_LEFT;
+}
+
 void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, State& state) {
     state.clampsDepth = info.depthClampEnable != VK_FALSE;
     state.discardsPrimitives = info.rasterizerDiscardEnable != VK_FALSE;
@@ -74,6 +96,14 @@ void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, State
             VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT)) {
         state.choosesDepthClip = true;
         state.clipsDepth = clip->depthClipEnable != VK_FALSE;
+    }
+    if (const auto* lines = findInChain<VkPipelineRasterizationLineStateCreateInfoEXT>(
+            info.pNext, VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT)) {
+        readLines(*lines, state);
+    }
+    if (const auto* stream = findInChain<VkPipelineRasterizationStateStreamCreateInfoEXT>(
+            info.pNext, VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_STREAM_CREATE_INFO_EXT)) {
+        state.rasterizedStream = stream->rasterizationStream;
     }
     if (const auto* provoking =
             findInChain<VkPipelineRasterizationProvokingVertexStateCreateInfoEXT>(
@@ -106,7 +136,6 @@ void readViewports(const VkPipelineViewportStateCreateInfo& info, const StaticPa
 void readMultisampling(const VkPipelineMultisampleStateCreateInfo& info, const StaticParts& parts,
                        State& state) {
     state.samples = info.rasterizationSamples;
-    state.minSampleShading = info.sampleShadingEnable != VK_FALSE ? info.minSampleShading : 0;
     state.alphaToCoverage = info.alphaToCoverageEnable != VK_FALSE;
     state.alphaToOne = info.alphaToOneEnable != VK_FALSE;
 
@@ -162,31 +191,8 @@ void readBlending(const VkPipelineColorBlendStateCreateInfo& info, const StaticP
     }
 }
 
-// A structure may be null when all its state is dynamic.
-void readFragmentState(const VkGraphicsPipelineCreateInfo& info, const StaticParts& parts,
-                       State& state) {
-    const AttachmentKinds attachments = attachmentKindsOf(info);
-
-    if (info.pViewportState != nullptr) {
-        readViewports(*info.pViewportState, parts, state);
-    }
-    if (info.pMultisampleState != nullptr) {
-        readMultisampling(*info.pMultisampleState, parts, state);
-    }
-    if (attachments.hasDepthOrStencil && info.pDepthStencilState != nullptr) {
-        readDepthStencil(*info.pDepthStencilState, state);
-    }
-    if (attachments.hasColor && info.pColorBlendState != nullptr) {
-        readBlending(*info.pColorBlendState, parts, state);
-    }
-}
-
-}  // namespace
-
-GraphicsState readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info,
-                                const StaticParts& parts) {
-    GraphicsState state;
-
+void readVertexInputSubset(Device& device, const VkGraphicsPipelineCreateInfo& info,
+                           const StaticParts& parts, GraphicsState& state) {
     if (!parts.isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT) && info.pVertexInputState != nullptr) {
         readVertexInput(device, *info.pVertexInputState, state);
     }
@@ -195,13 +201,71 @@ GraphicsState readPipelineState(Device& device, const VkGraphicsPipelineCreateIn
         state.raster.restartsPrimitives =
             info.pInputAssemblyState->primitiveRestartEnable != VK_FALSE;
     }
+}
+
+void readPreRasterizationSubset(const VkGraphicsPipelineCreateInfo& info, const StaticParts& parts,
+                                GraphicsState& state) {
+    const bool tessellates = std::ranges::count(std::span(info.pStages, info.stageCount),
+                                                VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT,
+                                                &VkPipelineShaderStageCreateInfo::stage) != 0;
+
+    if (tessellates && info.pTessellationState != nullptr) {
+        readTessellation(*info.pTessellationState, state.raster);
+    }
     if (info.pRasterizationState != nullptr) {
         readRasterization(*info.pRasterizationState, state.raster);
     }
-    if (canRasterize(state, parts)) {
-        readFragmentState(info, parts, state.raster);
+    if (canRasterize(state, parts) && info.pViewportState != nullptr) {
+        readViewports(*info.pViewportState, parts, state.raster);
     }
-    return state;
+}
+
+void readFragmentSubsets(const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
+                         const StaticParts& parts, State& state) {
+    const AttachmentKinds attachments = attachmentKindsOf(info, subsets);
+    const VkPipelineMultisampleStateCreateInfo* multisampling = info.pMultisampleState;
+
+    if (multisampling != nullptr && multisampling->sampleShadingEnable != VK_FALSE) {
+        state.minSampleShading = multisampling->minSampleShading;
+    }
+    if ((subsets & subset::kFragmentShader) != 0 && attachments.hasDepthOrStencil &&
+        info.pDepthStencilState != nullptr) {
+        readDepthStencil(*info.pDepthStencilState, state);
+    }
+    if ((subsets & subset::kFragmentOutput) == 0) {
+        return;
+    }
+
+    if (multisampling != nullptr) {
+        readMultisampling(*multisampling, parts, state);
+    }
+    if (attachments.hasColor && info.pColorBlendState != nullptr) {
+        readBlending(*info.pColorBlendState, parts, state);
+    }
+    if (info.renderPass == VK_NULL_HANDLE) {
+        uint32_t attachment = 0;
+        for (const uint32_t location : colorLocationsIn(info.pNext)) {
+            state.colorLocations[attachment++ % raster::kMaxColorAttachments] =
+                static_cast<uint8_t>(location);
+        }
+    }
+}
+
+}  // namespace
+
+// A structure may be null when all its state is dynamic.
+void readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
+                       const StaticParts& parts, GraphicsState& state) {
+    if ((subsets & subset::kVertexInput) != 0) {
+        readVertexInputSubset(device, info, parts, state);
+    }
+    if ((subsets & subset::kPreRasterization) != 0) {
+        readPreRasterizationSubset(info, parts, state);
+    }
+    if ((subsets & (subset::kFragmentShader | subset::kFragmentOutput)) != 0 &&
+        canRasterize(state, parts)) {
+        readFragmentSubsets(info, subsets, parts, state.raster);
+    }
 }
 
 uint32_t disabledColorsOf(std::span<const VkBool32> enables) {

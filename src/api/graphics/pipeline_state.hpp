@@ -4,9 +4,10 @@
 
 namespace baton::api {
 
-// Reads the state of a create info. It follows no pointer that the specification says is ignored.
-GraphicsState readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info,
-                                const StaticParts& parts);
+// Reads these subsets of a create info. It follows no pointer that the specification says is
+// ignored.
+void readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
+                       const StaticParts& parts, GraphicsState& state);
 
 inline bool canRasterize(const GraphicsState& state, const StaticParts& parts) {
     return !state.raster.discardsPrimitives ||

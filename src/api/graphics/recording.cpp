@@ -2,8 +2,28 @@
 
 #include "api/commands/command_buffer.hpp"
 #include "api/graphics/graphics_pipeline.hpp"
+#include "api/memory/buffer.hpp"
 
 namespace baton::api {
+
+std::span<std::byte> boundBytes(VkBuffer handle, VkDeviceSize offset, VkDeviceSize size) {
+    const Buffer* buffer = Buffer::fromOptional(handle);
+
+    if (buffer == nullptr || offset >= buffer->size()) {
+        return {};
+    }
+    return {buffer->address(offset), std::min(size, buffer->size() - offset)};
+}
+
+void GraphicsRecording::bindIndexBuffer(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                                        VkIndexType type) {
+    const std::span<const std::byte> bytes = boundBytes(buffer, offset, size);
+    const uint32_t wideBytes = type == VK_INDEX_TYPE_UINT16 ? 2 : 4;
+    const uint32_t indexBytes = type == VK_INDEX_TYPE_UINT8_EXT ? 1 : wideBytes;
+
+    inputs_ = nullptr;
+    indexBuffer_ = {bytes.data(), bytes.size() / indexBytes, indexBytes};
+}
 
 void GraphicsRecording::bindPipeline(const Pipeline& pipeline) {
     changeBindings().pipeline = &pipeline;
@@ -56,6 +76,9 @@ const raster::DrawInputs& GraphicsRecording::inputsOfDraw(CommandBuffer& command
             .program();
     exec::CommandStream& stream = commandBuffer.stream();
 
+    if (!program.vertex().exists()) {
+        commandBuffer.refuse(call, "the bound pipeline is a library");
+    }
     if (isIndexed && indexBuffer_.indexBytes == 0) {
         commandBuffer.refuse(call, "no index buffer is bound");
     }
@@ -70,7 +93,8 @@ const raster::DrawInputs& GraphicsRecording::inputsOfDraw(CommandBuffer& command
     }
 
     inputs_ = &stream.keep(raster::DrawInputs{&program, stateCopy_, resources_, attributes_,
-                                              isIndexed ? indexBuffer_ : raster::IndexBuffer()});
+                                              isIndexed ? indexBuffer_ : raster::IndexBuffer(),
+                                              isFeedbackActive_});
     return *inputs_;
 }
 

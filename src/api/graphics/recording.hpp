@@ -2,12 +2,15 @@
 
 #include "api/commands/bindings.hpp"
 #include "api/graphics/graphics_state.hpp"
-#include "raster/draw.hpp"
+#include "raster/geometry/feedback.hpp"
 
 namespace baton::api {
 
 class ImageView;
 class RenderPass;
+
+// Empty for a null buffer, and never past the buffer's end.
+std::span<std::byte> boundBytes(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size);
 
 // From vkCmdBeginRenderPass to vkCmdEndRenderPass.
 struct RenderPassInstance {
@@ -53,9 +56,14 @@ public:
         vertexBuffers_[index] = bytes;
     }
 
-    void bindIndexBuffer(const raster::IndexBuffer& buffer) {
+    void bindIndexBuffer(VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, VkIndexType type);
+
+    // They take effect when feedback begins.
+    raster::FeedbackBuffers& feedbackBuffers() { return feedbackBuffers_; }
+
+    void setFeedbackActive(bool isActive) {
         inputs_ = nullptr;
-        indexBuffer_ = buffer;
+        isFeedbackActive_ = isActive;
     }
 
     // Fails the recording if the draw is outside a pass, or lacks something.
@@ -72,6 +80,8 @@ private:
     GraphicsState state_;
     std::array<std::span<const std::byte>, kMaxVertexBindings> vertexBuffers_;
     raster::IndexBuffer indexBuffer_;
+    raster::FeedbackBuffers feedbackBuffers_;
+    bool isFeedbackActive_ = false;
     RenderPassInstance renderPass_;
 
     const raster::DrawInputs* inputs_ = nullptr;

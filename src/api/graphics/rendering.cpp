@@ -5,8 +5,10 @@
 #include "api/image/image.hpp"
 #include "api/image/image_view.hpp"
 #include "api/memory/read_only_import.hpp"
+#include "api/newer/structures.hpp"
 #include "api/poison/attachments.hpp"
 #include "base/poison.hpp"
+#include "exec/control_commands.hpp"
 #include "exec/graphics/pass_commands.hpp"
 #include "generated/prototypes.hpp"
 
@@ -74,6 +76,13 @@ raster::Attachment attachmentOf(CommandBuffer& commandBuffer, const char* call,
     return attachment;
 }
 
+// Shaders see memory, which a load operation's clear would reach only at the first barrier.
+bool isClearedAndMayBeRead(Device& device, const VkRenderingAttachmentInfo& info) {
+    return info.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR &&
+           (info.imageLayout == VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT ||
+            allowsLocalRead(device.features(), info.imageLayout));
+}
+
 void recordClear(VkCommandBuffer commandBuffer, uint32_t attachment, const VkClearValue& value,
                  std::span<const VkClearRect> rects) {
     for (const VkClearRect& rect : rects) {
@@ -90,9 +99,11 @@ void beginRendering(CommandBuffer& commandBuffer, const VkRenderingInfo& info, c
     pass.target.poisonWord = kPoisonWord;
     pass.instructions = instructionSetOf(commandBuffer.device());
 
+    bool clearsAtOnce = false;
     const auto attach = [&](uint32_t index, const VkRenderingAttachmentInfo* attachment,
                             VkImageAspectFlags aspect) {
         if (attachment != nullptr) {
+            clearsAtOnce |= isClearedAndMayBeRead(commandBuffer.device(), *attachment);
             pass.target.attachments[index] =
                 attachmentOf(commandBuffer, call, *attachment, aspect, info.flags);
             pass.subject = pass.subject != nullptr ? pass.subject
@@ -116,6 +127,10 @@ void beginRendering(CommandBuffer& commandBuffer, const VkRenderingInfo& info, c
         orderPasses(commandBuffer);
     }
     commandBuffer.beginPass(appendPass(commandBuffer, pass), info.viewMask);
+
+    if (clearsAtOnce) {
+        commandBuffer.stream().append(exec::Barrier{});
+    }
 }
 
 void orderPasses(CommandBuffer& commandBuffer) {

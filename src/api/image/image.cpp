@@ -5,6 +5,7 @@
 #include "api/image/format_queries.hpp"
 #include "api/memory/device_memory.hpp"
 #include "api/memory/memory_queries.hpp"
+#include "api/newer/structures.hpp"
 #include "api/present/swapchain.hpp"
 #include "api/structures.hpp"
 #include "base/text/log.hpp"
@@ -158,6 +159,7 @@ VkResult BindImageMemory2(VkDevice device, uint32_t bindInfoCount,
                 .bind(Image::from(info.image), presentable->imageIndex);
         } else {
             BindImageMemory(device, info.image, info.memory, info.memoryOffset);
+            reportBindResult(info.pNext, VK_SUCCESS);
         }
     }
     return VK_SUCCESS;

@@ -3,6 +3,7 @@
 #include "api/device/limits.hpp"
 #include "api/memory/device_memory.hpp"
 #include "api/memory/memory_queries.hpp"
+#include "api/newer/structures.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -81,6 +82,7 @@ VkResult BindBufferMemory2(VkDevice device, uint32_t bindInfoCount,
                            const VkBindBufferMemoryInfo* pBindInfos) {
     for (const VkBindBufferMemoryInfo& info : std::span(pBindInfos, bindInfoCount)) {
         BindBufferMemory(device, info.buffer, info.memory, info.memoryOffset);
+        reportBindResult(info.pNext, VK_SUCCESS);
     }
     return VK_SUCCESS;
 }

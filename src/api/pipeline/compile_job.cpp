@@ -17,6 +17,12 @@ shader::Stage stageOf(VkShaderStageFlagBits stage) {
     switch (stage) {
         case VK_SHADER_STAGE_VERTEX_BIT:
             return shader::Stage::Vertex;
+        case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT:
+            return shader::Stage::Control;
+        case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
+            return shader::Stage::Evaluation;
+        case VK_SHADER_STAGE_GEOMETRY_BIT:
+            return shader::Stage::Geometry;
         case VK_SHADER_STAGE_FRAGMENT_BIT:
             return shader::Stage::Fragment;
         default:
@@ -33,6 +39,18 @@ uint32_t subgroupOrderOf(const Settings& settings, VkShaderStageFlagBits stage) 
     return settings.groupOrder == GroupOrder::Reverse
                ? 1
                : 1 + static_cast<uint32_t>(Random(settings.groupOrderSeed).below(kMostSubgroups));
+}
+
+// A stage without a module has its code in its chain.
+std::span<const uint32_t> spirvOf(const VkPipelineShaderStageCreateInfo& stage) {
+    if (const ShaderModule* module = ShaderModule::fromOptional(stage.module)) {
+        return module->words();
+    }
+
+    const auto* info = findInChain<VkShaderModuleCreateInfo>(
+        stage.pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
+    return info != nullptr ? std::span(info->pCode, info->codeSize / sizeof(uint32_t))
+                           : std::span<const uint32_t>();
 }
 
 shader::CompileOptions compileOptions(Device& device,
@@ -82,10 +100,10 @@ CompileJob::CompileJob(Device& device, const Allocator& allocator, const char* c
     : device_(device),
       allocator_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
       call_(call),
-      module_(ShaderModule::from(stage.module)),
+      module_(ShaderModule::fromOptional(stage.module)),
       specializations_(allocator_),
       request_{
-          .spirv = ShaderModule::from(stage.module).words(),
+          .spirv = spirvOf(stage),
           .entryPoint = stage.pName,
           .layout = PipelineLayout::from(layout).forCompiler(),
           .options = compileOptions(device, stage),
@@ -147,7 +165,9 @@ Vector<std::byte> CompileJob::compile() const {
 
 void CompileJob::refuse(std::string_view reason) const {
     device_.refuse(std::string(call_) + ": entry point " + quoted(request_.entryPoint) + " of " +
-                   std::string(module_.describe().view()) + ": " + printable(reason));
+                   (module_ != nullptr ? std::string(module_->describe().view())
+                                       : "a stage without a module") +
+                   ": " + printable(reason));
 }
 
 }  // namespace baton::api

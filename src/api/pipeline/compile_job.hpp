@@ -25,7 +25,7 @@ private:
     Device& device_;
     const Allocator allocator_;
     const char* call_;
-    const Named& module_;
+    const Named* module_;
     Vector<shader::Specialization> specializations_;
     shader::CompileRequest request_;
 };

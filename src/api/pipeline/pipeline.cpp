@@ -1,6 +1,7 @@
 #include "api/pipeline/pipeline.hpp"
 
 #include "api/graphics/graphics_pipeline.hpp"
+#include "api/newer/structures.hpp"
 #include "api/pipeline/compute_pipeline.hpp"
 #include "generated/prototypes.hpp"
 
@@ -23,7 +24,7 @@ PipelineCreation::PipelineCreation(const char* call, PipelineCache* cache,
                                    VkPipelineCreateFlags flags, const void* chain)
     : call_(call),
       cache_(cache),
-      flags_(flags),
+      flags_(pipelineFlagsIn(chain, flags)),
       feedback_(findInChain<VkPipelineCreationFeedbackCreateInfo>(
           chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO)),
       startNs_(monotonicNs()) {

@@ -41,6 +41,12 @@ public:
     const char* call() const { return call_; }
     PipelineCache* cache() const { return cache_; }
 
+    bool isLibrary() const { return (flags_ & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) != 0; }
+
+    bool stopsOthersOnFailure() const {
+        return (flags_ & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
+    }
+
     bool mayCompile() const {
         return (flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
     }
@@ -82,7 +88,7 @@ VkResult createPipelines(const char* call, VkDevice device, VkPipelineCache cach
             }
         } catch (const Error& error) {
             outcome = outcome < VK_SUCCESS ? outcome : error.result;
-            hasStopped = (info.flags & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
+            hasStopped = creation.stopsOthersOnFailure();
         }
     }
     return outcome;

@@ -6,17 +6,23 @@
 #include "api/memory/read_only_import.hpp"
 #include "exec/query/query_commands.hpp"
 #include "generated/prototypes.hpp"
+#include "shader/graphics_stage.hpp"
 
 namespace baton::api {
 namespace {
 
-// A timestamp has one value too.
+// Those of stream 0. A timestamp has one value too.
 uint32_t statisticsOf(const VkQueryPoolCreateInfo& info) {
-    constexpr uint32_t kSamples = 1U << kSamplesPassed;
-
-    return info.queryType == VK_QUERY_TYPE_PIPELINE_STATISTICS
-               ? info.pipelineStatistics & (kSamples - 1)
-               : kSamples;
+    switch (info.queryType) {
+        case VK_QUERY_TYPE_PIPELINE_STATISTICS:
+            return info.pipelineStatistics & ((1U << kSamplesPassed) - 1);
+        case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT:
+            return 1U << kPrimitivesWritten | 1U << kPrimitivesNeeded;
+        case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT:
+            return 1U << kPrimitivesGenerated;
+        default:
+            return 1U << kSamplesPassed;
+    }
 }
 
 class QueryPool : public ObjectOf<QueryPool, VkQueryPool> {
@@ -76,13 +82,15 @@ exec::Placement measuringAfter(exec::Stages stages) {
 
 template <typename Command>
 void recordOnQuery(VkCommandBuffer handle, VkQueryPool queryPool, uint32_t query,
-                   exec::Stages follows = kCountedStages) {
+                   exec::Stages follows = kCountedStages, uint32_t stream = 0) {
     CommandBuffer& commandBuffer = CommandBuffer::from(handle);
     QueryPool& pool = QueryPool::from(queryPool);
     const uint32_t views = std::max(std::popcount(commandBuffer.viewMask()), 1);
 
-    appendPlaced(commandBuffer, measuringAfter(follows),
-                 Command{{{}, pool.queries(query, views), pool.statistics()}});
+    appendPlaced(
+        commandBuffer, measuringAfter(follows),
+        Command{
+            {{}, pool.queries(query, views), pool.statistics() << stream % shader::kMaxStreams}});
 }
 
 }  // namespace
@@ -149,6 +157,16 @@ void CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_
 
 void CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query) {
     recordOnQuery<exec::EndQuery>(commandBuffer, queryPool, query);
+}
+
+void CmdBeginQueryIndexedEXT(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query,
+                             VkQueryControlFlags /*flags*/, uint32_t index) {
+    recordOnQuery<exec::BeginQuery>(commandBuffer, queryPool, query, kCountedStages, index);
+}
+
+void CmdEndQueryIndexedEXT(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query,
+                           uint32_t index) {
+    recordOnQuery<exec::EndQuery>(commandBuffer, queryPool, query, kCountedStages, index);
 }
 
 void CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits pipelineStage,

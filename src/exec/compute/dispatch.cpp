@@ -211,7 +211,7 @@ private:
 void runDispatch(Context& context, const char* command, const Kernel& kernel,
                  const shader::DispatchArguments& arguments) {
     const uint64_t groupCount = countGroups(arguments.groupCount);
-    if (groupCount == 0) {
+    if (groupCount == 0 || context.skipsWork()) {
         return;
     }
 

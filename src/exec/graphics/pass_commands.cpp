@@ -4,25 +4,14 @@
 
 #include "exec/context.hpp"
 #include "exec/control_commands.hpp"
-#include "raster/renderer.hpp"
+#include "exec/graphics/queue_renderer.hpp"
 #include "shader/float_mode.hpp"
 
 namespace baton::exec {
 namespace {
 
-struct Graphics {
-    raster::Renderer renderer;
-    bool isInPass = false;
-};
-
 void loseForWantOfMemory(Context& context) {
     context.runtime().lose("the system refused the memory for a render pass");
-}
-
-// Null outside a pass, where a program may have wrongly executed a secondary buffer's draws.
-raster::Renderer* rendererInPass(Context& context) {
-    auto* graphics = context.graphics().get<Graphics>();
-    return graphics != nullptr && graphics->isInPass ? &graphics->renderer : nullptr;
 }
 
 // One execution of a pass.
@@ -95,13 +84,6 @@ private:
     raster::Renderer& renderer_;
 };
 
-template <typename T>
-T readFromDevice(Context& context, const std::byte* address) {
-    T value;
-    std::memcpy(&value, context.fetchedArguments().find(address, sizeof(value)), sizeof(value));
-    return value;
-}
-
 raster::DrawRange indirectRange(Context& context, const std::byte* parameters, bool isIndexed,
                                 uint32_t drawIndex) {
     if (isIndexed) {
@@ -118,7 +100,7 @@ raster::DrawRange indirectRange(Context& context, const std::byte* parameters, b
 }  // namespace
 
 void RenderPass::run(Context& context) const {
-    auto* graphics = context.graphics().get<Graphics>();
+    auto* graphics = context.graphics().get<QueueRenderer>();
 
     if (graphics == nullptr) {
         loseForWantOfMemory(context);
@@ -130,13 +112,13 @@ void RenderPass::run(Context& context) const {
 }
 
 void Draw::run(Context& context) const {
-    if (raster::Renderer* renderer = rendererInPass(context)) {
+    if (raster::Renderer* renderer = rendererForDraw(context)) {
         renderer->draw(*inputs, range);
     }
 }
 
 void DrawIndirect::run(Context& context) const {
-    raster::Renderer* renderer = rendererInPass(context);
+    raster::Renderer* renderer = rendererForDraw(context);
     const uint32_t count = drawCount != nullptr
                                ? std::min(readFromDevice<uint32_t>(context, drawCount), mostDraws)
                                : mostDraws;
@@ -149,7 +131,7 @@ void DrawIndirect::run(Context& context) const {
 }
 
 void ClearAttachment::run(Context& context) const {
-    if (raster::Renderer* renderer = rendererInPass(context)) {
+    if (raster::Renderer* renderer = rendererForDraw(context)) {
         renderer->clear(region);
     }
 }

@@ -2,7 +2,7 @@
 
 import re
 
-from registry import Command, Registry, read_list, translate
+from registry import Command, Registry, is_offered_version, read_list, translate
 
 LEVELS = {"VkInstance": "Instance", "VkPhysicalDevice": "PhysicalDevice"}
 
@@ -154,12 +154,14 @@ def table_row(registry: Registry, command: Command, name: str) -> str:
              for extension in registry.extensions}
     condition = ",".join(f"({part})" for part in command.conditions[name])
     test = translate(condition, terms, "true", "false", (" && ", " || "))
+    core = [part for part in command.conditions[name] if is_offered_version(part)]
+    minor = core[0].rpartition("_")[2] if core else "0"
     level = "Global" if command.is_global else LEVELS.get(command.parameters[0].type, "Device")
     checked = f"&addressOf<&check{command.short_name}>" if command.name in CHECKED else "nullptr"
 
     return (f'    {{"{name}", Level::{level}, &addressOf<&enter{command.short_name}>, '
             f"[]([[maybe_unused]] const api::ExtensionSet& enabled) {{ return {test}; }}, "
-            f"{checked}}},\n")
+            f"{checked}, {minor}}},\n")
 
 
 def source(registry: Registry) -> str:

@@ -101,7 +101,8 @@ class Registry:
                  if node.get("supported") != "disabled"}
         # The extensions that are newer than these headers.
         self.left_out = [words[0] for words in listed
-                         if "newer" in words and words[0] not in known]
+                         if ("newer" in words and words[0] not in known)
+                         or ("current" in words and "VK_KHR_maintenance8" not in known)]
         self.extensions = [self._read_extension(words) for words in listed
                            if words[0] not in self.left_out]
         self.commands = self._read_commands()

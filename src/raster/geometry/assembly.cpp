@@ -1,40 +1,47 @@
 #include "raster/geometry/assembly.hpp"
 
-#include "raster/geometry/indices.hpp"
+#include <numeric>
 
 namespace baton::raster {
 
-void Assembly::assemble(const Piece& piece, LocalTally& tally) {
+void Assembly::assemble(const Piece& piece, PrimitiveList::Form form, LocalTally& tally) {
+    const Topology topology = topologyOf(*piece.job);
+
     vertexCount = 0;
-    primitiveCount = 0;
+    primitives.start(
+        form, form == PrimitiveList::Form::Corners ? topology.cornerCount : topology.vertexCount);
 
     withIndices(*piece.job, [&](const auto& indices) {
         for (uint32_t i = 0; i < piece.instanceCount; ++i) {
-            addInstance(piece, indices, piece.firstInstance + i, tally);
+            const uint32_t firstVertex = vertexCount;
+
+            addInstance(piece, form, indices, tally);
+            std::fill(&instanceIndices[firstVertex], &instanceIndices[vertexCount],
+                      piece.job->range.firstInstance + piece.firstInstance + i);
         }
     });
 
-    tally.add(kInputPrimitives, primitiveCount);
+    tally.add(kInputPrimitives, primitives.count);
     tally.add(kVertexInvocations, vertexCount);
-    if (primitiveCount != 0) {
-        pad();
+
+    if (vertexCount != 0) {
+        std::fill_n(&vertexIndices[vertexCount], kMaxLanes, vertexIndices[vertexCount - 1]);
+        std::fill_n(&instanceIndices[vertexCount], kMaxLanes, instanceIndices[vertexCount - 1]);
     }
 }
 
 template <typename Indices>
-void Assembly::addInstance(const Piece& piece, const Indices& indices, uint32_t instance,
+void Assembly::addInstance(const Piece& piece, PrimitiveList::Form form, const Indices& indices,
                            LocalTally& tally) {
-    const State& state = *piece.job->plan->state;
-    const Topology topology = Topology::of(state.topology);
-    const bool isPlainList =
-        topology.kind == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST && !state.provokesWithLast;
-    const auto offset = static_cast<uint32_t>(piece.job->range.vertexOffset);
+    const Job& job = *piece.job;
+    const Topology topology = topologyOf(job);
+    const bool provokesWithLast = job.plan->state->provokesWithLast;
+    const auto offset = static_cast<uint32_t>(job.range.vertexOffset);
 
     // Locals, which the stores below cannot alias.
     const Indices source = indices;
     const uint32_t firstVertex = vertexCount;
     uint32_t vertices = vertexCount;
-    uint32_t primitives = primitiveCount;
 
     // Without a branch, since whether a vertex is new is hard to predict.
     const auto place = [&](uint32_t position) {
@@ -49,39 +56,45 @@ void Assembly::addInstance(const Piece& piece, const Indices& indices, uint32_t 
         return static_cast<uint16_t>(found);
     };
 
+    const auto addPlainTriangles = [&](uint32_t runStart, uint32_t first, uint32_t end,
+                                       uint32_t id) {
+        uint16_t* added = &primitives.vertices[3 * primitives.count];
+
+        for (uint32_t position = runStart + 3 * first; position != runStart + 3 * end; ++position) {
+            *added++ = place(position);
+        }
+        std::iota(&primitives.ids[primitives.count],
+                  &primitives.ids[primitives.count + end - first], id);
+        primitives.count += end - first;
+    };
+
     const auto addRun = [&](uint32_t runStart, uint32_t first, uint32_t end, uint32_t id) {
         for (uint32_t primitive = first; primitive < end; ++primitive) {
-            std::array<uint16_t, 3>& added = corners[primitives];
+            uint16_t* added = primitives.add(id++, primitive != 0 && topology.step == 1);
+            const auto corners = topology.cornersOf(primitive, provokesWithLast);
 
-            if (isPlainList) {
-                const uint32_t start = runStart + 3 * primitive;
-                added[0] = place(start);
-                added[1] = place(start + 1);
-                added[2] = place(start + 2);
-            } else {
-                const auto places = topology.cornersOf(primitive, state.provokesWithLast);
-                for (uint32_t corner = 0; corner < topology.cornerCount; ++corner) {
-                    added[corner] = place(runStart + places[corner]);
-                }
+            const uint32_t next = runStart + primitive * topology.step + topology.vertexCount;
+            const bool isLast =
+                topology.kind == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY &&
+                (job.range.count - next < 2 || source.endOfRun(next, next + 2) != next + 2);
+
+            for (uint32_t vertex = 0; vertex < primitives.vertexCount; ++vertex) {
+                added[vertex] = place(runStart + (form == PrimitiveList::Form::Corners
+                                                      ? corners[vertex]
+                                                      : topology.vertexOf(primitive, vertex, isLast,
+                                                                          provokesWithLast)));
             }
-            primitiveIds[primitives++] = id++;
         }
     };
 
     IndexCursor cursor = piece.start;
-    tally.add(kInputVertices, cursor.advance(source, topology, piece.endPosition, addRun));
+    const bool isPlain = topology.kind == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST &&
+                         (!provokesWithLast || form == PrimitiveList::Form::AllVertices);
 
-    std::fill(&instanceIndices[firstVertex], &instanceIndices[vertices],
-              piece.job->range.firstInstance + instance);
-    cornerCount = topology.cornerCount;
+    tally.add(kInputVertices,
+              isPlain ? cursor.advance(source, topology, piece.endPosition, addPlainTriangles)
+                      : cursor.advance(source, topology, piece.endPosition, addRun));
     vertexCount = vertices;
-    primitiveCount = primitives;
-}
-
-void Assembly::pad() {
-    std::fill_n(&vertexIndices[vertexCount], kMaxLanes, vertexIndices[vertexCount - 1]);
-    std::fill_n(&instanceIndices[vertexCount], kMaxLanes, instanceIndices[vertexCount - 1]);
-    std::fill_n(&corners[primitiveCount], kMaxLanes, corners[primitiveCount - 1]);
 }
 
 }  // namespace baton::raster

@@ -9,27 +9,58 @@ namespace baton::raster {
 inline constexpr uint32_t kMaxPiecePrimitives = kLargePiecePrimitives + 2 * kMaxLanes;
 inline constexpr uint32_t kMaxPieceVertices = 3 * kMaxPiecePrimitives;
 
-// It needs no initialisation. Past their counts, the arrays repeat their last element for a vector.
+// Primitives, whose vertices are numbered from zero. It needs no initialisation.
+struct PrimitiveList {
+    enum class Form : uint8_t {
+        // As Topology::cornersOf() gives them, with room for three.
+        Corners,
+        // As Topology::vertexOf() gives them.
+        AllVertices,
+    };
+
+    void start(Form form, uint32_t verticesOfEach) {
+        count = 0;
+        vertexCount = verticesOfEach;
+        stride = form == Form::Corners ? 3 : verticesOfEach;
+    }
+
+    const uint16_t* verticesOf(uint32_t primitive) const { return &vertices[primitive * stride]; }
+
+    // The caller fills in the vertices.
+    uint16_t* add(uint32_t id, bool continuesStrip) {
+        ids[count] = id;
+        continuesStrips[count] = continuesStrip;
+        return &vertices[count++ * stride];
+    }
+
+    // Adds a vector's worth of primitives past the count, for vector code to read.
+    void pad() { std::fill_n(&vertices[count * stride], 3 * kMaxLanes, uint16_t{0}); }
+
+    uint32_t count;
+    uint32_t vertexCount;
+    uint32_t stride;
+    std::array<uint16_t, kMaxPieceVertices> vertices;
+    std::array<uint32_t, kMaxPiecePrimitives> ids;
+    // Only for lines.
+    std::array<bool, kMaxPiecePrimitives> continuesStrips;
+};
+
+// It needs no initialisation.
 class Assembly {
 public:
-    void assemble(const Piece& piece, LocalTally& tally);
+    void assemble(const Piece& piece, PrimitiveList::Form form, LocalTally& tally);
 
     uint32_t vertexCount;
-    // With the draw's offsets added.
+    // With the draw's offsets added. Past the count, they repeat the last for a vector.
     std::array<uint32_t, kMaxPieceVertices> vertexIndices;
     std::array<uint32_t, kMaxPieceVertices> instanceIndices;
 
-    uint32_t cornerCount;
-    uint32_t primitiveCount;
-    // Each primitive's vertices, as places in the arrays above.
-    std::array<std::array<uint16_t, 3>, kMaxPiecePrimitives> corners;
-    std::array<uint32_t, kMaxPiecePrimitives> primitiveIds;
+    PrimitiveList primitives;
 
 private:
     template <typename Indices>
-    void addInstance(const Piece& piece, const Indices& indices, uint32_t instance,
+    void addInstance(const Piece& piece, PrimitiveList::Form form, const Indices& indices,
                      LocalTally& tally);
-    void pad();
 
     // Where a vertex was last put, by the low bits of its index. An entry counts only if that place
     // holds the vertex, so the table is never cleared.

@@ -63,7 +63,8 @@ public:
         polygon.count = outline_.count >= vertices_.size() ? outline_.count : 0;
         for (uint32_t i = 0; i < polygon.count; ++i) {
             polygon.corners[i] = {project(outline_.vertices[i]),
-                                  varyingsAt(outline_.vertices[i], memory)};
+                                  varyingsAt(outline_.vertices[i], memory),
+                                  pointSizeAt(outline_.vertices[i])};
         }
     }
 
@@ -102,15 +103,23 @@ private:
         return false;
     }
 
-    double userDistance(const ClipVertex& vertex, uint32_t index) const {
-        double distance = 0;
+    double outputAt(const ClipVertex& vertex, uint32_t kept) const {
+        double sum = 0;
 
         for (size_t corner = 0; corner < vertices_.size(); ++corner) {
-            if (vertex.weights[corner] != 0) {
-                distance += vertex.weights[corner] * output(corner, kKeptDistances + index);
-            }
+            sum += vertex.weights[corner] != 0 ? vertex.weights[corner] * output(corner, kept) : 0;
         }
+        return sum;
+    }
+
+    double userDistance(const ClipVertex& vertex, uint32_t index) const {
+        const double distance = outputAt(vertex, kKeptDistances + index);
         return std::isnan(distance) ? -1 : std::clamp(distance, -1e300, 1e300);
+    }
+
+    float pointSizeAt(const ClipVertex& vertex) const {
+        const bool hasSize = plan_.program->last().output(shader::kSlotPointSize) != 0;
+        return hasSize ? static_cast<float>(outputAt(vertex, kKeptPointSize)) : 1;
     }
 
     double distanceTo(uint32_t plane, const ClipVertex& vertex) const {

@@ -9,6 +9,7 @@ namespace baton::raster {
 struct Corner {
     ScreenVertex screen;
     const uint32_t* varyings;
+    float pointSize;
 };
 
 // A convex polygon, a line or a point. Every corner has the flat varyings of the provoking vertex.

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <limits>
 
+#include "raster/geometry/topology.hpp"
 #include "raster/job.hpp"
 
 namespace baton::raster {
@@ -11,7 +12,8 @@ namespace baton::raster {
 template <typename Index>
 class StoredIndices {
 public:
-    explicit StoredIndices(const Job& job) : restarts_(job.plan->state->restartsPrimitives) {
+    explicit StoredIndices(const Job& job)
+        : restarts_(job.plan->state->restartsPrimitives && !job.plan->program->tessellates()) {
         const IndexBuffer& buffer = job.inputs->indices;
         const uint64_t skipped = std::min<uint64_t>(job.range.firstIndex, buffer.count);
 
@@ -63,5 +65,46 @@ void withIndices(const Job& job, const Action& action) {
             return action(StoredIndices<uint32_t>(job));
     }
 }
+
+// Tessellation takes patches, whatever the state says.
+inline Topology topologyOf(const Job& job) {
+    const State& state = *job.plan->state;
+
+    return Topology::of(
+        job.plan->program->tessellates() ? VK_PRIMITIVE_TOPOLOGY_PATCH_LIST : state.topology,
+        std::clamp(state.patchVertexCount, 1U, shader::kMaxPatchVertices));
+}
+
+// A place in one instance of a draw.
+struct IndexCursor {
+    uint32_t position = 0;
+    // Just after the last restart.
+    uint32_t runStart = 0;
+    uint32_t primitiveId = 0;
+
+    // Moves to `end`, and calls `visit(runStart, firstPrimitive, endPrimitive, firstId)` for the
+    // primitives of each run whose last index it passes. Returns how many indices were no restart.
+    template <typename Indices, typename Visit>
+    uint32_t advance(const Indices& indices, const Topology& topology, uint32_t end,
+                     const Visit& visit) {
+        uint32_t vertexCount = 0;
+
+        while (position < end) {
+            const uint32_t runEnd = indices.endOfRun(position, end);
+            const uint32_t first = topology.primitivesIn(position - runStart);
+            const uint32_t last = topology.primitivesIn(runEnd - runStart);
+
+            visit(runStart, first, last, primitiveId);
+            primitiveId += last - first;
+            vertexCount += runEnd - position;
+            position = runEnd;
+
+            if (runEnd < end) {
+                runStart = ++position;
+            }
+        }
+        return vertexCount;
+    }
+};
 
 }  // namespace baton::raster

@@ -5,6 +5,20 @@
 
 namespace baton::raster {
 
+// Vertices as a stage has them: 16 to a record.
+struct VertexRecords {
+    LaneWords* recordOf(uint32_t vertex) const { return records + vertex / kMaxLanes * rowCount; }
+
+    // Row 0 stands for an output that the stage does not write.
+    uint32_t output(uint32_t vertex, Row row) const {
+        return row != 0 ? recordOf(vertex)[row].lane[vertex % kMaxLanes] : 0;
+    }
+
+    LaneWords* records;
+    uint32_t rowCount;
+    uint32_t count;
+};
+
 // The planes that a vertex is outside of.
 enum ClipCode : uint32_t {
     kBelowX = 1U << 0,

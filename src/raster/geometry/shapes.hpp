@@ -34,17 +34,29 @@ public:
     ShapeWriter(const Plan& plan, Binner& binner, Identity identity)
         : plan_(plan), binner_(binner), identity_(identity) {}
 
-    void addPoint(const Corner& centre, float size);
-    void addLine(const Corner& start, const Corner& end);
+    void addPoint(const Corner& centre);
+
+    // The provoking end comes first. It takes the stipple's counter, and returns it moved on.
+    float addLine(const Corner& provoking, const Corner& other, float stippleCounter);
 
     // As the polygon mode says, unless it is culled.
-    void addOutline(const Polygon& polygon, float pointSize);
+    void addOutline(const Polygon& polygon);
 
 private:
     using Coordinates = std::array<int32_t, 4>;
 
-    void add(const Coordinates& x, const Coordinates& y, const Corner& start, const Corner& end,
-             const std::array<float, 4>& weightSlopes);
+    // What the fragments of a line or a point are interpolated from.
+    struct Source {
+        const Corner& provoking;
+        const Corner& other;
+        std::array<float, 4> weightSlopes;
+    };
+
+    float addRectangularLine(const ScreenVertex& from, const ScreenVertex& to, const Source& source,
+                             float counter);
+    float addBresenhamLine(const ScreenVertex& from, const ScreenVertex& to, const Source& source,
+                           float counter);
+    void add(const Coordinates& x, const Coordinates& y, const Rect& limits, const Source& source);
 
     const Plan& plan_;
     Binner& binner_;

@@ -17,9 +17,23 @@ Corners rotated(Corners corners, uint32_t last, bool provokesWithLast) {
     return {corners[last], corners[(last + 1) % 3], corners[(last + 2) % 3]};
 }
 
+// Corners and the vertices across from their edges alternate.
+uint32_t vertexOfAdjacentStrip(uint32_t primitive, uint32_t vertex, bool isLast,
+                               bool provokesWithLast) {
+    const uint32_t start = 2 * primitive;
+    const uint32_t before = primitive == 0 ? 1 : start - 2;
+    const uint32_t after = start + (isLast ? 5 : 6);
+
+    if (primitive % 2 == 0) {
+        return std::array{start, before, start + 2, after, start + 4, start + 3}[vertex];
+    }
+    const std::array places{start, start + 3, start + 4, after, start + 2, before};
+    return places[provokesWithLast ? (vertex + 4) % 6 : vertex];
+}
+
 }  // namespace
 
-Topology Topology::of(VkPrimitiveTopology kind) {
+Topology Topology::of(VkPrimitiveTopology kind, uint32_t patchVertexCount) {
     switch (kind) {
         case VK_PRIMITIVE_TOPOLOGY_LINE_LIST:
             return {kind, 2, 2, 2};
@@ -38,6 +52,8 @@ Topology Topology::of(VkPrimitiveTopology kind) {
             return {kind, 3, 6, 6};
         case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY:
             return {kind, 3, 6, 2};
+        case VK_PRIMITIVE_TOPOLOGY_PATCH_LIST:
+            return {kind, 1, patchVertexCount, patchVertexCount};
         default:
             return {VK_PRIMITIVE_TOPOLOGY_POINT_LIST, 1, 1, 1};
     }
@@ -65,6 +81,19 @@ Corners Topology::cornersOf(uint32_t primitive, bool provokesWithLast) const {
             return rotated({start + 1, start + 2, 0}, 1, provokesWithLast);
         default:
             return {start};
+    }
+}
+
+uint32_t Topology::vertexOf(uint32_t primitive, uint32_t vertex, bool isLastOfRun,
+                            bool provokesWithLast) const {
+    switch (kind) {
+        case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP:
+        case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN:
+            return cornersOf(primitive, provokesWithLast)[cornerAt(vertex, 3, provokesWithLast)];
+        case VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY:
+            return vertexOfAdjacentStrip(primitive, vertex, isLastOfRun, provokesWithLast);
+        default:
+            return primitive * step + vertex;
     }
 }
 

@@ -26,13 +26,13 @@ public:
             uncleared_ = changed_ = pass_.cleared;
         }
 
-        const BinBlock* own = task_.blocks;
-        const BinBlock* wide = task_.wideBlocks;
+        const OrderedNode* own = task_.blocks;
+        const OrderedNode* wide = task_.wideBlocks;
         while ((own != nullptr || wide != nullptr) && !tile_.worker.host.isStopping()) {
             const bool isWide = own == nullptr || (wide != nullptr && wide->order < own->order);
-            const BinBlock*& block = isWide ? wide : own;
+            const OrderedNode*& block = isWide ? wide : own;
 
-            drawBlock(*block, isWide);
+            drawBlock(static_cast<const BinBlock&>(*block), isWide);
             block = block->next;
         }
 

@@ -13,8 +13,8 @@ inline constexpr Coverage kFirstQuad = 0xf * kEverySample;
 // perX * x + perY * y + atCorner[sample] is not negative.
 template <uint32_t kSamples>
 struct Edge {
-    [[gnu::always_inline]] void set(const Tile& tile, int32_t fromX, int32_t fromY, int32_t toX,
-                                    int32_t toY) {
+    [[gnu::always_inline]] void set(const Tile& tile, bool atCentres, int32_t fromX, int32_t fromY,
+                                    int32_t toX, int32_t toY) {
         // Beyond this, the sign is the same all over the tile.
         constexpr int64_t kFar = 1 << 30;
 
@@ -28,7 +28,7 @@ struct Edge {
 
 #pragma GCC unroll 4
         for (uint32_t sample = 0; sample < kSamples; ++sample) {
-            const SampleOffset offset = sampleOffset(kSamples, sample);
+            const SampleOffset offset = sampleOffset(atCentres ? 1 : kSamples, sample);
             const int64_t value =
                 atPixelCorner + int64_t{perX} * offset.x + int64_t{perY} * offset.y;
             atCorner[sample] =
@@ -73,8 +73,8 @@ public:
         : tile_(tile), plan_(plan), primitive_(primitive), counts_(counts) {
         unrolled<kEdges>([&]<uint32_t kFrom>() BATON_SIMD_LAMBDA {
             constexpr uint32_t kTo = (kFrom + 1) % kEdges;
-            edges_[kFrom].set(tile, primitive.x[kFrom], primitive.y[kFrom], primitive.x[kTo],
-                              primitive.y[kTo]);
+            edges_[kFrom].set(tile, kEdges == 4 && plan.coversWholePixels, primitive.x[kFrom],
+                              primitive.y[kFrom], primitive.x[kTo], primitive.y[kTo]);
             inFirstPart_[kFrom] =
                 columnsOfPart(0) * edges_[kFrom].perX + rowsOfPart(0) * edges_[kFrom].perY;
         });

@@ -6,17 +6,6 @@
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
-// Consecutive records, with the indices of their vertices.
-struct VertexBatch {
-    LaneWords* records;
-    uint32_t rowCount;
-    uint32_t vertexCount;
-    const uint32_t* vertexIndices;
-    const uint32_t* instanceIndices;
-
-    LaneWords* recordOf(uint32_t vertex) const { return records + vertex / kMaxLanes * rowCount; }
-};
-
 BATON_SIMD_INLINE uint32_t partOfVertex(uint32_t vertex) {
     return vertex % kMaxLanes / kLanes;
 }
@@ -57,15 +46,14 @@ inline void divideInstances(const uint32_t* instances, uint32_t firstInstance, u
 }
 
 inline void fetchAttribute(const Job& job, const VertexAttribute& attribute,
-                           const VertexBatch& batch) {
+                           const VertexRecords& batch, const uint32_t* indices) {
     const Row* rows = &job.plan->program->vertex().interface.inputRows[4 * attribute.location];
     const uint32_t plainCount = plainElementCount(attribute);
     const std::byte* address = attribute.address;
     const size_t stride = attribute.strideBytes;
 
-    for (uint32_t first = 0; first < batch.vertexCount; first += kLanes) {
-        const uint32_t* elements =
-            (attribute.isPerInstance ? batch.instanceIndices : batch.vertexIndices) + first;
+    for (uint32_t first = 0; first < batch.count; first += kLanes) {
+        const uint32_t* elements = indices + first;
         uint32_t divided[kLanes];
 
         if (attribute.isPerInstance && attribute.divisor != 1) {
@@ -90,24 +78,26 @@ inline void fetchAttribute(const Job& job, const VertexAttribute& attribute,
     }
 }
 
-inline void fetchVertices(const Job& job, const VertexBatch& batch) {
+inline void fetchVertices(const Job& job, const VertexRecords& batch, const uint32_t* vertexIndices,
+                          const uint32_t* instanceIndices) {
     const Stage& stage = job.plan->program->vertex();
 
-    for (uint32_t first = 0; first < batch.vertexCount; first += kMaxLanes) {
+    for (uint32_t first = 0; first < batch.count; first += kMaxLanes) {
         LaneWords* record = batch.recordOf(first);
-        const LaneMask active = firstLanes(batch.vertexCount - first);
+        const LaneMask active = firstLanes(batch.count - first);
 
         new (record) shader::RecordHeader{active, active, nullptr};
         if (const Row row = stage.input(shader::kSlotVertexIndex)) {
-            std::memcpy(&record[row], batch.vertexIndices + first, sizeof(LaneWords));
+            std::memcpy(&record[row], vertexIndices + first, sizeof(LaneWords));
         }
         if (const Row row = stage.input(shader::kSlotInstanceIndex)) {
-            std::memcpy(&record[row], batch.instanceIndices + first, sizeof(LaneWords));
+            std::memcpy(&record[row], instanceIndices + first, sizeof(LaneWords));
         }
     }
 
     for (const VertexAttribute& attribute : job.inputs->attributes) {
-        fetchAttribute(job, attribute, batch);
+        fetchAttribute(job, attribute, batch,
+                       attribute.isPerInstance ? instanceIndices : vertexIndices);
     }
 }
 

@@ -1,4 +1,4 @@
-// Shades the vertices of a piece, and keeps what set-up and interpolation need of them.
+// Keeps what set-up and interpolation need of shaded vertices.
 #pragma once
 
 #include "raster/simd/vertex_fetch.hpp"
@@ -56,7 +56,7 @@ public:
     [[gnu::always_inline]] VertexKeeper(const Plan& plan, ShadedVertices& shaded,
                                         const LaneWords* record, uint32_t firstVertex)
         : plan_(plan),
-          stage_(plan.program->vertex()),
+          stage_(plan.program->last()),
           shaded_(shaded),
           record_(record),
           firstVertex_(firstVertex),
@@ -119,13 +119,13 @@ private:
     const uint32_t part_;
 };
 
-inline void keepVertices(const Plan& plan, const VertexBatch& batch, uint32_t firstVertex,
+inline void keepVertices(const Plan& plan, const VertexRecords& batch, uint32_t firstVertex,
                          ShadedVertices& shaded, PageCursor& memory) {
     const size_t stride = shaded.varyingWords;
     auto* varyings = reinterpret_cast<uint32_t*>(
-        memory.allocate(alignUp(batch.vertexCount, kLanes) * stride * sizeof(uint32_t)));
+        memory.allocate(alignUp(batch.count, kLanes) * stride * sizeof(uint32_t)));
 
-    for (uint32_t first = 0; first < batch.vertexCount; first += kLanes) {
+    for (uint32_t first = 0; first < batch.count; first += kLanes) {
         const VertexKeeper keeper(plan, shaded, batch.recordOf(first), firstVertex + first);
 
         keeper.keepPosition();
@@ -138,31 +138,6 @@ inline void keepVertices(const Plan& plan, const VertexBatch& batch, uint32_t fi
         }
         if (first % kMaxLanes == 0) {
             shaded.varyings[(firstVertex + first) / kMaxLanes] = varyings + first * stride;
-        }
-    }
-}
-
-inline void shadeVertices(Worker& worker, GeometryMemory& memory, const Job& job,
-                          PageCursor& pages) {
-    constexpr uint32_t kBatchVertices = kRecordsPerCall * kMaxLanes;
-    const Plan& plan = *job.plan;
-    const Stage& stage = plan.program->vertex();
-    const Assembly& assembly = memory.assembly;
-    const shader::StageArguments arguments = job.arguments(nullptr);
-
-    memory.shaded.varyingWords = plan.shades ? plan.program->varyingBytes() / sizeof(uint32_t) : 0;
-
-    for (uint32_t first = 0; first < assembly.vertexCount; first += kBatchVertices) {
-        const VertexBatch batch{memory.records.data(), stage.interface.rowCount,
-                                lesser(assembly.vertexCount - first, kBatchVertices),
-                                &assembly.vertexIndices[first], &assembly.instanceIndices[first]};
-
-        fetchVertices(job, batch);
-        stage.function(&arguments, worker.stageScratch, batch.records,
-                       divideRoundingUp(batch.vertexCount, kMaxLanes));
-
-        if (!plan.state->discardsPrimitives) {
-            keepVertices(plan, batch, first, memory.shaded, pages);
         }
     }
 }

@@ -1,36 +1,40 @@
-// From a piece of a draw to primitives in bins.
+// From shaded vertices to primitives in bins.
 #pragma once
 
+#include "raster/routines.hpp"
 #include "raster/simd/triangles.hpp"
-#include "raster/simd/vertices.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
-// Bins the primitives of an assembled and shaded piece, in order.
-class PieceBinner {
+class PrimitiveBinner {
 public:
-    PieceBinner(Worker& worker, const GeometryMemory& memory, Binner& binner, const Job& job)
+    PrimitiveBinner(Worker& worker, const Job& job, const ShadedVertices& shaded,
+                    const PrimitiveList& primitives, Binner& binner)
         : worker_(worker),
-          assembly_(memory.assembly),
-          shaded_(memory.shaded),
+          primitives_(primitives),
+          shaded_(shaded),
           binner_(binner),
           job_(job),
           plan_(*job.plan),
-          stage_(plan_.program->vertex()),
+          stage_(plan_.program->last()),
           choosesLayer_(stage_.output(shader::kSlotLayer) != 0 &&
                         worker.pass.target->viewMask == 0) {}
 
     void run() {
-        worker_.tally.add(kClippingInvocations, assembly_.primitiveCount);
+        worker_.tally.add(kClippingInvocations, primitives_.count);
 
-        if (assembly_.cornerCount == 3 && plan_.state->polygonMode == VK_POLYGON_MODE_FILL &&
+        if (primitives_.vertexCount == 3 && plan_.state->polygonMode == VK_POLYGON_MODE_FILL &&
             plan_.viewports.size() == 1) {
-            for (uint32_t first = 0; first < assembly_.primitiveCount; first += kLanes) {
+            for (uint32_t first = 0; first < primitives_.count; first += kLanes) {
                 binTriangles(first);
             }
         } else {
-            for (uint32_t primitive = 0; primitive < assembly_.primitiveCount; ++primitive) {
+            stippleCounter_ = job_.stippleCounter.load(std::memory_order_relaxed);
+            for (uint32_t primitive = 0; primitive < primitives_.count; ++primitive) {
                 binAlone(primitive);
+            }
+            if (plan_.state->stipplesLines) {
+                job_.stippleCounter.store(stippleCounter_, std::memory_order_relaxed);
             }
         }
     }
@@ -38,8 +42,8 @@ public:
 private:
     // A layer or a viewport that does not exist becomes the first.
     [[gnu::always_inline]] Identity identityOf(uint32_t primitive) const {
-        const uint32_t provoking = assembly_.corners[primitive][0];
-        Identity identity{assembly_.primitiveIds[primitive], 0, job_.layer};
+        const uint32_t provoking = primitives_.verticesOf(primitive)[0];
+        Identity identity{primitives_.ids[primitive], 0, job_.layer};
 
         if (choosesLayer_) {
             const uint32_t layer = shaded_.kept(provoking, kKeptLayer);
@@ -53,13 +57,14 @@ private:
     }
 
     [[gnu::always_inline]] void binTriangles(uint32_t first) {
-        const std::array<uint16_t, 3>* vertices = &assembly_.corners[first];
+        const uint16_t* vertices = primitives_.verticesOf(first);
         const ScreenVertex* screen = shaded_.screen.data();
         Corners corners[3];
 
         unrolled<3>([&]<uint32_t kCorner>() BATON_SIMD_LAMBDA {
-            corners[kCorner] = Corners::load(
-                [&](uint32_t lane) BATON_SIMD_LAMBDA { return screen + vertices[lane][kCorner]; });
+            corners[kCorner] = Corners::load([&](uint32_t lane) BATON_SIMD_LAMBDA {
+                return screen + vertices[3 * lane + kCorner];
+            });
         });
 
         const auto codes = [&](uint32_t corner) BATON_SIMD_LAMBDA {
@@ -68,8 +73,7 @@ private:
         const Ints common = codes(0) & codes(1) & codes(2);
         const LaneMask allOutside =
             lanesNegative(common) & ~lanesEqual(as<Words>(common), kIsClipCode);
-        const LaneMask present =
-            firstLanes(assembly_.primitiveCount - first) & kAllLanes & ~allOutside;
+        const LaneMask present = firstLanes(primitives_.count - first) & kAllLanes & ~allOutside;
         const LaneMask clipped = present & lanesNegative(codes(0) | codes(1) | codes(2));
         worker_.tally.add(kClippingPrimitives, std::popcount(present & ~clipped));
 
@@ -85,20 +89,22 @@ private:
                 continue;
             }
             setUp.bin(lane, plan_, identityOf(first + lane), binner_,
-                      [&](uint32_t corner)
-                          BATON_SIMD_LAMBDA { return shaded_.varyingsOf(vertices[lane][corner]); });
+                      [&](uint32_t corner) BATON_SIMD_LAMBDA {
+                          return shaded_.varyingsOf(vertices[3 * lane + corner]);
+                      });
         }
     }
 
     // An outline's corners each need the flat varyings, which the clipper gives them.
     Polygon polygonOf(uint32_t primitive, uint32_t viewport) {
-        const std::span vertices(assembly_.corners[primitive].data(), assembly_.cornerCount);
+        const std::span vertices(primitives_.verticesOf(primitive), primitives_.vertexCount);
         bool needsClipper = viewport != 0 || (vertices.size() == 3 &&
                                               plan_.state->polygonMode != VK_POLYGON_MODE_FILL);
         Polygon polygon;
 
         for (const uint16_t vertex : vertices) {
-            polygon.corners[polygon.count++] = {shaded_.screen[vertex], shaded_.varyingsOf(vertex)};
+            polygon.corners[polygon.count++] = {shaded_.screen[vertex], shaded_.varyingsOf(vertex),
+                                                pointSizeOf(vertex)};
             needsClipper |= !shaded_.screen[vertex].isInside();
         }
         if (needsClipper) {
@@ -107,11 +113,11 @@ private:
         return polygon;
     }
 
-    float pointSizeOf(uint32_t primitive) const {
+    float pointSizeOf(uint32_t vertex) const {
         if (stage_.output(shader::kSlotPointSize) == 0) {
             return 1;
         }
-        return as<float>(shaded_.kept(assembly_.corners[primitive][0], kKeptPointSize));
+        return as<float>(shaded_.kept(vertex, kKeptPointSize));
     }
 
     [[gnu::noinline]] void binAlone(uint32_t primitive) {
@@ -119,48 +125,41 @@ private:
         const Polygon polygon = polygonOf(primitive, identity.viewport);
         ShapeWriter shapes(plan_, binner_, identity);
 
+        if (primitives_.vertexCount == 2 && !primitives_.continuesStrips[primitive]) {
+            stippleCounter_ = 0;
+        }
         if (polygon.count == 0) {
             return;
         }
         worker_.tally.add(kClippingPrimitives, 1);
 
-        if (assembly_.cornerCount == 1) {
-            shapes.addPoint(polygon.corners[0], pointSizeOf(primitive));
-        } else if (assembly_.cornerCount == 2) {
-            shapes.addLine(polygon.corners[0], polygon.corners[1]);
+        if (primitives_.vertexCount == 1) {
+            shapes.addPoint(polygon.corners[0]);
+        } else if (primitives_.vertexCount == 2) {
+            stippleCounter_ =
+                shapes.addLine(polygon.corners[0], polygon.corners[1], stippleCounter_);
         } else if (plan_.state->polygonMode == VK_POLYGON_MODE_FILL) {
             binPolygon(plan_, polygon, identity, binner_);
         } else {
-            shapes.addOutline(polygon, pointSizeOf(primitive));
+            shapes.addOutline(polygon);
         }
     }
 
     Worker& worker_;
-    const Assembly& assembly_;
+    const PrimitiveList& primitives_;
     const ShadedVertices& shaded_;
     Binner& binner_;
     const Job& job_;
     const Plan& plan_;
     const Stage& stage_;
     const bool choosesLayer_;
+    // How far along its pattern a stippled strip is, in pixels.
+    float stippleCounter_ = 0;
 };
 
-inline void binPiece(Worker& worker, GeometryMemory& memory, Binner& binner, const Piece& piece) {
-    const Job& job = *piece.job;
-
-    if (job.isClear()) {
-        addClear(job, binner);
-        return;
-    }
-
-    worker.turnTo(job);
-    memory.assembly.assemble(piece, worker.tally);
-    shadeVertices(worker, memory, job, binner.memory());
-
-    // A stage that was stopped leaves its outputs unwritten.
-    if (!job.plan->state->discardsPrimitives && !worker.host.isStopping()) {
-        PieceBinner(worker, memory, binner, job).run();
-    }
+inline void binPrimitives(Worker& worker, const Job& job, const ShadedVertices& shaded,
+                          const PrimitiveList& primitives, Binner& binner) {
+    PrimitiveBinner(worker, job, shaded, primitives, binner).run();
 }
 
 }  // namespace baton::raster::BATON_SIMD_NAMESPACE

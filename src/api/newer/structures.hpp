@@ -1,0 +1,31 @@
+// What the rest of the driver asks of the structures that Vulkan 1.3.239's headers lack. This
+// folder holds the tests of their version.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+
+#include "api/device/capability_sets.hpp"
+
+namespace baton::api {
+
+void addNewerFeatures(FeatureSet& features);
+void setNewerProperties(Properties& properties);
+
+// The flags of a VkPipelineCreateFlags2CreateInfo, which replace the create info's own.
+VkPipelineCreateFlags pipelineFlagsIn(const void* chain, VkPipelineCreateFlags ownFlags);
+
+// Those of a VkRenderingAttachmentLocationInfo. Empty if each attachment has its own index.
+std::span<const uint32_t> colorLocationsIn(const void* chain);
+
+// Whether vkGetDeviceProcAddr must not give core commands above the program's version.
+bool hidesNewerCommands(const FeatureSet& enabled);
+
+// Whether an attachment in this layout may be read within its pass of dynamic rendering.
+bool allowsLocalRead(const FeatureSet& enabled, VkImageLayout layout);
+
+// Fills in a VkBindMemoryStatus.
+void reportBindResult(const void* chain, VkResult result);
+
+}  // namespace baton::api
