@@ -1,0 +1,2 @@
+baton_add_api_tests()
+target_link_libraries(baton_api_present_tests PRIVATE baton_test_windows jansson)
