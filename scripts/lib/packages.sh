@@ -10,7 +10,7 @@ build_packages=(
 test_packages=(
     libgtest-dev libgmock-dev libvkfft-dev libjansson-dev vulkan-tools vulkan-validationlayers
     git dpkg-dev file
-    xvfb weston wayland-protocols libx11-xcb-dev
+    xvfb weston wayland-protocols libx11-xcb-dev mpv
     glslang-dev ffmpeg mesa-vulkan-drivers
 )
 if [[ $(uname -m) == x86_64 ]]; then
@@ -20,7 +20,7 @@ packaging_packages=(
     dpkg-dev file
 )
 bench_packages=(
-    libbenchmark-dev mesa-vulkan-drivers ffmpeg
+    libbenchmark-dev mesa-vulkan-drivers ffmpeg xvfb
 )
 lint_packages=(
     libbenchmark-dev

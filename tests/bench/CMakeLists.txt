@@ -42,7 +42,7 @@ target_link_libraries(baton_bench_harness PUBLIC benchmark::benchmark Vulkan::Vu
 file(GLOB sources CONFIGURE_DEPENDS main.cpp kernels/*.cpp rows/*.cpp)
 add_executable(baton_bench ${sources} ${shaders})
 target_compile_definitions(baton_bench PRIVATE BATON_BENCH_SHADERS="${CMAKE_CURRENT_BINARY_DIR}")
-target_link_libraries(baton_bench PRIVATE baton_bench_harness baton_bench_native)
+target_link_libraries(baton_bench PRIVATE baton_bench_harness baton_bench_native xcb)
 
 # The scenes are a program of their own, since they bring a GLSL compiler.
 file(GLOB sources CONFIGURE_DEPENDS scenes/*.cpp)

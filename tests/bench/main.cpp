@@ -15,6 +15,7 @@ int main(int argc, char** argv) {
     addCrossProcessRows();
     addKernelRows();
     addPipelineRows();
+    addFrameRows();
 
     return runRows(argc, argv);
 }

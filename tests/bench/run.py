@@ -5,12 +5,13 @@ import re
 import sys
 from pathlib import Path
 
-from runner import chart, compute, document, drawing, drivers, waits
+from runner import chart, compute, document, drawing, drivers, frames, waits
 from runner.session import Session
 
 SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
             compute.summary, compute.clients, compute.pipelines, compute.compilation,
-            drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs]
+            drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs,
+            frames.presentation]
 
 
 def pattern(text: str) -> re.Pattern[str]:

@@ -22,7 +22,7 @@ uint32_t findFamily(VkPhysicalDevice physicalDevice, const Needs& needs) {
 }  // namespace
 
 Gpu::Gpu(const Needs& needs) {
-    createInstance();
+    createInstance(needs);
     try {
         createDevice(needs);
     } catch (const Unsupported&) {
@@ -52,12 +52,19 @@ Gpu::~Gpu() {
     vkDestroyInstance(instance_, nullptr);
 }
 
-void Gpu::createInstance() {
+void Gpu::createInstance(const Needs& needs) {
+    const char* const extensions[] = {VK_KHR_SURFACE_EXTENSION_NAME, needs.surfaceExtension};
     const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                         .apiVersion = VK_API_VERSION_1_3};
     const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                    .pApplicationInfo = &application};
-    check(vkCreateInstance(&info, nullptr, &instance_));
+                                    .pApplicationInfo = &application,
+                                    .enabledExtensionCount = needs.surfaceExtension ? 2U : 0U,
+                                    .ppEnabledExtensionNames = extensions};
+    const VkResult created = vkCreateInstance(&info, nullptr, &instance_);
+    if (created == VK_ERROR_EXTENSION_NOT_PRESENT) {
+        throw Unsupported("lacks the extension");
+    }
+    check(created);
 
     uint32_t count = 1;
     const VkResult result = vkEnumeratePhysicalDevices(instance_, &count, &physicalDevice_);

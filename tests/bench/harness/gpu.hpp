@@ -14,6 +14,8 @@ namespace baton::bench {
 struct Needs {
     uint32_t queueCount = 1;
     const char* extension = nullptr;
+    // Of the instance, with VK_KHR_surface.
+    const char* surfaceExtension = nullptr;
     bool compute = false;
     bool robustBufferAccess = false;
     bool float16 = false;
@@ -94,7 +96,7 @@ public:
     void run(VkCommandBuffer commands) const;
 
 private:
-    void createInstance();
+    void createInstance(const Needs& needs);
     void createDevice(const Needs& needs);
 
     VkInstance instance_ = VK_NULL_HANDLE;

@@ -11,5 +11,6 @@ void addGrowthRows();
 void addCrossProcessRows();
 void addKernelRows();
 void addPipelineRows();
+void addFrameRows();
 
 }  // namespace baton::bench
