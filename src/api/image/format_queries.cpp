@@ -33,8 +33,9 @@ VkImageUsageFlags usageAllowedBy(VkFormatFeatureFlags2 features) {
            ifAny(VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) |
            ifAny(VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT,
                  VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT) |
-           ifAny(kAttachmentFeatures,
-                 VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT | VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
+           ifAny(kAttachmentFeatures, VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT |
+                                          VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT |
+                                          VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT);
 }
 
 // With extended usage, it is enough that a view in another format could be used so. Only

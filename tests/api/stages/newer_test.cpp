@@ -17,15 +17,18 @@ protected:
         return row;
     }
 
-    static PipelineState points(const std::string& body = "", const std::string& declarations = "") {
+    static PipelineState points(const std::string& body = "",
+                                const std::string& declarations = "") {
         return {.vertex = verticesAt("pixel = vec2(i, 0) + 0.5;" + body, declarations),
                 .fragment = kNumberFragments,
                 .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST};
     }
 
-    VkPhysicalDeviceDynamicRenderingLocalReadFeatures localRead{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES};
+    VkPhysicalDeviceDynamicRenderingLocalReadFeatures localRead{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES};
     Device device{{.moreFeatures = underValidation() ? nullptr : &localRead}};
-    Target numbers{device, {.format = VK_FORMAT_R32_UINT, .moreUsage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT}};
+    Target numbers{
+        device, {.format = VK_FORMAT_R32_UINT, .moreUsage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT}};
     Pass pass{.colors = {{&numbers}}};
 };
 
@@ -42,9 +45,11 @@ TEST_F(Newer, IndicesPastTheBoundSizeAreZero) {
 }
 
 TEST_F(Newer, AStageNeedsNoModuleAndConstantsArePushedByAStructure) {
-    PipelineState state = points("number = pushed", "layout(push_constant) uniform Pushed { uint pushed; };");
+    PipelineState state =
+        points("number = pushed", "layout(push_constant) uniform Pushed { uint pushed; };");
     const Words& code = compiledOnce(state.vertex, GlslStage::Vertex);
-    const VkShaderModuleCreateInfo module{VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr, 0, 4 * code.size(), code.data()};
+    const VkShaderModuleCreateInfo module{VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO, nullptr, 0,
+                                          4 * code.size(), code.data()};
     std::array<VkPipelineShaderStageCreateInfo, 2> stages{};
 
     state.edit = [&](VkGraphicsPipelineCreateInfo& info) {
@@ -55,8 +60,13 @@ TEST_F(Newer, AStageNeedsNoModuleAndConstantsArePushedByAStructure) {
 
     Drawing drawing(device);
     const uint32_t value = 7;
-    const VkPushConstantsInfo push{VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO, nullptr, drawing.bindings().layout(),
-                                   VK_SHADER_STAGE_ALL, 0, sizeof(value), &value};
+    const VkPushConstantsInfo push{VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO,
+                                   nullptr,
+                                   drawing.bindings().layout(),
+                                   VK_SHADER_STAGE_ALL,
+                                   0,
+                                   sizeof(value),
+                                   &value};
     drawing.begin(pass).use(state);
     DEVICE_PROC(device, vkCmdPushConstants2KHR)(drawing, &push);
     drawing.draw(2).run();
@@ -67,10 +77,13 @@ TEST_F(Newer, AStageNeedsNoModuleAndConstantsArePushedByAStructure) {
 TEST_F(Newer, APassReadsItsOwnAttachmentAndMapsLocations) {
     const Target other(device, {.format = VK_FORMAT_R32_UINT});
     const uint32_t locations[] = {1, 0};
-    VkRenderingAttachmentLocationInfo mapping{VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO, nullptr, 2, locations};
-    Drawing drawing(device, {{.type = VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = numbers.view()}});
+    VkRenderingAttachmentLocationInfo mapping{VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO,
+                                              nullptr, 2, locations};
+    Drawing drawing(device,
+                    {{.type = VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, .view = numbers.view()}});
 
-    drawing.begin({.colors = {{.target = &numbers, .clear = {.color = {.uint32 = {5}}}}, {&other}}});
+    drawing.begin(
+        {.colors = {{.target = &numbers, .clear = {.color = {.uint32 = {5}}}}, {&other}}});
     DEVICE_PROC(device, vkCmdSetRenderingAttachmentLocationsKHR)(drawing, &mapping);
     drawing.use({.fragment = R"(
             layout(input_attachment_index = 0, binding = 0) uniform usubpassInput cleared;
@@ -80,7 +93,9 @@ TEST_F(Newer, APassReadsItsOwnAttachmentAndMapsLocations) {
                 first = subpassLoad(cleared).x + 1;
                 second = 9;
             })",
-                 .edit = [&](VkGraphicsPipelineCreateInfo& info) { mapping.pNext = std::exchange(info.pNext, &mapping); }});
+                 .edit = [&](VkGraphicsPipelineCreateInfo& info) {
+                     mapping.pNext = std::exchange(info.pNext, &mapping);
+                 }});
     drawing.draw().run();
 
     EXPECT_EQ(numbers.read(), Numbers(64, 6));
@@ -89,9 +104,10 @@ TEST_F(Newer, APassReadsItsOwnAttachmentAndMapsLocations) {
 
 TEST_F(Newer, DepthIsCopiedToAndFromColor) {
     const Target depth(device, {.format = VK_FORMAT_D32_SFLOAT});
-    const VkImageCopy region{.srcSubresource = {VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1},
-                             .dstSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, VK_REMAINING_ARRAY_LAYERS},
-                             .extent = {2, 1, 1}};
+    const VkImageCopy region{
+        .srcSubresource = {VK_IMAGE_ASPECT_DEPTH_BIT, 0, 0, 1},
+        .dstSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, VK_REMAINING_ARRAY_LAYERS},
+        .extent = {2, 1, 1}};
     Drawing drawing(device);
 
     drawing.begin({.colors = {{&numbers}}, .depth = clearedDepth(depth, 0.5F)}).barrier();
@@ -111,8 +127,10 @@ TEST_F(Newer, AnImagesLayoutIsKnownBeforeItIsMade) {
                                   .samples = VK_SAMPLE_COUNT_1_BIT,
                                   .tiling = VK_IMAGE_TILING_LINEAR,
                                   .usage = VK_IMAGE_USAGE_SAMPLED_BIT};
-    const VkImageSubresource2 second{VK_STRUCTURE_TYPE_IMAGE_SUBRESOURCE_2, nullptr, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1}};
-    const VkDeviceImageSubresourceInfo info{VK_STRUCTURE_TYPE_DEVICE_IMAGE_SUBRESOURCE_INFO, nullptr, &image, &second};
+    const VkImageSubresource2 second{
+        VK_STRUCTURE_TYPE_IMAGE_SUBRESOURCE_2, nullptr, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1}};
+    const VkDeviceImageSubresourceInfo info{VK_STRUCTURE_TYPE_DEVICE_IMAGE_SUBRESOURCE_INFO,
+                                            nullptr, &image, &second};
     VkSubresourceLayout2 layout{VK_STRUCTURE_TYPE_SUBRESOURCE_LAYOUT_2};
 
     DEVICE_PROC(device, vkGetDeviceImageSubresourceLayoutKHR)(device, &info, &layout);
