@@ -16,6 +16,9 @@ test_packages=(
 if [[ $(uname -m) == x86_64 ]]; then
     test_packages+=(g++-aarch64-linux-gnu)
 fi
+client_packages=(
+    libgl1 libegl1 libgles2 libgl1-mesa-dri mesa-utils glmark2-x11 glmark2-es2-x11 vkd3d-demos
+)
 packaging_packages=(
     dpkg-dev file
 )

@@ -20,3 +20,15 @@ endfunction()
 
 baton_add_window_client(vulkan_tools VulkanTools vkcube vkcube-wayland vulkaninfo readelf)
 baton_add_window_client(mpv Mpv mpv)
+
+# These need a large download, which `scripts/test clients` makes.
+find_file(BATON_LAVAPIPE_MANIFEST NAMES lvp_icd.${CMAKE_SYSTEM_PROCESSOR}.json lvp_icd.json
+          PATHS /usr/share/vulkan/icd.d)
+
+foreach(client Zink Vkd3d)
+    string(TOLOWER "clients.${client}" name)
+    add_test(NAME ${name} COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/layers_test.py" ${client})
+    set_property(TEST ${name} PROPERTY LABELS download)
+    set_property(TEST ${name} PROPERTY ENVIRONMENT
+                 "BUILD_FOLDER=${PROJECT_BINARY_DIR}" "LAVAPIPE_MANIFEST=${BATON_LAVAPIPE_MANIFEST}")
+endforeach()

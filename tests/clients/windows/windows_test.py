@@ -42,10 +42,10 @@ class WindowTest(unittest.TestCase):
         self.addCleanup(server.wait)
         self.addCleanup(server.terminate)
 
-    def start_xvfb(self):
+    def start_xvfb(self, *options):
         reader, writer = os.pipe()
         self.serve("Xvfb", "-displayfd", str(writer), "-screen", "0", "640x640x24", "-nolisten",
-                   "tcp", "-noreset", "-extension", "GLX", pass_fds=[writer])
+                   "tcp", "-noreset", *(options or ["-extension", "GLX"]), pass_fds=[writer])
         os.close(writer)
         with open(reader) as number:
             self.environment["DISPLAY"] = f":{int(number.readline())}"
