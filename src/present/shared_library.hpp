@@ -28,7 +28,9 @@ private:
 };
 
 // Declares a member that points to the library's symbol of the same name.
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a member takes none.
 #define BATON_IMPORT(library, symbol) \
     decltype(&::symbol) symbol = (library).find<decltype(&::symbol)>(#symbol)
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace baton::present
