@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "format/aspects.hpp"
+
 namespace baton::api {
 
 void forEachSubresourceSpan(const Image& image, const VkImageSubresourceRange& range,
@@ -14,9 +16,8 @@ void forEachSubresourceSpan(const Image& image, const VkImageSubresourceRange& r
     const uint32_t levelCount = std::min(range.levelCount, shape.levelCount - range.baseMipLevel);
     const uint32_t layerCount = image.layersFrom(range.baseArrayLayer, range.layerCount);
 
-    for (const VkImageAspectFlags aspect :
-         {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
-        if ((range.aspectMask & shape.format->aspects & aspect) == 0) {
+    for (const VkImageAspectFlags aspect : format::kEachAspect) {
+        if ((format::storedAspects(*shape.format, range.aspectMask) & aspect) == 0) {
             continue;
         }
 

@@ -8,6 +8,10 @@
 namespace baton::client {
 namespace {
 
+// The specification promises such a type for every buffer.
+constexpr VkMemoryPropertyFlags kMappable =
+    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+
 VkDevice createDevice(const Instance& instance, const std::vector<const char*>& extensions) {
     const auto& families = instance.families();
     const std::vector<float> priorities(
@@ -120,7 +124,7 @@ Buffer Device::createBuffer(const char* name, size_t wordCount, const ExternalMe
         .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
         .pNext = external.allocationChain,
         .allocationSize = needs.size,
-        .memoryTypeIndex = findMappableType(needs.memoryTypeBits)};
+        .memoryTypeIndex = findMemoryType(needs.memoryTypeBits, kMappable)};
     buffer.memory = create(vkAllocateMemory, vkFreeMemory, allocation, "vkAllocateMemory");
     CHECK_VK(vkBindBufferMemory(handle_, buffer.handle, buffer.memory, 0));
 
@@ -191,20 +195,16 @@ void Device::setName(VkObjectType type, uint64_t object, const char* name) {
     CHECK_VK(vkSetDebugUtilsObjectNameEXT(handle_, &info));
 }
 
-// The specification promises such a type for every buffer.
-uint32_t Device::findMappableType(uint32_t allowedTypes) const {
-    constexpr VkMemoryPropertyFlags kWanted =
-        VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-
+uint32_t Device::findMemoryType(uint32_t allowedTypes, VkMemoryPropertyFlags properties) const {
     VkPhysicalDeviceMemoryProperties memory;
     vkGetPhysicalDeviceMemoryProperties(instance_->physicalDevice(), &memory);
     for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
         if ((allowedTypes >> type & 1) != 0 &&
-            (memory.memoryTypes[type].propertyFlags & kWanted) == kWanted) {
+            (memory.memoryTypes[type].propertyFlags & properties) == properties) {
             return type;
         }
     }
-    throw std::runtime_error("the device has no coherent memory that the host can map");
+    throw std::runtime_error("the device has no memory type with the properties that are needed");
 }
 
 }  // namespace baton::client

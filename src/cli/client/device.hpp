@@ -48,6 +48,8 @@ public:
     Queue takeQueue(VkQueueFlagBits work, const char* name);
 
     Buffer createBuffer(const char* name, size_t wordCount, const ExternalMemory& external = {});
+    // The first of the allowed types that has all these properties.
+    uint32_t findMemoryType(uint32_t allowedTypes, VkMemoryPropertyFlags properties) const;
     VkFence createFence(const char* name);
     VkSemaphore createSemaphore(const char* name, const void* chain = nullptr);
     VkSemaphore createTimeline(const char* name, const void* chain = nullptr);
@@ -77,7 +79,6 @@ private:
     };
 
     void setName(VkObjectType type, uint64_t object, const char* name);
-    uint32_t findMappableType(uint32_t allowedTypes) const;
 
     std::shared_ptr<Instance> instance_;
     VkDevice handle_ = VK_NULL_HANDLE;

@@ -1,20 +1,23 @@
 #include "client/instance.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "client/error.hpp"
 
 namespace baton::client {
 namespace {
 
-VkInstance createInstance() {
-    const char* extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
+VkInstance createInstance(std::vector<const char*> extensions) {
+    extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+
     const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
                                         .apiVersion = VK_API_VERSION_1_3};
-    const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                    .pApplicationInfo = &application,
-                                    .enabledExtensionCount = 1,
-                                    .ppEnabledExtensionNames = &extension};
+    const VkInstanceCreateInfo info{
+        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+        .pApplicationInfo = &application,
+        .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+        .ppEnabledExtensionNames = extensions.data()};
     VkInstance instance = VK_NULL_HANDLE;
     CHECK_VK(vkCreateInstance(&info, nullptr, &instance));
     return instance;
@@ -30,8 +33,9 @@ bool hasCompute(const VkQueueFamilyProperties& family) {
 
 }  // namespace
 
-Instance::Instance()
-    : handle_(createInstance(), [](VkInstance instance) { vkDestroyInstance(instance, nullptr); }) {
+Instance::Instance(std::vector<const char*> extensions)
+    : handle_(createInstance(std::move(extensions)),
+              [](VkInstance instance) { vkDestroyInstance(instance, nullptr); }) {
     uint32_t count = 1;
     const VkResult result = vkEnumeratePhysicalDevices(handle(), &count, &physicalDevice_);
     if (result < VK_SUCCESS) {

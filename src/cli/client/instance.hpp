@@ -10,7 +10,7 @@ namespace baton::client {
 // An instance with VK_EXT_debug_utils, and its first physical device.
 class Instance {
 public:
-    Instance();
+    explicit Instance(std::vector<const char*> extensions = {});
 
     VkInstance handle() const { return handle_.get(); }
     VkPhysicalDevice physicalDevice() const { return physicalDevice_; }

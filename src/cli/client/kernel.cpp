@@ -68,11 +68,15 @@ Kernel::Kernel(Device& device, std::span<const uint32_t> spirv) : device_(device
     });
 }
 
-void Kernel::dispatch(VkCommandBuffer commands, const Buffer& input, const Buffer& output) const {
+void Kernel::bind(VkCommandBuffer commands, const Buffer& input, const Buffer& output) const {
     VkDescriptorSet set = makeSet(input, output);
     vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline_);
     vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout_, 0, 1, &set, 0,
                             nullptr);
+}
+
+void Kernel::dispatch(VkCommandBuffer commands, const Buffer& input, const Buffer& output) const {
+    bind(commands, input, output);
     vkCmdDispatch(commands, static_cast<uint32_t>(output.words.size() / kGroupSize), 1, 1);
 }
 

@@ -23,6 +23,8 @@ public:
 
     Kernel(Device& device, std::span<const uint32_t> spirv);
 
+    void bind(VkCommandBuffer commands, const Buffer& input, const Buffer& output) const;
+    // Binds, and dispatches as many workgroups as the output needs.
     void dispatch(VkCommandBuffer commands, const Buffer& input, const Buffer& output) const;
 
 private:

@@ -10,7 +10,7 @@ std::vector<VkSemaphoreSubmitInfo> submitInfos(const std::vector<SemaphorePoint>
         infos.push_back({.sType = VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO,
                          .semaphore = point.semaphore,
                          .value = point.value,
-                         .stageMask = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT});
+                         .stageMask = point.stages});
     }
     return infos;
 }
@@ -56,7 +56,7 @@ void fill(VkCommandBuffer commands, const Buffer& target, uint32_t word) {
 }
 
 void copy(VkCommandBuffer commands, const Buffer& source, const Buffer& target) {
-    const VkBufferCopy region{.size = source.words.size_bytes()};
+    const VkBufferCopy region{.size = target.words.size_bytes()};
     vkCmdCopyBuffer(commands, source.handle, target.handle, 1, &region);
 }
 

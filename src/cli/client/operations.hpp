@@ -10,9 +10,9 @@ namespace baton::client {
 struct SemaphorePoint {
     VkSemaphore semaphore = VK_NULL_HANDLE;
     uint64_t value = 0;  // Unused for a binary semaphore.
+    VkPipelineStageFlags2 stages = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
 };
 
-// Semaphores wait and signal at all stages.
 struct Batch {
     std::vector<SemaphorePoint> waits;
     VkCommandBuffer commands = VK_NULL_HANDLE;
@@ -27,6 +27,7 @@ void waitFor(const Device& device, SemaphorePoint point);
 void signalFromHost(const Device& device, SemaphorePoint point);
 
 void fill(VkCommandBuffer commands, const Buffer& target, uint32_t word);
+// As many words as the target has.
 void copy(VkCommandBuffer commands, const Buffer& source, const Buffer& target);
 
 // Orders the `after` stages behind the `before` stages, and lets them see what those wrote.

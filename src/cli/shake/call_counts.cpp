@@ -34,7 +34,8 @@ void addToFilter(const CallCounts& counts, const std::string& name, FaultFilter&
             return;
         }
         for (const std::string& error : calls.errors) {
-            if (isSameName(name, error) || isSameName(name, "VK_ERROR_" + error)) {
+            if (isSameName(name, error) || isSameName(name, "VK_ERROR_" + error) ||
+                isSameName(name, "VK_" + error)) {
                 filter.errors.insert(error);
                 return;
             }

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <bit>
 #include <string_view>
 
 namespace baton::test {
@@ -175,17 +176,20 @@ Owned<VkDeviceMemory> Device::allocate(const VkMemoryRequirements& requirements,
     VkPhysicalDeviceMemoryProperties memory;
     vkGetPhysicalDeviceMemoryProperties(physicalDevice_, &memory);
 
+    auto chosen = static_cast<uint32_t>(std::countr_zero(requirements.memoryTypeBits));
     for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
         const bool allowed = (requirements.memoryTypeBits & (1U << type)) != 0;
         if (allowed && (memory.memoryTypes[type].propertyFlags & kMappable) == kMappable) {
-            return create(vkAllocateMemory, vkFreeMemory,
-                          {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-                           .pNext = next,
-                           .allocationSize = requirements.size,
-                           .memoryTypeIndex = type});
+            chosen = type;
+            break;
         }
     }
-    throw std::runtime_error("no allowed memory type is host-visible and coherent");
+
+    return create(vkAllocateMemory, vkFreeMemory,
+                  {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                   .pNext = next,
+                   .allocationSize = requirements.size,
+                   .memoryTypeIndex = chosen});
 }
 
 void Device::name(VkObjectType type, const void* handle, const std::string& text) const {
