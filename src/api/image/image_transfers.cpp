@@ -13,6 +13,8 @@ namespace {
 
 using format::blocksIn;
 
+constexpr VkImageAspectFlags kBothAspects = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+
 // Each sample of a layer is a slice of its own.
 exec::BoxPlace placeInImage(const Image& image, const VkImageSubresourceLayers& layers,
                             VkImageAspectFlags aspect, const VkOffset3D& offset) {
@@ -112,18 +114,22 @@ void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImag
         noteUse(CommandBuffer::from(commandBuffer), source, region.srcSubresource);
         noteUse(CommandBuffer::from(commandBuffer), destination, region.dstSubresource);
 
-        for (const VkImageAspectFlags aspect :
-             {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
-            if ((region.srcSubresource.aspectMask & source.shape().format->aspects & aspect) == 0) {
-                continue;
-            }
-
-            // The extent is in the source's texels.
+        // The extent is in the source's texels.
+        const auto addBox = [&](VkImageAspectFlags from, VkImageAspectFlags to) {
             exec::BoxCopy& box = boxes[count++];
-            box = boxInImage(source, region.srcSubresource, aspect, region.extent);
-            box.source = placeInImage(source, region.srcSubresource, aspect, region.srcOffset);
+            box = boxInImage(source, region.srcSubresource, from, region.extent);
+            box.source = placeInImage(source, region.srcSubresource, from, region.srcOffset);
             box.destination =
-                placeInImage(destination, region.dstSubresource, aspect, region.dstOffset);
+                placeInImage(destination, region.dstSubresource, to, region.dstOffset);
+        };
+
+        // Only depth and stencil go together. A plane may go to another plane, or to colour.
+        if (region.srcSubresource.aspectMask == kBothAspects &&
+            source.shape().format->aspects == kBothAspects) {
+            addBox(VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_DEPTH_BIT);
+            addBox(VK_IMAGE_ASPECT_STENCIL_BIT, VK_IMAGE_ASPECT_STENCIL_BIT);
+        } else {
+            addBox(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask);
         }
     }
     stream.append(exec::CopyImage{boxes.first(count)});
