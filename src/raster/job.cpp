@@ -13,7 +13,7 @@ void LocalTally::handOver() {
 
 shader::StageArguments Job::arguments(shader::InterpolateFunction interpolate) const {
     return {
-        .resources = *inputs->resources,
+        .resources = *resources,
         .baseVertex = range.vertexOffset,
         .baseInstance = range.firstInstance,
         .drawIndex = range.drawIndex,

@@ -48,6 +48,8 @@ struct JobRequest {
 
     const Plan* plan;
     const DrawInputs* inputs;
+    // Those of the inputs, one load nearer.
+    const shader::Resources* resources;
     DrawRange range;
     const ClearJob* clear;
 };

@@ -136,6 +136,11 @@ void planDepthStencil(Plan& plan, const Pass& pass) {
     tests.writesStencil =
         tests.testsStencil && (changesStencil(state, 0) || changesStencil(state, 1));
 
+    tests.isOrdering = tests.testsDepth && !tests.testsStencil && !tests.testsBounds &&
+                       tests.passesLess != tests.passesGreater;
+    tests.flip = tests.passesGreater != 0 ? -1 : 0;
+    tests.slack = tests.passesEqual != 0 ? 1 : 0;
+
     plan.used |= tests.testsDepth || tests.testsBounds ? 1U << kDepthAttachment : 0;
     plan.used |= tests.testsStencil ? 1U << kStencilAttachment : 0;
     plan.written |= tests.writesDepth ? 1U << kDepthAttachment : 0;
@@ -189,12 +194,6 @@ void planColor(Plan& plan, const Pass& pass, uint32_t attachment) {
     }
 }
 
-// A fragment that fails a test such as LESS against a stale depth would fail against the true one.
-bool canRejectEarly(const DepthStencilPlan& tests) {
-    return tests.testsDepth && !tests.testsStencil && !tests.testsBounds &&
-           tests.passesLess != tests.passesGreater;
-}
-
 TestTime chooseTestTime(const Plan& plan) {
     const Stage& fragment = plan.program->fragment();
     const DepthStencilPlan& tests = plan.depthStencil;
@@ -211,7 +210,8 @@ TestTime chooseTestTime(const Plan& plan) {
         return TestTime::AfterShading;
     }
     if (plan.dropsSamples && (tests.writesDepth || tests.writesStencil)) {
-        return canRejectEarly(tests) ? TestTime::Both : TestTime::AfterShading;
+        // A fragment that fails such a test against a stale depth would fail against the true one.
+        return tests.isOrdering ? TestTime::Both : TestTime::AfterShading;
     }
     return TestTime::BeforeShading;
 }

@@ -46,6 +46,11 @@ struct DepthStencilPlan {
     LaneMask passesLess;
     LaneMask passesEqual;
     LaneMask passesGreater;
+    // Only the depth test, as LESS, GREATER or one of their OR_EQUAL forms. A fragment then passes
+    // if depth ^ flip is below (stored ^ flip) + slack.
+    bool isOrdering;
+    int32_t flip;
+    int32_t slack;
     // The stored value of 1.0, or zero for floats. Either way, stored depths compare as integers.
     float depthScale;
     int32_t lowBound;

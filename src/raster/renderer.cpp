@@ -100,7 +100,7 @@ void Renderer::draw(const DrawInputs& inputs, const DrawRange& range) {
             stageScratchBytes_ = std::max(stageScratchBytes_, program.stageScratchBytes());
             stagedBytes_ = std::max(stagedBytes_, GeometryMemory::stagedBytes(program));
         }
-        addJobs({.plan = plan_, .inputs = &inputs, .range = range});
+        addJobs({.plan = plan_, .inputs = &inputs, .resources = inputs.resources, .range = range});
     });
 }
 

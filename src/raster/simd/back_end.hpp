@@ -14,6 +14,16 @@ BATON_SIMD_INLINE void forEachAttachment(AttachmentSet set, const Action& action
     }
 }
 
+// Another thread has most likely written all this, so it is fetched a block ahead.
+BATON_SIMD_INLINE void prefetch(const BinBlock& block) {
+    __builtin_prefetch(block.job);
+
+    for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
+        __builtin_prefetch(primitive);
+        __builtin_prefetch(&primitive->weightSlopes);
+    }
+}
+
 // Primitives are covered and tested as they come, but their quads wait in a queue. That fills
 // records with the quads of several primitives, and lets opaque quads hide earlier ones unshaded.
 class TileRenderer {
@@ -32,6 +42,9 @@ public:
             const bool isWide = own == nullptr || (wide != nullptr && wide->order < own->order);
             const OrderedNode*& block = isWide ? wide : own;
 
+            if (block->next != nullptr) {
+                prefetch(static_cast<const BinBlock&>(*block->next));
+            }
             drawBlock(static_cast<const BinBlock&>(*block), isWide);
             block = block->next;
         }
@@ -80,10 +93,6 @@ private:
 
     void drawBlock(const BinBlock& block, bool isWide) {
         for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
-            __builtin_prefetch(primitive);
-        }
-
-        for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
             const Rect rect = tile_.partOf(primitive->bounds);
 
             if (isWide &&
@@ -112,12 +121,7 @@ private:
             startRun();
         }
 
-        if (plan.samples == 1) {
-            (hasFourCorners ? cover<4, 1> : cover<3, 1>)(tile_, plan, primitive, rect, counts_);
-        } else {
-            (hasFourCorners ? cover<4, kMaxSamples> : cover<3, kMaxSamples>)(tile_, plan, primitive,
-                                                                             rect, counts_);
-        }
+        (hasFourCorners ? coverFour_ : coverThree_)(tile_, plan, primitive, rect, counts_);
     }
 
     void turnTo(const Job* job) {
@@ -138,6 +142,8 @@ private:
             drainQueue();
         }
         if (!job->isClear()) {
+            coverThree_ = coverFunctionFor<3>(*job->plan);
+            coverFour_ = coverFunctionFor<4>(*job->plan);
             startRun();
         }
     }
@@ -159,6 +165,8 @@ private:
     }
 
     void startRun() {
+        __builtin_prefetch(job_->resources);
+        __builtin_prefetch(&job_->resources->pushConstants);
         runs_[runCount_++] = {job_, counts_.queuedQuads};
         mayHide_ |= job_->plan->hides;
     }
@@ -223,6 +231,8 @@ private:
     AttachmentSet changed_ = 0;
 
     const Job* job_ = nullptr;
+    CoverFunction coverThree_ = nullptr;
+    CoverFunction coverFour_ = nullptr;
     CoverageCounts counts_;
     bool mayHide_ = false;
     uint32_t runCount_ = 0;

@@ -109,16 +109,17 @@ public:
 
     bool applies() const { return applies_; }
 
-    [[gnu::always_inline]] Colors operator()(const Colors& source,
-                                             const Colors& destination) const {
-        const Floats alpha = source.part[3];
+    // For colours from 0 to `most`. The source's `alpha` is from 0 to 1.
+    [[gnu::always_inline]] Colors upTo(float most, const Colors& source, const Colors& destination,
+                                       Floats alpha) const {
         Colors result;
 
 #pragma GCC unroll 4
         for (uint32_t index = 0; index < 4; ++index) {
             const Factors& factors = index < 3 ? color_ : alpha_;
-            result.part[index] = source.part[index] * factors.source.at(alpha) +
-                                 destination.part[index] * factors.destination.at(alpha);
+            result.part[index] = lesser(source.part[index] * factors.source.at(alpha) +
+                                            destination.part[index] * factors.destination.at(alpha),
+                                        splat(most));
         }
         return result;
     }

@@ -2,18 +2,9 @@
 #pragma once
 
 #include "format/simd/conversion.hpp"
-#include "raster/simd/blending.hpp"
-#include "raster/simd/interpolation.hpp"
+#include "raster/simd/byte_output.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
-
-// Shaded records, and the samples of each that are left.
-struct ShadedBatch {
-    const Packet* packets;
-    const LaneWords* records;
-    const Coverage* coverage;
-    uint32_t count;
-};
 
 // For one format, whose row of the table is folded into the code.
 template <VkFormat kFormat>
@@ -46,23 +37,12 @@ public:
           color_(color),
           format_(format),
           planes_(tile.planeOf(color.attachment, 0)),
-          equation_(plan.state->blendEquations[color.attachment]),
-          commonBlend_(equation_) {}
+          equation_(plan.state->blendEquations[color.attachment]) {}
 
     [[gnu::always_inline]] void write(const ShadedBatch& batch) const {
-        const uint32_t rowCount = plan_.program->fragment().interface.rowCount;
-
-        for (uint32_t index = 0; index < batch.count; ++index) {
-            for (uint32_t part = 0; part < kParts; ++part) {
-                const Coverage coverage =
-                    batch.coverage[index] >> part * kLanes & kAllLanes * kEverySample;
-
-                if (coverage != 0) {
-                    writePart(batch.packets[index], batch.records + index * rowCount, part,
-                              coverage);
-                }
-            }
-        }
+        batch.forEachPart(
+            [&](const QuadAccess& access, const LaneWords* record, uint32_t part, Coverage coverage)
+                BATON_SIMD_LAMBDA { writePart(access, record, part, coverage); });
     }
 
 private:
@@ -103,19 +83,14 @@ private:
         Texels values = format_.toValues(stored);
         Colors destination{{as<Floats>(values.part[0]), as<Floats>(values.part[1]),
                             as<Floats>(values.part[2]), as<Floats>(values.part[3])}};
-        Colors result;
+        BlendInputs inputs{inRange(source), inRange(loadSource(record, color_.secondRows, part)),
+                           destination};
 
-        // The common form multiplies by zeros, which would turn an infinity into a NaN.
-        if (commonBlend_.applies() && isFixedPoint()) {
-            result = commonBlend_(inRange(source), destination);
-        } else {
-            BlendInputs inputs{inRange(source),
-                               inRange(loadSource(record, color_.secondRows, part)), destination};
-            for (size_t index = 0; index < 4; ++index) {
-                inputs.constant[index] = inRange(splat(plan_.state->blendConstants[index]))[0];
-            }
-            result = blendInGeneral(equation_, inputs);
+        for (size_t index = 0; index < 4; ++index) {
+            inputs.constant[index] = inRange(splat(plan_.state->blendConstants[index]))[0];
         }
+
+        Colors result = blendInGeneral(equation_, inputs);
         return {{as<Words>(result.part[0]), as<Words>(result.part[1]), as<Words>(result.part[2]),
                  as<Words>(result.part[3])}};
     }
@@ -153,9 +128,8 @@ private:
         return merged;
     }
 
-    [[gnu::always_inline]] void writePart(const Packet& packet, const LaneWords* record,
+    [[gnu::always_inline]] void writePart(const QuadAccess& access, const LaneWords* record,
                                           uint32_t part, Coverage coverage) const {
-        const QuadAccess access(packet.places.data(), part);
         Texels source = loadSource(record, color_.rows, part);
         Texels stored = color_.readsDestination() ? Texels{} : toStored(source);
 
@@ -180,7 +154,6 @@ private:
     const Format format_;
     uint32_t* const planes_;
     const BlendEquation& equation_;
-    const CommonBlend commonBlend_;
 };
 
 template <class Format>
@@ -189,19 +162,15 @@ template <class Format>
     ColorWriter<Format>(tile, plan, color, format).write(batch);
 }
 
-// The formats of pictures and of deferred shading are worth code of their own.
+// The format of deferred shading is worth code of its own too.
 inline void writeColor(const Tile& tile, const Plan& plan, const ColorPlan& color,
                        const ShadedBatch& batch) {
-    switch (color.format->format) {
-        case VK_FORMAT_R8G8B8A8_UNORM:
-            return writeColorAs<KnownFormat<VK_FORMAT_R8G8B8A8_UNORM>>(tile, plan, color, batch);
-        case VK_FORMAT_B8G8R8A8_UNORM:
-            return writeColorAs<KnownFormat<VK_FORMAT_B8G8R8A8_UNORM>>(tile, plan, color, batch);
-        case VK_FORMAT_R16G16B16A16_SFLOAT:
-            return writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(tile, plan, color,
-                                                                            batch);
-        default:
-            return writeColorAs(tile, plan, color, batch, AnyFormat{color.format});
+    if (canWriteBytes(plan, color)) {
+        (color.blends ? writeBytes<true> : writeBytes<false>)(tile, plan, color, batch);
+    } else if (color.format->format == VK_FORMAT_R16G16B16A16_SFLOAT) {
+        writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(tile, plan, color, batch);
+    } else {
+        writeColorAs(tile, plan, color, batch, AnyFormat{color.format});
     }
 }
 

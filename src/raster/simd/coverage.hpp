@@ -2,7 +2,7 @@
 // and queues the quads that are left.
 #pragma once
 
-#include "raster/simd/depth_stencil.hpp"
+#include "raster/simd/early_tests.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
@@ -65,12 +65,48 @@ struct CoverageCounts {
     uint64_t passedSamples = 0;
 };
 
-template <uint32_t kEdges, uint32_t kSamples>
+// Adds the quads of a block that have a sample left, without a branch. Returns the new count.
+BATON_SIMD_INLINE uint32_t enqueue(QuadQueue& queue, uint32_t count, const Primitive& primitive,
+                                   uint32_t place, Coverage passed, Coverage covered) {
+#if BATON_SIMD_LANES == 16
+    using Entries = Coverage __attribute__((vector_size(32)));
+    const Entries samples = (passed + Entries{}) >> Entries{0, 4, 8, 12} & kFirstQuad;
+    const Entries entries = samples | ((covered + Entries{}) >> Entries{0, 4, 8, 12} & kFirstQuad)
+                                          << 4;
+    const __mmask8 kept = _mm256_test_epi64_mask(as<__m256i>(samples), as<__m256i>(samples));
+
+    storeVector(&queue.primitives[count], reinterpret_cast<uintptr_t>(&primitive) + Entries{});
+    storeVector(&queue.coverage[count], _mm256_maskz_compress_epi64(kept, as<__m256i>(entries)));
+    storeVector(&queue.places[count],
+                _mm_maskz_compress_epi32(kept, as<__m128i>(place + Quad{0, 4, 8, 12})));
+    return count + std::popcount(kept);
+#else
+#pragma GCC unroll 4
+    for (uint32_t quad = 0; quad < 4; ++quad) {
+        const Coverage samples = passed >> 4 * quad & kFirstQuad;
+
+        queue.primitives[count] = &primitive;
+        queue.coverage[count] = samples | (covered >> 4 * quad & kFirstQuad) << 4;
+        queue.places[count] = place + 4 * quad;
+        count += samples != 0 ? 1 : 0;
+    }
+    return count;
+#endif
+}
+
+template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
 class Coverer {
 public:
     [[gnu::always_inline]] Coverer(const Tile& tile, const Plan& plan, const Primitive& primitive,
                                    CoverageCounts& counts)
-        : tile_(tile), plan_(plan), primitive_(primitive), counts_(counts) {
+        : plan_(plan),
+          primitive_(primitive),
+          queue_(tile.memory.queue),
+          counts_(counts),
+          sampleMask_(plan.sampleMask),
+          shades_(plan.shades),
+          countsCovered_(plan.testTime == TestTime::Both),
+          tests_(tile, plan, primitive) {
         unrolled<kEdges>([&]<uint32_t kFrom>() BATON_SIMD_LAMBDA {
             constexpr uint32_t kTo = (kFrom + 1) % kEdges;
             edges_[kFrom].set(tile, kEdges == 4 && plan.coversWholePixels, primitive.x[kFrom],
@@ -95,7 +131,7 @@ public:
             for (LaneMask left = columns & blocks.touched; left != 0; left &= left - 1) {
                 const uint32_t column = firstLane(left);
                 Coverage coverage =
-                    (rowLanes & masks.ofColumn(column)) * kEverySample & plan_.sampleMask;
+                    (rowLanes & masks.ofColumn(column)) * kEverySample & sampleMask_;
 
                 if ((blocks.covered >> column & 1) == 0) {
                     coverage &= insideEdges(column, row);
@@ -155,99 +191,60 @@ private:
         return ~outside;
     }
 
-    [[gnu::always_inline]] Ints depthOf(uint32_t column, uint32_t row, uint32_t part,
-                                        uint32_t sample) const {
-        const SampleOffset offset = sampleOffset(kSamples, sample);
-        const auto toPixels = [](uint32_t pixel, int32_t subpixels) {
-            return static_cast<float>(static_cast<int32_t>(pixel) * kSubpixels + subpixels) *
-                   (1.0F / kSubpixels);
-        };
-        const float x = toPixels(tile_.left + 4 * column, offset.x) - primitive_.originX;
-        const float y = toPixels(tile_.top + 4 * row, offset.y) - primitive_.originY;
-        const DepthRange& limits = plan_.viewports[primitive_.viewport()].depthLimits;
-
-        const Floats depth =
-            depthAt(primitive_.depth, primitive_.depthPerX, primitive_.depthPerY,
-                    toFloats(columnsOfPart(part)) + x, toFloats(rowsOfPart(part)) + y);
-        return storedDepth(plan_.depthStencil, depth, splat(limits.low), splat(limits.high));
-    }
-
-    [[gnu::always_inline]] Coverage test(uint32_t column, uint32_t row, Coverage coverage) const {
-        const DepthStencilPlan& tests = plan_.depthStencil;
-        const bool writes = tests.writesDepth && plan_.testTime == TestTime::BeforeShading;
-        Coverage passed = 0;
-
-#pragma GCC unroll 4
-        for (uint32_t index = 0; index < kParts * kSamples; ++index) {
-            const uint32_t part = index % kParts;
-            const uint32_t sample = index / kParts;
-            const BlockAccess access{placeOfBlock(column, row) + part * kLanes};
-            const Ints depth = depthOf(column, row, part, sample);
-            LaneMask lanes = coverage >> index * kLanes & kAllLanes;
-
-            if (tests.testsStencil || tests.testsBounds) {
-                const LaneMask facesFront =
-                    (primitive_.flags & Primitive::kFacesFront) != 0 ? ~0U : 0U;
-                lanes =
-                    testDepthAndStencil(tile_, plan_, access, sample, {depth, lanes, facesFront});
-            } else {
-                lanes = testDepthAlone(tests, access, tile_.planeOf(kDepthAttachment, sample),
-                                       depth, lanes, writes);
-            }
-            passed |= Coverage{lanes} << index * kLanes;
-        }
-        return passed;
-    }
-
     [[gnu::always_inline]] void addBlock(uint32_t column, uint32_t row, Coverage covered) {
-        const bool testsNow =
-            plan_.testTime == TestTime::BeforeShading || plan_.testTime == TestTime::Both;
-        const Coverage passed = testsNow ? test(column, row, covered) : covered;
+        const Coverage passed = tests_.run(column, row, covered);
 
         // With both tests, how many pass the first depends on when the queue was last drained.
-        const Coverage counted = plan_.testTime == TestTime::Both ? covered : passed;
+        const Coverage counted = countsCovered_ ? covered : passed;
         counts_.passedSamples += std::popcount(passed);
         counts_.fragments += std::popcount(
             kSamples == 1 || plan_.shadesEachSample ? counted : lanesOfAnySample(counted));
 
-        if (!plan_.shades || passed == 0) {
-            return;
+        if (shades_) {
+            counts_.queuedQuads = enqueue(queue_, counts_.queuedQuads, primitive_,
+                                          placeOfBlock(column, row), passed, covered);
         }
-
-        QuadQueue& queue = tile_.memory.queue;
-        uint32_t count = counts_.queuedQuads;
-
-        // Without a branch: an empty quad is overwritten by the next.
-#pragma GCC unroll 4
-        for (uint32_t quad = 0; quad < 4; ++quad) {
-            const Coverage samples = passed >> 4 * quad & kFirstQuad;
-
-            queue.primitives[count] = &primitive_;
-            queue.coverage[count] =
-                samples | (kSamples == 1 ? samples : covered >> 4 * quad & kFirstQuad) << 4;
-            queue.places[count] = placeOfBlock(column, row) + 4 * quad;
-            count += samples != 0 ? 1 : 0;
-        }
-        counts_.queuedQuads = count;
     }
 
-    const Tile& tile_;
     const Plan& plan_;
     const Primitive& primitive_;
+    QuadQueue& queue_;
     CoverageCounts& counts_;
+    const Coverage sampleMask_;
+    const bool shades_;
+    const bool countsCovered_;
+    const EarlyTests<kSamples, kKind> tests_;
     Edge<kSamples> edges_[kEdges];
     // Each edge function's change from a vector's first pixel to each of its lanes.
     Ints inFirstPart_[kEdges];
 };
 
 // It queues at most kTileQuads quads.
-template <uint32_t kEdges, uint32_t kSamples>
-[[gnu::noinline]] void cover(const Tile& tile, const Plan& plan, const Primitive& primitive,
-                             const Rect& rect, CoverageCounts& counts) {
+using CoverFunction = void (*)(const Tile& tile, const Plan& plan, const Primitive& primitive,
+                               const Rect& rect, CoverageCounts& counts);
+
+template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
+void cover(const Tile& tile, const Plan& plan, const Primitive& primitive, const Rect& rect,
+           CoverageCounts& counts) {
     CoverageCounts local = counts;
 
-    Coverer<kEdges, kSamples>(tile, plan, primitive, local).run(rect);
+    Coverer<kEdges, kSamples, kKind>(tile, plan, primitive, local).run(rect);
     counts = local;
+}
+
+template <uint32_t kEdges>
+CoverFunction coverFunctionFor(const Plan& plan) {
+    const EarlyKind kind = earlyKindOf(plan);
+
+    if (plan.samples > 1) {
+        return kind == EarlyKind::Ordering ? &cover<kEdges, kMaxSamples, EarlyKind::Ordering>
+                                           : &cover<kEdges, kMaxSamples, EarlyKind::Any>;
+    }
+    if (kind == EarlyKind::None) {
+        return &cover<kEdges, 1, EarlyKind::None>;
+    }
+    return kind == EarlyKind::Ordering ? &cover<kEdges, 1, EarlyKind::Ordering>
+                                       : &cover<kEdges, 1, EarlyKind::Any>;
 }
 
 }  // namespace baton::raster::BATON_SIMD_NAMESPACE

@@ -13,11 +13,10 @@ BATON_SIMD_INLINE Floats depthAt(Value depth, Value perX, Value perY, Floats off
     return (depth + perX * offsetX) + perY * offsetY;
 }
 
-BATON_SIMD_INLINE Ints storedDepth(const DepthStencilPlan& tests, Floats depth, Floats low,
-                                   Floats high) {
+BATON_SIMD_INLINE Ints storedDepth(float scale, Floats depth, Floats low, Floats high) {
     const Floats clamped = lesser(greater(depth, low), high);
 
-    return tests.depthScale == 0 ? as<Ints>(clamped) : nearestInts(clamped * tests.depthScale);
+    return scale == 0 ? as<Ints>(clamped) : nearestInts(clamped * scale);
 }
 
 BATON_SIMD_INLINE LaneMask passDepth(const DepthStencilPlan& tests, Ints depth, Ints stored) {
@@ -26,19 +25,6 @@ BATON_SIMD_INLINE LaneMask passDepth(const DepthStencilPlan& tests, Ints depth, 
 
     return (less & tests.passesLess) | (more & tests.passesGreater) |
            (~(less | more) & tests.passesEqual);
-}
-
-// Without stencil or bounds. Returns the lanes that pass.
-template <class Access>
-BATON_SIMD_INLINE LaneMask testDepthAlone(const DepthStencilPlan& tests, const Access& access,
-                                          uint32_t* plane, Ints depth, LaneMask lanes,
-                                          bool writes) {
-    lanes &= passDepth(tests, depth, as<Ints>(access.load(plane)));
-
-    if (writes) {
-        access.store(plane, as<Words>(depth), lanes);
-    }
-    return lanes;
 }
 
 BATON_SIMD_INLINE LaneMask compareStencil(VkCompareOp compare, Ints reference, Ints stored) {

@@ -47,7 +47,7 @@ BATON_SIMD_INLINE Ints lateDepth(const Packet& packet, const PacketPart<false>& 
             plan.viewports[packet.primitives[part * kQuads + quad]->viewport()];
         return reinterpret_cast<const std::byte*>(&viewport) + offsetof(ViewportPlan, depthLimits);
     }));
-    return storedDepth(plan.depthStencil, depth, spread<0>(limits), spread<1>(limits));
+    return storedDepth(plan.depthStencil.depthScale, depth, spread<0>(limits), spread<1>(limits));
 }
 
 [[gnu::noinline]] inline Coverage testLate(const Packet& packet, const LaneWords* record,
@@ -137,27 +137,37 @@ private:
         return count;
     }
 
-    // Returns how many quads it took.
-    [[gnu::always_inline]] uint32_t gather(Packet& packet, uint32_t first, uint32_t end) const {
-        const uint32_t count = quadsInPacket(first, end);
-        Coverage coverage = 0;
-        Coverage covered = 0;
+    template <class IndexOf>
+    [[gnu::always_inline]] void takeQuads(Packet& packet, const IndexOf& indexOf) const {
+        // The entries of quads 0 and 2, and those of quads 1 and 3.
+        Coverage pairs[2] = {};
 
 #pragma GCC unroll 4
         for (uint32_t quad = 0; quad < 4; ++quad) {
-            const uint32_t index = first + lesser(quad, count - 1);
+            const size_t index = indexOf(quad);
 
             packet.primitives[quad] = queue_.primitives[index];
             packet.places[quad] = queue_.places[index];
-            coverage |= (queue_.coverage[index] & kFirstQuad) << 4 * quad;
-            covered |= (queue_.coverage[index] >> 4 & kFirstQuad) << 4 * quad;
+            pairs[quad % 2] |= queue_.coverage[index] << quad / 2 * 8;
         }
 
-        const Coverage taken = firstLanes(4 * count) * kEverySample;
+        constexpr Coverage kEvenQuads = kFirstQuad * 0x101;
         packet.tile = &tile_;
         packet.plan = &plan_;
-        packet.coverage = coverage & taken;
-        packet.covered = covered & taken;
+        packet.coverage = (pairs[0] & kEvenQuads) | (pairs[1] & kEvenQuads) << 4;
+        packet.covered = (pairs[0] & ~kEvenQuads) >> 4 | (pairs[1] & ~kEvenQuads);
+    }
+
+    // Returns how many quads it took.
+    [[gnu::always_inline]] uint32_t gather(Packet& packet, uint32_t first, uint32_t end) const {
+        const uint32_t count = quadsInPacket(first, end);
+
+        if (count == 4) [[likely]] {
+            takeQuads(packet, [first](uint32_t quad) { return first + quad; });
+        } else {
+            takeQuads(packet, [=](uint32_t quad) { return first + lesser(quad, count - 1); });
+            packet.coverage &= firstLanes(4 * count) * kEverySample;
+        }
         return count;
     }
 
@@ -215,7 +225,7 @@ private:
                 survivors(packets_[index], records + index * rowCount, coverage[index]);
         }
         for (const ColorPlan& color : std::span(plan_.colors.data(), plan_.colorCount)) {
-            writeColor(tile_, plan_, color, {packets_, records, coverage, packetCount_});
+            writeColor(tile_, plan_, color, {packets_, records, rowCount, coverage, packetCount_});
         }
     }
 

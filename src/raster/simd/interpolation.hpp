@@ -123,6 +123,12 @@ public:
 
         const Floats second = spread<0>(slopes) * offset.x + spread<1>(slopes) * offset.y;
         const Floats third = spread<2>(slopes) * offset.x + spread<3>(slopes) * offset.y;
+
+        // What the steps below would give, without waiting for their division.
+        if (kHasOnePrimitive && (lanesEqual(as<Words>(inverseWs), as<uint32_t>(1.0F)) & 7) == 7) {
+            return {{second, third}, {second, third}, splat(1.0F)};
+        }
+
         const Floats rises = inverseWs - spread<0>(inverseWs);
         const Floats inverseW =
             spread<0>(inverseWs) + (second * spread<1>(rises) + third * spread<2>(rises));
@@ -245,7 +251,7 @@ BATON_SIMD_INLINE void fillVaryings(const Packet& packet, uint32_t part, const P
     Barycentrics barycentrics = quads.barycentrics(position);
     uint32_t index = 0;
 
-    for (const VaryingGroup group : packet.plan->program->varyings()) {
+    for (const VaryingGroup& group : packet.plan->program->varyings()) {
         if (isForAll || (group.interpolation & shader::kInterpolateAtCentroid) == siteFlag) {
             quads.interpolate(
                 index, group.count, group.interpolation, barycentrics.forFlags(group.interpolation),

@@ -140,11 +140,6 @@ BATON_SIMD_INLINE void storeQuads(const AddressOf& addressOf, Words vector) {
 // Two groups may have one address: the later wins where both have a lane.
 template <class AddressOf>
 BATON_SIMD_INLINE void storeQuads(const AddressOf& addressOf, Words vector, LaneMask lanes) {
-    if (lanes == kAllLanes) {
-        storeQuads(addressOf, vector);
-        return;
-    }
-
     const Words kept = select(lanes, Words{}, ~Words{});
     const Words given = vector & ~kept;
     unrolled<kQuads>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {

@@ -95,23 +95,39 @@ struct BlockAccess {
     uint32_t place;
 };
 
-// A vector whose quads lie anywhere.
-struct QuadAccess {
-    [[gnu::always_inline]] QuadAccess(const uint32_t* source, uint32_t part) {
-        unrolled<kQuads>([&]<uint32_t kQuad>()
-                             BATON_SIMD_LAMBDA { places[kQuad] = source[part * kQuads + kQuad]; });
+// A vector whose quads lie anywhere. Within a large primitive they lie end to end.
+class QuadAccess {
+public:
+    [[gnu::always_inline]] QuadAccess(const uint32_t* places, uint32_t part)
+        : places_(places + part * kQuads) {
+        uint32_t differences = 0;
+
+#pragma GCC unroll 4
+        for (uint32_t quad = 1; quad < kQuads; ++quad) {
+            differences |= places_[quad] - places_[0] - 4 * quad;
+        }
+        isRun_ = differences == 0;
     }
 
     [[gnu::always_inline]] Words load(const uint32_t* plane) const {
-        return loadQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places[quad]; });
+        if (isRun_) {
+            return BlockAccess{places_[0]}.load(plane);
+        }
+        return loadQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places_[quad]; });
     }
 
     [[gnu::always_inline]] void store(uint32_t* plane, Words values, LaneMask lanes) const {
-        storeQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places[quad]; }, values,
-                   lanes);
+        if (isRun_) {
+            BlockAccess{places_[0]}.store(plane, values, lanes);
+        } else {
+            storeQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places_[quad]; },
+                       values, lanes);
+        }
     }
 
-    uint32_t places[kQuads];
+private:
+    const uint32_t* places_;
+    bool isRun_;
 };
 
 struct Tile {
