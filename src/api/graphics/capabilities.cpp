@@ -146,7 +146,8 @@ void addGraphicsFeatures(FeatureSet& features) {
                   samplerYcbcrConversion, customBorderColors, customBorderColorWithoutFormat,
                   borderColorSwizzle, borderColorSwizzleFromImage, nonSeamlessCubeMap});
 
-    features.add({tessellationShader, geometryShader, shaderTessellationAndGeometryPointSize,
+    features.add({tessellationShader, geometryShader, multiviewTessellationShader,
+                  multiviewGeometryShader, shaderTessellationAndGeometryPointSize,
                   transformFeedback, geometryStreams, transformFeedbackPreservesProvokingVertex,
                   primitivesGeneratedQuery, primitivesGeneratedQueryWithRasterizerDiscard,
                   primitivesGeneratedQueryWithNonZeroStreams});
