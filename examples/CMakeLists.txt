@@ -1,5 +1,6 @@
 add_library(baton_example_main STATIC support/example.cpp)
 target_link_libraries(baton_example_main PUBLIC baton_client)
+target_sources(baton_example_main PRIVATE support/screen.cpp)
 
 add_custom_target(baton_examples)
 

@@ -137,8 +137,8 @@ Buffer Device::createBuffer(const char* name, size_t wordCount, const ExternalMe
     return buffer;
 }
 
-VkFence Device::createFence(const char* name) {
-    const VkFenceCreateInfo info{.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+VkFence Device::createFence(const char* name, VkFenceCreateFlags flags) {
+    const VkFenceCreateInfo info{.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, .flags = flags};
     VkFence fence = create(vkCreateFence, vkDestroyFence, info, "vkCreateFence");
     setName(VK_OBJECT_TYPE_FENCE, reinterpret_cast<uint64_t>(fence), name);
     return fence;

@@ -50,7 +50,7 @@ public:
     Buffer createBuffer(const char* name, size_t wordCount, const ExternalMemory& external = {});
     // The first of the allowed types that has all these properties.
     uint32_t findMemoryType(uint32_t allowedTypes, VkMemoryPropertyFlags properties) const;
-    VkFence createFence(const char* name);
+    VkFence createFence(const char* name, VkFenceCreateFlags flags = 0);
     VkSemaphore createSemaphore(const char* name, const void* chain = nullptr);
     VkSemaphore createTimeline(const char* name, const void* chain = nullptr);
 
@@ -70,6 +70,7 @@ public:
     }
 
     void own(std::function<void()> destroy) { destructors_.push_back(std::move(destroy)); }
+    void setName(VkObjectType type, uint64_t object, const char* name);
 
 private:
     struct QueueUse {
@@ -77,8 +78,6 @@ private:
         unsigned userCount = 0;
         std::string name;
     };
-
-    void setName(VkObjectType type, uint64_t object, const char* name);
 
     std::shared_ptr<Instance> instance_;
     VkDevice handle_ = VK_NULL_HANDLE;
