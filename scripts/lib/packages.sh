@@ -18,6 +18,7 @@ if [[ $(uname -m) == x86_64 ]]; then
 fi
 client_packages=(
     libgl1 libegl1 libgles2 libgl1-mesa-dri mesa-utils glmark2-x11 glmark2-es2-x11 vkd3d-demos
+    chromium
 )
 packaging_packages=(
     dpkg-dev file

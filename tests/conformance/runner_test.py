@@ -89,8 +89,8 @@ class RunnerTest(unittest.TestCase):
         self.assertEqual([case.split(".")[3] for case in cases], ["format_0"] * 10)
 
     def test_gives_the_suite_the_driver_and_its_options(self):
-        self.run_runner("dEQP-VK-experimental.extra", "--deqp-compute-only=disable", status=0)
-        self.assertIn(f"{self.manifest} disable", self.output_file("results.tsv"))
+        self.run_runner("dEQP-VK-experimental.extra", "--deqp-compute-only=enable", status=0)
+        self.assertIn(f"{self.manifest} enable", self.output_file("results.tsv"))
 
     def test_names_the_cause_of_bad_input(self):
         for arguments, expected, message in [

@@ -25,7 +25,7 @@ baton_add_window_client(mpv Mpv mpv)
 find_file(BATON_LAVAPIPE_MANIFEST NAMES lvp_icd.${CMAKE_SYSTEM_PROCESSOR}.json lvp_icd.json
           PATHS /usr/share/vulkan/icd.d)
 
-foreach(client Zink Vkd3d)
+foreach(client Zink Vkd3d Chromium)
     string(TOLOWER "clients.${client}" name)
     add_test(NAME ${name} COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/layers_test.py" ${client})
     set_property(TEST ${name} PROPERTY LABELS download)

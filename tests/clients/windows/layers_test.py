@@ -1,10 +1,13 @@
-"""Runs OpenGL through Zink and Direct3D 12 through vkd3d, unmodified, on an Xvfb of its own."""
+"""Runs OpenGL through Zink, Direct3D 12 through vkd3d and WebGL through Chromium, unmodified."""
 
+import json
 import os
+import re
 import struct
 import subprocess
 import time
 import unittest
+from pathlib import Path
 
 from windows_test import PATIENCE_SECONDS, WindowTest
 
@@ -77,6 +80,36 @@ class Vkd3d(WindowTest):
     def areas(picture):
         strongest = [pixel.index(max(pixel)) for pixel in picture if max(pixel) > min(pixel)]
         return [strongest.count(channel) for channel in range(3)]
+
+
+class Chromium(WindowTest):
+    def draw(self, back_end):
+        page = Path(__file__).resolve().with_name("webgl.html")
+        offline = ["--disable-background-networking", "--disable-component-update",
+                   "--disable-sync", "--disable-quic", "--no-first-run",
+                   "--host-resolver-rules=MAP * ~NOTFOUND"]
+        # Chromium does not start as root with its sandbox.
+        as_root = ["--no-sandbox"] if os.geteuid() == 0 else []
+
+        output = self.run_client("chromium", "--headless", "--enable-gpu", "--use-gl=angle",
+                                 f"--use-angle={back_end}", "--ignore-gpu-blocklist",
+                                 *offline, *as_root,
+                                 f"--user-data-dir={self.folder}/profile", "--dump-dom",
+                                 page.as_uri())
+        result = re.search(r"<body>(\{.*\})", output)
+        self.assertIsNotNone(result, output)
+        return json.loads(result[1])
+
+    def test_webgl2(self):
+        self.start_xvfb()
+        ours = self.draw("vulkan")
+        # Chromium has no WebGL 2 on Debian 12's lavapipe.
+        theirs = self.draw("swiftshader")
+
+        self.assertIn("Baton", ours["renderer"])
+        self.assertIn("SwiftShader", theirs["renderer"])
+        self.assertGreater(len(set(ours["pixels"])), 100)
+        self.assertLessEqual(max(abs(a - b) for a, b in zip(ours["pixels"], theirs["pixels"])), 3)
 
 
 if __name__ == "__main__":

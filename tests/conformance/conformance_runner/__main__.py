@@ -18,7 +18,7 @@ from .session import Suite
 PROJECT = Path(__file__).resolve().parents[3]
 
 SUITE_DEFAULTS = {
-    "--deqp-compute-only": "enable",
+    "--deqp-compute-only": "disable",
     "--deqp-log-images": "disable",
     "--deqp-log-shader-sources": "disable",
     "--deqp-shadercache": "disable",
