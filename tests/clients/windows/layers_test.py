@@ -104,6 +104,7 @@ class Chromium(WindowTest):
         self.start_xvfb()
         ours = self.draw("vulkan")
         # Chromium has no WebGL 2 on Debian 12's lavapipe.
+        del self.environment["VK_DRIVER_FILES"]
         theirs = self.draw("swiftshader")
 
         self.assertIn("Baton", ours["renderer"])
