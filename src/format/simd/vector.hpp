@@ -23,8 +23,13 @@
 #pragma GCC diagnostic pop
 #endif
 
-// For functions that fold to a few instructions once the format is a constant.
+// For functions that fold to a few instructions once the format is a constant. Instrumenting every
+// copy of them would take AddressSanitizer five times as long.
+#ifdef __SANITIZE_ADDRESS__
+#define BATON_SIMD_INLINE inline
+#else
 #define BATON_SIMD_INLINE [[gnu::always_inline]] inline
+#endif
 #define BATON_SIMD_LAMBDA __attribute__((always_inline))
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
