@@ -60,7 +60,9 @@ ShuffleWindow::CommandSet ShuffleWindow::add(Entry entry, const Placement& place
     }
     addTo(mustPrecede_, placement.precedes, self);
     signals_ |= placement.role == Role::Signal ? self : 0;
-    prompt_ |= entry.measures ? self : 0;
+
+    // Nothing is gained by delaying an event, and each delay makes a wrong stage rarer to see.
+    prompt_ |= placement.role != Role::Plain && !mayBlock ? self : 0;
     tardy_ |= entry.command == nullptr ? self : 0;
     return self;
 }

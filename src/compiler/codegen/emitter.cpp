@@ -186,6 +186,11 @@ void Emitter::emitForSubgroups(const Node* node, const Node* next) {
 
 // How many subgroups have work in a node, if that is worth a loop of their own.
 Val Emitter::leadingSubgroups(const Node* node) {
+    // Such a loop would finish the node before any subgroup went on, as a barrier does.
+    if (function_.signature.subgroupOrder != 0) {
+        return nullptr;
+    }
+
     const uint32_t all = function_.signature.subgroupCount();
     const std::optional<analysis::IndexGuard> guard = analysis::findIndexGuard(node, function_);
     if (!guard || !facts_[guard->limit].isShared || !isUniform(guard->limit)) {

@@ -50,7 +50,8 @@ protected:
         commands.run(device.queue());
     }
 
-    Device device{{.settings = {{"BATON_HEAP_SIZE", "8G"}}}};
+    // What a test does not write must read as zero.
+    Device device{{.settings = {{"BATON_HEAP_SIZE", "8G"}, {"BATON_POISON", "off"}}}};
     VkPhysicalDevicePushDescriptorPropertiesKHR pushLimits{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PUSH_DESCRIPTOR_PROPERTIES_KHR};
     VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,

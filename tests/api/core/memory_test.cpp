@@ -178,7 +178,7 @@ TEST(HeapSize, TakesSuffixes) {
 }
 
 TEST(HeapSize, IsEnforcedAndShownInTheBudget) {
-    const Device device({.settings = {{"BATON_HEAP_SIZE", "64M"}}});
+    const Device device({.settings = {{"BATON_HEAP_SIZE", "64M"}, {"BATON_MEMORY", "unified"}}});
     Owned<VkDeviceMemory> most = allocateBytes(device, 48 * kMebibyte);
     EXPECT_EQ(heapOf(device).usedBytes, 48 * kMebibyte);
 
@@ -195,7 +195,7 @@ TEST(HeapSize, ShowsImportsAsUsedButLeavesTheirRoomFree) {
     constexpr auto kOpaque = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
     constexpr VkMemoryRequirements kShared{.size = 8 * kMebibyte, .memoryTypeBits = ~0U};
     const Device exporter;
-    const Device device({.settings = {{"BATON_HEAP_SIZE", "64M"}}});
+    const Device device({.settings = {{"BATON_HEAP_SIZE", "64M"}, {"BATON_MEMORY", "unified"}}});
 
     const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                                 nullptr, kOpaque};

@@ -9,7 +9,7 @@
 namespace baton::test {
 namespace {
 
-class SharedLayout : public DeviceTest {
+class SharedLayout : public testing::Test {
 protected:
     static constexpr uint32_t kVersion = 1;
 
@@ -41,6 +41,9 @@ protected:
                               .tiling = tiling,
                               .usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT});
     }
+
+    // The expected sizes and bytes have no padding and no poison.
+    Device device{{.settings = {{"BATON_MEMORY", "unified"}, {"BATON_POISON", "off"}}}};
 };
 
 TEST_F(SharedLayout, HasItsVersionInTheDriverUuid) {
@@ -58,8 +61,8 @@ TEST_F(SharedLayout, OfFencesAndSemaphoresIsThatOfTheVersion) {
     const BinarySemaphore binary(device, &kExportableSemaphore);
     const Timeline timeline(device, kValue, &kExportableSemaphore);
 
-    queue.submit({.signals = {binary}});
-    queue.waitIdle();
+    device.queue().submit({.signals = {binary}});
+    device.queue().waitIdle();
 
     EXPECT_EQ(readAll(exportFd(fence)), page(1, 0, 0, 1));
     EXPECT_EQ(readAll(exportFd(binary)), page(2, 1, 1, 0));
