@@ -121,7 +121,7 @@ void Executor::hold(const Command& command) {
     if (type == &kCommandType<PlaceNext> || type == &kCommandType<LookIntoNext>) {
         direction_ = &command;
     } else if (direction != nullptr && direction->type == &kCommandType<PlaceNext>) {
-        add(command, bodyOf<PlaceNext>(*direction).placement);
+        holdPlaced(command, bodyOf<PlaceNext>(*direction).placement);
     } else if (direction != nullptr) {
         holdPass(command, *bodyOf<LookIntoNext>(*direction).first);
     } else if (type->ordering == Ordering::ByStage || type == &kCommandType<FetchArguments>) {
@@ -134,6 +134,16 @@ void Executor::hold(const Command& command) {
             runHeld();
         }
         runOne(command, &stream_->owner());
+    }
+}
+
+// A wait that may block runs while its labels are still open, for the hang report to name.
+void Executor::holdPlaced(const Command& command, const Placement& placement) {
+    const bool mayBlock = window_.mayBlock(placement);
+
+    add(command, placement);
+    if (mayBlock) {
+        runHeld();
     }
 }
 

@@ -29,6 +29,7 @@ public:
 private:
     void walk(const Command* command);
     void hold(const Command& command);
+    void holdPlaced(const Command& command, const Placement& placement);
     void holdPass(const Command& pass, const Command* within);
     void add(const Command& command, const Placement& placement);
     void limitSwaps(uint64_t limit);

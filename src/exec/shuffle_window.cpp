@@ -37,17 +37,22 @@ ShuffleWindow::CommandSet ShuffleWindow::latestWith(const void* subject) const {
     return 0;
 }
 
+bool ShuffleWindow::mayBlock(const Placement& placement) const {
+    return placement.role == Placement::Role::Wait &&
+           (latestWith(placement.subject) & signals_) == 0;
+}
+
 ShuffleWindow::CommandSet ShuffleWindow::add(Entry entry, const Placement& placement) {
     using Role = Placement::Role;
     const CommandSet self = CommandSet{1} << count_;
     const CommandSet previous = latestWith(placement.subject);
-    const bool mayBlock = placement.role == Role::Wait && (previous & signals_) == 0;
+    const bool blocks = mayBlock(placement);
 
     entry.slot = static_cast<uint8_t>(count_);
     entry.measures = placement.role == Role::Measurement;
     entries_[count_] = entry;
     subjects_[count_] = placement.subject;
-    prerequisites_[count_] = mayBlock
+    prerequisites_[count_] = blocks
                                  ? self - 1
                                  : unionOver(mustPrecede_, placement.worksIn) |
                                        earlierWorkIn(placement.follows) | previous | entry.helpers;
@@ -62,7 +67,7 @@ ShuffleWindow::CommandSet ShuffleWindow::add(Entry entry, const Placement& place
     signals_ |= placement.role == Role::Signal ? self : 0;
 
     // Nothing is gained by delaying an event, and each delay makes a wrong stage rarer to see.
-    prompt_ |= placement.role != Role::Plain && !mayBlock ? self : 0;
+    prompt_ |= placement.role != Role::Plain && !blocks ? self : 0;
     tardy_ |= entry.command == nullptr ? self : 0;
     return self;
 }

@@ -37,6 +37,9 @@ public:
     void reseed(uint64_t seed) { random_ = Random(seed); }
     bool isFull() const { return count_ == kCapacity; }
 
+    // Whether a command with this placement, added now, might block when it runs.
+    bool mayBlock(const Placement& placement) const;
+
     // Returns the set of just the new entry.
     CommandSet add(Entry entry, const Placement& placement);
     CommandSet add(Entry entry) { return add(entry, {.worksIn = entry.command->type->stages}); }

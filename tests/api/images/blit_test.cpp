@@ -196,8 +196,14 @@ protected:
                                     {kColorAspect, 0, 0, 1},
                                     {0, 1, 0},
                                     {extent.width - 1, extent.height - 1, 1}};
+
+        // The transition may discard the samples, so they are written again after it.
+        Commands transition(device);
+        recordTransition(transition, source, VK_IMAGE_LAYOUT_UNDEFINED, kSourceLayout);
+        transition.run(queue);
+        layers.upload(samples.levels[0]);
+
         Commands commands(device);
-        recordTransition(commands, source, VK_IMAGE_LAYOUT_UNDEFINED, kSourceLayout);
         vkCmdResolveImage(commands, source, kSourceLayout, target,
                           target.enter(commands, kTargetLayout), 1, &region);
         commands.run(queue);
