@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "cli/command.hpp"
+#include "cli/demo/picture.hpp"
 #include "cli/demo/pipeline.hpp"
 #include "cli/failure.hpp"
 
@@ -73,6 +74,11 @@ void printTimeline(const DemoPipeline& pipeline) {
 int runDemo(const Invocation& invocation) {
     selectBaton(findManifest(), invocation.settings);
     client::Device device;
+    if (const std::optional<std::string> path = invocation.text("--picture")) {
+        makePicture(device, *path);
+        return kExitSuccess;
+    }
+
     DemoPipeline pipeline(device);
     printStages(device, pipeline);
 
@@ -107,6 +113,8 @@ Command demoCommand() {
             "Passes data through upload, compute and readback on separate queues, all submitted "
             "before any timeline value is signalled. Prints what ran where and how long the waits "
             "took, and checks the result. Without shaders the middle stage is a copy.",
+        .options = {{"--picture", "FILE",
+                     "Render a frame across the queues instead, and write it as PNG."}},
         .run = runDemo,
     };
 }
