@@ -257,9 +257,8 @@ std::vector<Reader::SwitchCase> Reader::casesOf(const Instruction& branch) {
     const Expr selector = scalarOf(branch[0]);
     const size_t literalWords = literalWordsOf(*objectOf(branch[0]).type);
 
-    std::vector<SwitchCase> cases = {{branch[1]}};
+    std::vector<SwitchCase> cases = {{branch[1], selector, true}};
     std::unordered_map<Id, size_t> indexOfLabel;
-    Expr matchesAny(builder_, builder_.boolean(false));
     for (size_t i = 2; i < branch.size(); i += literalWords + 1) {
         const Id label = branch[i + literalWords];
         if (label == branch[1]) {
@@ -267,17 +266,24 @@ std::vector<Reader::SwitchCase> Reader::casesOf(const Instruction& branch) {
         }
 
         const uint64_t high = literalWords == 2 ? branch[i + 1] : 0;
-        const Expr matches = selector.equals(branch[i] | high << 32);
+        const uint64_t literal = branch[i] | high << 32;
         const auto [entry, isNew] = indexOfLabel.emplace(label, cases.size());
         if (isNew) {
-            cases.push_back({label, matches});
-        } else {
-            cases[entry->second].condition = matches | cases[entry->second].condition;
+            cases.push_back({label, selector});
         }
-        matchesAny = matchesAny | matches;
+        cases[entry->second].literals.push_back(literal);
+        cases[0].literals.push_back(literal);
     }
-    cases[0].condition = ~matchesAny;
     return cases;
+}
+
+// Each test is made where it is needed, or a wide switch would keep them all alive at once.
+Expr Reader::conditionOf(const SwitchCase& each) {
+    Expr matches(builder_, builder_.boolean(false));
+    for (const uint64_t literal : each.literals) {
+        matches = matches | Expr(builder_, each.selector).equals(literal);
+    }
+    return each.isDefault ? ~matches : matches;
 }
 
 void Reader::findFallthrough(std::vector<SwitchCase>& cases) {
@@ -335,7 +341,7 @@ void Reader::readSwitch(Id label, const Instruction& branch) {
         Expr condition(builder_, builder_.boolean(false));
         size_t length = 0;
         for (const SwitchCase* each = &head; each != nullptr; each = each->fallsInto) {
-            condition = condition | each->condition;
+            condition = condition | conditionOf(*each);
             defaultChain = each == cases.data() ? &head : defaultChain;
             if (++length > kMaxNesting) {
                 failTooLarge("the number of cases that fall into one another", kMaxNesting);
@@ -368,7 +374,9 @@ void Reader::readCaseChain(Id label, const SwitchCase& head) {
             return;
         }
         for (const SwitchCase* each : rest) {
-            takeEdgeIf(each->condition, label, each->label);
+            if (builder_.isReachable()) {
+                takeEdgeIf(conditionOf(*each), label, each->label);
+            }
         }
         takeEdge(label, head.label);
     };

@@ -115,7 +115,9 @@ private:
 
     struct SwitchCase {
         Id label = 0;
-        ir::Value condition = nullptr;
+        ir::Value selector = nullptr;
+        bool isDefault = false;
+        std::vector<uint64_t> literals;  // The default has those of all the others.
         SwitchCase* fallsInto = nullptr;
         bool isFallenInto = false;
     };
@@ -164,6 +166,7 @@ private:
     void readSwitch(Id label, const Instruction& branch);
     void readCaseChain(Id label, const SwitchCase& head);
     std::vector<SwitchCase> casesOf(const Instruction& branch);
+    Expr conditionOf(const SwitchCase& each);
     void findFallthrough(std::vector<SwitchCase>& cases);
     void takeEdge(Id from, Id to);
     void takeEdgeIf(ir::Value condition, Id from, Id to);
