@@ -1,5 +1,6 @@
 #include "api/descriptor/set_contents.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "api/image/buffer_view.hpp"
@@ -7,6 +8,7 @@
 #include "api/image/sampler.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/structures.hpp"
+#include "format/null_view.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::api {
@@ -62,6 +64,11 @@ const void* descriptionOf(typename Described::Handle handle) {
     return handle != VK_NULL_HANDLE ? &Described::from(handle).descriptor() : nullptr;
 }
 
+template <typename View>
+const void* viewDescriptionOf(typename View::Handle handle) {
+    return handle != VK_NULL_HANDLE ? descriptionOf<View>(handle) : &format::kNullView;
+}
+
 shader::BufferDescriptor describeBufferRange(const VkDescriptorBufferInfo& info) {
     const Buffer* buffer = Buffer::fromOptional(info.buffer);
     if (buffer == nullptr) {
@@ -80,7 +87,7 @@ void writeImageDescriptor(shader::ImageDescriptor& descriptor, const SetBinding&
     const bool isCombined = binding.type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
 
     if (!isSampler) {
-        descriptor.view = descriptionOf<ImageView>(info.imageView);
+        descriptor.view = viewDescriptionOf<ImageView>(info.imageView);
     }
     if ((isSampler || isCombined) && !binding.hasImmutableSamplers) {
         descriptor.sampler = descriptionOf<Sampler>(info.sampler);
@@ -103,7 +110,7 @@ void writeElement(const ElementCursor& cursor, const std::byte* source) {
             describeBufferRange(readUnaligned<VkDescriptorBufferInfo>(source));
     } else if (isTexelBufferType(binding.type)) {
         reinterpret_cast<shader::ImageDescriptor*>(element)->view =
-            descriptionOf<BufferView>(readUnaligned<VkBufferView>(source));
+            viewDescriptionOf<BufferView>(readUnaligned<VkBufferView>(source));
     } else {
         writeImageDescriptor(*reinterpret_cast<shader::ImageDescriptor*>(element), binding,
                              readUnaligned<VkDescriptorImageInfo>(source));

@@ -4,6 +4,7 @@
 
 #include "api/device/physical_device.hpp"
 #include "api/graphics/capabilities.hpp"
+#include "api/pipeline/shader_capabilities.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
 
@@ -115,6 +116,7 @@ FeatureSet availableFeatures(bool canRunShaders) {
 
     if (canRunShaders) {
         addShaderFeatures(features);
+        addShaderExtensionFeatures(features);
         addDescriptorFeatures(features);
         addGraphicsFeatures(features);
     }

@@ -4,6 +4,7 @@
 #include "api/device/limits.hpp"
 #include "api/device/physical_device.hpp"
 #include "api/graphics/capabilities.hpp"
+#include "api/pipeline/shader_capabilities.hpp"
 #include "api/structures.hpp"
 #include "base/os/mapping.hpp"
 #include "generated/prototypes.hpp"
@@ -128,6 +129,7 @@ Properties propertiesOf(PhysicalDevice& device) {
     setPretences(properties, device.settings());
     setDescriptorProperties(properties);
     setShaderProperties(properties, device.vectorWidth());
+    setShaderExtensionProperties(properties);
     setGraphicsProperties(properties);
     setImageProperties(properties);
     return properties;

@@ -3,7 +3,9 @@
 #include <mutex>
 
 #include "api/check/notices.hpp"
+#include "api/pipeline/pipeline.hpp"
 #include "api/pipeline/pipeline_layout.hpp"
+#include "api/pipeline/shader_capabilities.hpp"
 #include "api/pipeline/shader_module.hpp"
 #include "api/structures.hpp"
 #include "base/sanitizer.hpp"
@@ -53,7 +55,7 @@ std::span<const uint32_t> spirvOf(const VkPipelineShaderStageCreateInfo& stage) 
                            : std::span<const uint32_t>();
 }
 
-shader::CompileOptions compileOptions(Device& device,
+shader::CompileOptions compileOptions(Device& device, const PipelineCreation& creation,
                                       const VkPipelineShaderStageCreateInfo& stage) {
     const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
         stage.pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
@@ -62,7 +64,8 @@ shader::CompileOptions compileOptions(Device& device,
         .stage = stageOf(stage.stage),
         .vectorWidth = device.physicalDevice().vectorWidth(),
         .requiredSubgroupSize = required != nullptr ? required->requiredSubgroupSize : 0,
-        .robustBufferAccess = device.features().has(Feature::robustBufferAccess) ? 1U : 0U,
+        .robustBufferAccess =
+            needsBufferChecks(device.features(), creation.chain(), stage.pNext) ? 1U : 0U,
         .subgroupOrder = subgroupOrderOf(device.settings(), stage.stage),
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
         .probes = probeOptionsOf(device.settings().checks),
@@ -95,18 +98,18 @@ struct CompilerOutput {
 
 }  // namespace
 
-CompileJob::CompileJob(Device& device, const Allocator& allocator, const char* call,
+CompileJob::CompileJob(Device& device, const Allocator& allocator, const PipelineCreation& creation,
                        const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout)
     : device_(device),
       allocator_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
-      call_(call),
+      call_(creation.call()),
       module_(ShaderModule::fromOptional(stage.module)),
       specializations_(allocator_),
       request_{
           .spirv = spirvOf(stage),
           .entryPoint = stage.pName,
           .layout = PipelineLayout::from(layout).forCompiler(),
-          .options = compileOptions(device, stage),
+          .options = compileOptions(device, creation, stage),
       } {
     if (stage.pSpecializationInfo != nullptr) {
         addSpecializations(*stage.pSpecializationInfo);

@@ -6,10 +6,12 @@
 
 namespace baton::api {
 
+class PipelineCreation;
+
 // Everything that decides one stage's machine code. It lives within one API call.
 class CompileJob : Immovable {
 public:
-    CompileJob(Device& device, const Allocator& allocator, const char* call,
+    CompileJob(Device& device, const Allocator& allocator, const PipelineCreation& creation,
                const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout);
 
     // Equal keys give equal code, on one build and one kind of CPU.

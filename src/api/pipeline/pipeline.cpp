@@ -23,6 +23,7 @@ VkPipelineCreationFeedback feedbackOfSuccess(bool isCacheHit, uint64_t startNs) 
 PipelineCreation::PipelineCreation(const char* call, PipelineCache* cache,
                                    VkPipelineCreateFlags flags, const void* chain)
     : call_(call),
+      chain_(chain),
       cache_(cache),
       flags_(pipelineFlagsIn(chain, flags)),
       feedback_(findInChain<VkPipelineCreationFeedbackCreateInfo>(

@@ -39,6 +39,7 @@ public:
                      const void* chain);
 
     const char* call() const { return call_; }
+    const void* chain() const { return chain_; }
     PipelineCache* cache() const { return cache_; }
 
     bool isLibrary() const { return (flags_ & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) != 0; }
@@ -59,6 +60,7 @@ private:
     static constexpr uint32_t kMaxStages = 5;
 
     const char* call_;
+    const void* chain_;
     PipelineCache* cache_;
     const VkPipelineCreateFlags flags_;
     const VkPipelineCreationFeedbackCreateInfo* feedback_;

@@ -13,7 +13,7 @@ StageCode::StageCode(Device& device, const Allocator& allocator, PipelineCreatio
                      VkPipelineLayout layout)
     : allocator_(allocator) {
     const uint64_t startNs = monotonicNs();
-    const CompileJob job(device, allocator, creation.call(), stage, layout);
+    const CompileJob job(device, allocator, creation, stage, layout);
     PipelineCache* cache = creation.cache();
 
     const Digest key = cache != nullptr ? job.key() : Digest();

@@ -1,19 +1,10 @@
 #include "check/objects/descriptors.hpp"
 
-#include <algorithm>
-
-#include "format/image_descriptor.hpp"
+#include "format/null_view.hpp"
 
 namespace baton::check {
 namespace {
 
-void giveZeros(const format::ImageDescriptor* /*view*/,
-               const format::SamplerDescriptor* /*sampler*/, LaneWords* words,
-               LaneMask /*active*/) {
-    std::fill_n(words, 4, LaneWords{});
-}
-
-constexpr format::ImageDescriptor kEmptyView{{&giveZeros, &giveZeros, &giveZeros, &giveZeros}};
 constexpr format::SamplerDescriptor kPlainSampler{};
 
 bool isGone(const Tracked* object) {
@@ -38,7 +29,7 @@ void disarmIfDangling(const DescriptorSet& set, size_t slot) {
     if (descriptor.target == descriptor.resource) {
         reinterpret_cast<shader::BufferDescriptor*>(bytes)->sizeBytes = 0;
     } else {
-        reinterpret_cast<shader::ImageDescriptor*>(bytes)->view = &kEmptyView;
+        reinterpret_cast<shader::ImageDescriptor*>(bytes)->view = &format::kNullView;
     }
 }
 

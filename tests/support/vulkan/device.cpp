@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <bit>
 #include <string_view>
 
@@ -14,6 +15,15 @@ VKAPI_ATTR VkBool32 VKAPI_CALL failOnLayerMessage(VkDebugUtilsMessageSeverityFla
                                                   void*) {
     ADD_FAILURE() << data->pMessage;
     return VK_FALSE;
+}
+
+// Layer 1.3.239 warns of any device that enables one of these.
+bool isNewerThanLayer(std::string_view extension) {
+    constexpr std::string_view kNewer[] = {
+        "VK_KHR_compute_shader_derivatives", "VK_KHR_shader_expect_assume",
+        "VK_KHR_shader_float_controls2",     "VK_KHR_shader_maximal_reconvergence",
+        "VK_KHR_shader_quad_control",        "VK_KHR_shader_subgroup_rotate"};
+    return std::ranges::find(kNewer, extension) != std::end(kNewer);
 }
 
 // The loader and the driver send general messages, so these types are the layer's.
@@ -134,6 +144,9 @@ void Device::createDevice(const Options& options) {
     for (const VkExtensionProperties& extension : extensions) {
         // Presentation needs a surface extension on the instance.
         const std::string_view name = extension.extensionName;
+        if (isNewerThanLayer(name)) {
+            continue;
+        }
         if (options.presents ||
             (name.find("swapchain") == name.npos && name.find("present") == name.npos)) {
             extensionNames.push_back(extension.extensionName);
