@@ -70,7 +70,7 @@ int showInfo(const Invocation& invocation) {
 
     // Looking at the settings must not overwrite a trace or set off a fault.
     SettingValues harmless = invocation.settings;
-    for (const char* name : {"BATON_TRACE", "BATON_CALL_COUNTS", "BATON_FAULT"}) {
+    for (const char* name : {"BATON_TRACE", "BATON_CALL_COUNTS", "BATON_FRAMES", "BATON_FAULT"}) {
         harmless.erase(name);
     }
     selectBaton(manifest, harmless);
