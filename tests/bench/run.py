@@ -5,13 +5,13 @@ import re
 import sys
 from pathlib import Path
 
-from runner import chart, compute, document, drawing, drivers, frames, waits
+from runner import chart, checking, compute, document, drawing, drivers, frames, waits
 from runner.session import Session
 
 SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
             compute.summary, compute.clients, compute.pipelines, compute.compilation,
             drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs,
-            frames.presentation]
+            frames.presentation, checking.checker]
 
 
 def pattern(text: str) -> re.Pattern[str]:

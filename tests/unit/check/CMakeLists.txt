@@ -1,0 +1,2 @@
+baton_add_unit_tests(check)
+set_target_properties(baton_check_tests PROPERTIES UNITY_BUILD ON)
