@@ -153,6 +153,7 @@ void Replay::acquire(const Transition& transition) {
 // A program that sees the change may take its command buffer for finished.
 void Replay::change(Marker& marker, Stages first, bool sets) {
     const Past past = order_.firstScope(first);
+    order_.cut();
     if (sets) {
         if (!marker.isSet || marker.queue != order_.queue()) {
             marker.past = {};

@@ -90,8 +90,7 @@ void History::add(const AccessPointer& access, RangeSpan ranges, const QueueOrde
     Comparison comparison(*access, ranges, order, past, onRace);
     comparison.with(writers_);
     if (!access->writes) {
-        readersLike(*access).assign(ranges, access);
-        return;
+        return addRead(access, ranges, order.lastCut());
     }
 
     for (Readers& readers : readers_) {
@@ -99,6 +98,20 @@ void History::add(const AccessPointer& access, RangeSpan ranges, const QueueOrde
         readers.latest.erase(ranges);
     }
     writers_.assign(ranges, access);
+}
+
+// Many draws read the same texture, and the first speaks for the others.
+void History::addRead(const AccessPointer& read, RangeSpan ranges, Tick lastCut) {
+    RangeMap<AccessPointer>& readers = readersLike(*read);
+    Ranges covered;
+    readers.forEach(ranges, [&](Range range, const AccessPointer& earlier) {
+        if (earlier->tick > lastCut && earlier->subpass == read->subpass &&
+            earlier->pass == read->pass && earlier->role == read->role &&
+            earlier->isAtomic == read->isAtomic && !earlier->isForgotten) {
+            append(covered, range);
+        }
+    });
+    readers.assign(subtract(ranges, covered), read);
 }
 
 RangeMap<AccessPointer>& History::readersLike(const Access& access) {

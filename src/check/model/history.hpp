@@ -62,6 +62,7 @@ private:
         RangeMap<AccessPointer> latest;
     };
 
+    void addRead(const AccessPointer& read, RangeSpan ranges, Tick lastCut);
     RangeMap<AccessPointer>& readersLike(const Access& access);
 
     RangeMap<AccessPointer> writers_;

@@ -5,9 +5,10 @@ namespace {
 
 using Dependency = QueueOrder::Dependency;
 
-// Whether the dependency's own operations happen before a point with this past.
+// Whether the dependency's own operations happen before a later point with this past.
 bool precedes(const Dependency& dependency, const StageTicks& past) {
-    return past.hasPassed(dependency.barrier.second.ordered | kBetweenStages, dependency.tick);
+    const Stages second = dependency.barrier.second.ordered;
+    return second == kEveryStage || past.hasPassed(second | kBetweenStages, dependency.tick);
 }
 
 // Barriers of one command count together, as those of vkCmdPipelineBarrier do.
@@ -67,6 +68,7 @@ Past QueueOrder::firstScope(Stages stages) const {
 }
 
 void QueueOrder::wait(const Clock& signal, Stages second) {
+    cut();
     awaited_.join(signal);
     const auto same = std::ranges::find(arrivals_, second, &Arrival::stages);
     if (same != arrivals_.end()) {
@@ -98,6 +100,7 @@ void QueueOrder::depend(const Barrier& barrier, const Past& past) {
     if (!past.published.isEmpty()) {
         wait(past.published, barrier.second.ordered);
     }
+    cut();
     dependencies_.push_back({barrier, now_, past.chained});
 }
 

@@ -73,6 +73,10 @@ public:
     Tick now() const { return now_; }
     Tick advance() { return ++now_; }
 
+    // No scope has begun or ended since the last cut, so nothing tells later operations apart.
+    void cut() { lastCut_ = now_; }
+    Tick lastCut() const { return lastCut_; }
+
     // What is ordered before work that starts now in these stages.
     Past pastOf(Stages stages) const;
 
@@ -123,6 +127,7 @@ private:
 
     const uint32_t queue_;
     Tick now_ = 0;
+    Tick lastCut_ = 0;
 
     std::array<StageTicks, kStageCount> chained_{};
     std::vector<Arrival> arrivals_;

@@ -78,7 +78,8 @@ std::string functionName(const char* symbol) {
     for (size_t at = 0; (at = name.find(kAnonymous)) != std::string::npos;) {
         name.erase(at, kAnonymous.size());
     }
-    return name.substr(0, name.find('('));
+    name.erase(std::min(name.find('('), name.size()));
+    return name.ends_with("operator") ? name + "()" : name;
 }
 
 #ifdef BATON_HAS_LIBBACKTRACE

@@ -14,12 +14,21 @@ using namespace shader;
 
 constinit thread_local Probe* threadsProbe = nullptr;
 
-LaneMask withoutHelpers(const LaneWords* words, LaneMask active) {
-    for (LaneMask rest = active; rest != 0; rest &= rest - 1) {
-        const unsigned lane = std::countr_zero(rest);
-        active &= ~((words[kProbeIsHelper].lane[lane] != 0 ? 1U : 0U) << lane);
+constexpr LaneMask kAllLanes = (1U << kMaxLanes) - 1;
+
+// It reads the inactive lanes too, so that it becomes vector code.
+LaneMask lanesEqualTo(const LaneWords& words, uint32_t value) {
+    static constexpr LaneWords kBits{
+        {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
+    LaneMask equal = 0;
+    for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
+        equal |= kBits.lane[lane] & -static_cast<uint32_t>(words.lane[lane] == value);
     }
-    return active;
+    return equal;
+}
+
+LaneMask withoutHelpers(const LaneWords* words, LaneMask active) {
+    return active & lanesEqualTo(words[kProbeIsHelper], 0);
 }
 
 uint64_t pairAt(const LaneWords* words, uint32_t word, unsigned lane) {
@@ -173,6 +182,23 @@ void Probe::touch(Track& track, const Site& site, Range range, uint64_t elementB
     }
 }
 
+// False unless the lanes touch one element, or a row of them.
+bool Probe::touchEvenly(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
+                        LaneMask active, uint32_t elementBytes) {
+    const uint32_t first = offsets.lane[std::countr_zero(active) % kMaxLanes];
+    uint64_t elements = kMaxLanes;
+    if (active != kAllLanes || !goesUpBy(offsets, elementBytes)) {
+        elements = (active & ~lanesEqualTo(offsets, first)) == 0 ? 1 : 0;
+    }
+
+    const Range all{base + first, base + first + elements * elementBytes};
+    const bool isEven = elements != 0 && track.footprint.window().contains(all);
+    if (isEven) {
+        touch(track, site, all, elementBytes);
+    }
+    return isEven;
+}
+
 void Probe::onBuffer(const Site& site, uint64_t base, const LaneWords* words, LaneMask active) {
     const unsigned first = std::countr_zero(active);
     const uint64_t size = words[kProbeSize].lane[first];
@@ -180,14 +206,8 @@ void Probe::onBuffer(const Site& site, uint64_t base, const LaneWords* words, La
     const Range window = track.footprint.window();
     const LaneWords& offsets = words[kProbeOffset];
 
-    if (active == (1U << kMaxLanes) - 1 && !track.mayRace) {
-        const uint64_t elements = goesUpBy(offsets, 0)            ? 1
-                                  : goesUpBy(offsets, site.bytes) ? kMaxLanes
-                                                                  : 0;
-        const Range all{base + offsets.lane[0], base + offsets.lane[0] + elements * site.bytes};
-        if (elements != 0 && window.contains(all)) {
-            return touch(track, site, all, site.bytes);
-        }
+    if (!track.mayRace && touchEvenly(track, site, base, offsets, active, site.bytes)) {
+        return;
     }
 
     const auto flush = [&](Range range) { touch(track, site, range, site.bytes); };
@@ -249,7 +269,7 @@ void Probe::onImage(const Site& site, const void* descriptor, const LaneWords* w
     const auto* view = static_cast<const format::ImageDescriptor*>(
         static_cast<const ImageDescriptor*>(descriptor)->view);
     Track& track = trackOf(site, 0, static_cast<uint32_t>(addressOf(descriptor)), 0);
-    if (track.isComplete || view == nullptr || view->info == nullptr) {
+    if (track.isComplete || view == nullptr || view->info == nullptr || view->levelCount == 0) {
         return;
     }
 
@@ -266,11 +286,8 @@ void Probe::onImage(const Site& site, const void* descriptor, const LaneWords* w
     }
     while (active != 0) {
         const uint64_t sampler = pairAt(words, kProbeSampler, std::countr_zero(active));
-        LaneMask agreeing = 0;
-        for (LaneMask rest = active; rest != 0; rest &= rest - 1) {
-            agreeing |=
-                pairAt(words, kProbeSampler, std::countr_zero(rest)) == sampler ? rest & -rest : 0;
-        }
+        const LaneMask agreeing =
+            active & lanesEqualTo(words[kProbeSampler], static_cast<uint32_t>(sampler));
         active &= ~agreeing;
         if (sampler != 0) {
             findSampledTexels(*view, *reinterpret_cast<const format::SamplerDescriptor*>(sampler),
@@ -305,18 +322,22 @@ void Probe::touchTexels(Track& track, const Site& site, const format::ImageDescr
         }
     }
 
+    const uint64_t base = addressOf(view.memory);
     const uint32_t texelBytes = view.info->blockBytes;
-    const auto flush = [&](Range range) {
-        if (track.footprint.window().contains(range)) {
-            touch(track, site, range, texelBytes);
-        }
-    };
-    Run run(flush);
-    for (LaneMask rest = texels.lanes; rest != 0; rest &= rest - 1) {
-        const uint64_t address = addressOfTexel(view, texels, std::countr_zero(rest));
-        run.add({address, address + texelBytes});
+    if (texels.lanes == 0 ||
+        touchEvenly(track, site, base, texels.offset, texels.lanes, texelBytes)) {
+        return;
     }
-    run.finish();
+
+    const Range window = track.footprint.window();
+    for (LaneMask rest = texels.lanes; rest != 0; rest &= rest - 1) {
+        const uint64_t address = base + texels.offset.lane[std::countr_zero(rest)];
+        const Range texel{address, address + texelBytes};
+        if (window.contains(texel)) {
+            track.written == nullptr ? track.footprint.add(texel)
+                                     : touch(track, site, texel, texelBytes);
+        }
+    }
 }
 
 ShaderFault* Probe::addFault(const Site& site, CheckKind kind, const char* rule) {

@@ -57,6 +57,8 @@ private:
     void onPhysical(const Site& site, LaneWords* words, LaneMask active);
     void onImage(const Site& site, const void* descriptor, const LaneWords* words, LaneMask active);
     void touch(Track& track, const Site& site, Range range, uint64_t elementBytes);
+    bool touchEvenly(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
+                     LaneMask active, uint32_t elementBytes);
     void touchTexels(Track& track, const Site& site, const format::ImageDescriptor& view,
                      const TexelLanes& texels);
     static void touchSubresources(Track& track, const format::ImageDescriptor& view,

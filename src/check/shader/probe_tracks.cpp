@@ -19,6 +19,12 @@ Stages stageOf(const ProbeSite& site) {
     switch (static_cast<shader::Stage>(site.stage)) {
         case shader::Stage::Vertex:
             return stage::kVertexShader;
+        case shader::Stage::Control:
+            return stage::kTessellationControl;
+        case shader::Stage::Evaluation:
+            return stage::kTessellationEvaluation;
+        case shader::Stage::Geometry:
+            return stage::kGeometryShader;
         case shader::Stage::Fragment:
             return stage::kFragmentShader;
         default:
@@ -132,7 +138,8 @@ Track& Probe::addTrack(const Site& site, Range window, const Descriptor& descrip
         Resource& resource = *descriptor.resource;
         const bool isWritten = !allocation->written || resource.isWhollyWritten();
         track->written = isWritten ? nullptr : &*allocation->written;
-        track->mayRace = findsRaces_ && !site.has(shader::kProbeIsUniform) && track->stage == stage::kCompute && !resource.image;
+        track->mayRace = findsRaces_ && !site.has(shader::kProbeIsUniform) &&
+                         track->stage == stage::kCompute && !resource.image;
         track->isBySubresource =
             resource.isOpaque() && !track->writes &&
             isReadOnlyLayout(descriptor.layout, resource.aspectAt(window.begin));

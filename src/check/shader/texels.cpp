@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cmath>
+#include <cstring>
 
 #include "format/format_info.hpp"
 
@@ -35,6 +36,18 @@ uint32_t axisCountOf(const ImageDescriptor& view) {
 uint32_t nearestBelow(float value, uint32_t count) {
     return value > 0 ? static_cast<uint32_t>(std::min(value + 0.5F, static_cast<float>(count - 1)))
                      : 0;
+}
+
+void noteTexel(TexelLanes& texels, unsigned lane, const ImageDescriptor& view, uint32_t levelIndex,
+               uint32_t x, uint32_t y, uint32_t slice) {
+    const format::LevelDescriptor& level = view.levels[levelIndex];
+    const int blockShift = std::countr_zero(view.info->blockExtent);
+    texels.lanes |= 1U << lane;
+    texels.level[lane] = levelIndex;
+    texels.slice[lane] = slice;
+    texels.offset.lane[lane] = level.offsetBytes + slice * level.slicePitchBytes +
+                               (y >> blockShift) * level.rowPitchBytes +
+                               (x >> blockShift) * view.info->blockBytes;
 }
 
 // One lane's sample.
@@ -185,6 +198,84 @@ private:
     uint32_t face_ = 0;
 };
 
+void findSampledTexel(const ImageDescriptor& view, const SamplerDescriptor& sampler,
+                      const LaneWords* words, unsigned lane, bool needsPosition,
+                      TexelLanes& texels) {
+    const bool isVolume = view.type == VK_IMAGE_VIEW_TYPE_3D;
+    const Sample sample(view, sampler, words, lane);
+    const uint32_t level = sample.level();
+    const format::LevelDescriptor& size = view.levels[level];
+
+    uint32_t x = 0;
+    uint32_t y = 0;
+    uint32_t slice = isVolume ? 0 : sample.layer();
+    if (!needsPosition || (sample.position(0, size.width, x) &&
+                           (axisCountOf(view) == 1 || sample.position(1, size.height, y)) &&
+                           (!isVolume || sample.position(2, size.slices, slice)))) {
+        noteTexel(texels, lane, view, level, x, y, slice);
+    }
+}
+
+using QuadFloats [[gnu::vector_size(16)]] = float;
+using QuadIntegers [[gnu::vector_size(16)]] = int32_t;
+
+// Four lanes' texels along one axis, for the two common address modes.
+QuadIntegers quadPositions(const LaneWords& coordinates, unsigned first,
+                           const SamplerDescriptor& sampler, uint32_t axis, uint32_t size) {
+    constexpr QuadFloats kZero{};
+    QuadFloats at;
+    std::memcpy(&at, &coordinates.lane[first], sizeof(at));
+
+    if (sampler.addressModes[axis] == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
+        constexpr QuadFloats kLargest = kZero + 0x1p24F;
+        at = at > -kLargest && at < kLargest ? at : kZero;
+        at -= __builtin_convertvector(__builtin_convertvector(at, QuadIntegers), QuadFloats);
+        at = at < kZero ? at + 1 : at;
+    }
+
+    const QuadFloats last = kZero + static_cast<float>(size - 1);
+    at *= sampler.isUnnormalized ? 1.0F : static_cast<float>(size);
+    at = at > kZero ? at : kZero;
+    return __builtin_convertvector(at < last ? at : last, QuadIntegers);
+}
+
+// Most samples are of a plain 2D image, in one level for each quad.
+bool isPlain(const ImageDescriptor& view, const SamplerDescriptor& sampler, uint32_t flags) {
+    const auto isCommon = [](VkSamplerAddressMode mode) {
+        return mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ||
+               mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+    };
+    return view.type == VK_IMAGE_VIEW_TYPE_2D && (flags & format::kSampleHasOffset) == 0 &&
+           (view.levelCount == 1 || (flags & format::kSampleHasQuadGradients) != 0) &&
+           isCommon(sampler.addressModes[0]) && isCommon(sampler.addressModes[1]);
+}
+
+void findPlainTexels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
+                     const LaneWords* words, LaneMask active, TexelLanes& texels) {
+    using QuadWords [[gnu::vector_size(16)]] = uint32_t;
+    const int blockShift = std::countr_zero(view.info->blockExtent);
+    const uint32_t blockBytes = view.info->blockBytes;
+    texels.lanes = active;
+    texels.slice = {};
+
+    for (unsigned first = 0; first < kMaxLanes; first += 4) {
+        const LaneMask quad = active & 0xfU << first;
+        const uint32_t index = view.levelCount == 1 || quad == 0
+                                   ? 0
+                                   : Sample(view, sampler, words, std::countr_zero(quad)).level();
+        const format::LevelDescriptor& level = view.levels[index];
+        const auto x = std::bit_cast<QuadWords>(
+            quadPositions(words[format::kSampleCoordinate], first, sampler, 0, level.width));
+        const auto y = std::bit_cast<QuadWords>(
+            quadPositions(words[format::kSampleCoordinate + 1], first, sampler, 1, level.height));
+
+        const QuadWords offsets = level.offsetBytes + (y >> blockShift) * level.rowPitchBytes +
+                                  (x >> blockShift) * blockBytes;
+        std::memcpy(&texels.offset.lane[first], &offsets, sizeof(offsets));
+        std::fill_n(&texels.level[first], 4, index);
+    }
+}
+
 }  // namespace
 
 void findTexels(const ImageDescriptor& view, const shader::ProbeSite& site, const LaneWords* words,
@@ -211,11 +302,8 @@ void findTexels(const ImageDescriptor& view, const shader::ProbeSite& site, cons
         const uint32_t x = words[format::kTexelX].lane[lane];
         if (x < size.width && y[lane] < size.height && z[lane] < size.slices &&
             sample[lane] < view.samples) {
-            texels.lanes |= 1U << lane;
-            texels.x[lane] = x;
-            texels.y[lane] = y[lane];
-            texels.slice[lane] = z[lane] * view.samples + sample[lane];
-            texels.level[lane] = level[lane];
+            noteTexel(texels, lane, view, level[lane], x, y[lane],
+                      z[lane] * view.samples + sample[lane]);
         }
     }
 }
@@ -223,35 +311,14 @@ void findTexels(const ImageDescriptor& view, const shader::ProbeSite& site, cons
 void findSampledTexels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
                        const LaneWords* words, LaneMask active, bool needsPosition,
                        TexelLanes& texels) {
-    const bool isVolume = view.type == VK_IMAGE_VIEW_TYPE_3D;
+    if (isPlain(view, sampler,
+                words[format::kSampleFlags].lane[std::countr_zero(active) % kMaxLanes])) {
+        return findPlainTexels(view, sampler, words, active, texels);
+    }
     texels.lanes = 0;
     for (; active != 0; active &= active - 1) {
-        const unsigned lane = std::countr_zero(active);
-        const Sample sample(view, sampler, words, lane);
-        const format::LevelDescriptor& size = view.levels[texels.level[lane] = sample.level()];
-        texels.slice[lane] = isVolume ? 0 : sample.layer();
-        texels.x[lane] = texels.y[lane] = 0;
-
-        const bool isInside =
-            !needsPosition ||
-            (sample.position(0, size.width, texels.x[lane]) &&
-             (axisCountOf(view) == 1 || sample.position(1, size.height, texels.y[lane])) &&
-             (!isVolume || sample.position(2, size.slices, texels.slice[lane])));
-        texels.lanes |= isInside ? 1U << lane : 0;
+        findSampledTexel(view, sampler, words, std::countr_zero(active), needsPosition, texels);
     }
-}
-
-uint64_t addressOfTexel(const ImageDescriptor& view, const TexelLanes& texels, unsigned lane) {
-    const format::LevelDescriptor& level = view.levels[texels.level[lane]];
-    uint64_t x = texels.x[lane];
-    uint64_t y = texels.y[lane];
-    if (view.info->isCompressed()) {
-        x /= view.info->blockExtent;
-        y /= view.info->blockExtent;
-    }
-    return reinterpret_cast<uintptr_t>(view.memory) + level.offsetBytes +
-           uint64_t{texels.slice[lane]} * level.slicePitchBytes + y * level.rowPitchBytes +
-           x * view.info->blockBytes;
 }
 
 Range bytesOfSlice(const ImageDescriptor& view, uint32_t level, uint32_t slice) {

@@ -13,8 +13,10 @@ namespace baton::check {
 // A texel for each lane that has one. Slices count samples too.
 struct TexelLanes {
     LaneMask lanes = 0;
-    std::array<uint32_t, kMaxLanes> x;
-    std::array<uint32_t, kMaxLanes> y;
+
+    // Of the texel or its block, in the view's memory.
+    LaneWords offset;
+
     std::array<uint32_t, kMaxLanes> slice;
     std::array<uint32_t, kMaxLanes> level;
 };
@@ -28,10 +30,6 @@ void findTexels(const format::ImageDescriptor& view, const shader::ProbeSite& si
 void findSampledTexels(const format::ImageDescriptor& view,
                        const format::SamplerDescriptor& sampler, const LaneWords* words,
                        LaneMask active, bool needsPosition, TexelLanes& texels);
-
-// The address of a lane's texel, or of its block.
-uint64_t addressOfTexel(const format::ImageDescriptor& view, const TexelLanes& texels,
-                        unsigned lane);
 
 Range bytesOfSlice(const format::ImageDescriptor& view, uint32_t level, uint32_t slice);
 

@@ -185,6 +185,7 @@ void Reader::readVariable(const Instruction& instruction) {
     pointer = type.packedBytes >= kLargeVariableBytes
                   ? sharedVariable(instruction.result, type)
                   : pointerToVariable(builder_.addVariable(type.packedBytes), type);
+    pointer.variable = instruction.result;
     definePointer(instruction.result, instruction.type, pointer);
     if (instruction.size() > 1) {
         storeObject(pointer, instruction[1]);
