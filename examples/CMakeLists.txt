@@ -2,6 +2,9 @@ add_library(baton_example_main STATIC support/example.cpp)
 target_link_libraries(baton_example_main PUBLIC baton_client)
 target_sources(baton_example_main PRIVATE support/screen.cpp)
 
+# `baton check` names the lines of a program that has them.
+target_compile_options(baton_example_main PUBLIC -g1)
+
 add_custom_target(baton_examples)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -1,5 +1,7 @@
 #include "check/checker.hpp"
 
+#include <unistd.h>
+
 namespace baton::check {
 namespace {
 
@@ -58,6 +60,21 @@ void dropCycles(Allocation& allocation) {
     allocation.host.reset();
 }
 
+struct LiveCheckers {
+    std::mutex mutex;
+    IntrusiveList<Checker> list;
+};
+
+constinit LiveCheckers liveCheckers;
+
+// A program that reads a result too early often gives up at once, without another Vulkan call.
+[[gnu::destructor]] void finishCheckersAtExit() {
+    const std::lock_guard lock(liveCheckers.mutex);
+    for (Checker& checker : liveCheckers.list) {
+        checker.onExit();
+    }
+}
+
 }  // namespace
 
 Checker::Checker(CheckKinds kinds, Suppressions suppressions, TraceWriter* trace,
@@ -66,9 +83,17 @@ Checker::Checker(CheckKinds kinds, Suppressions suppressions, TraceWriter* trace
       host_(reporter_, hostClock_),
       lifetimes_(reporter_, hostClock_),
       signals_(*this),
-      threadCount_(threadCount) {}
+      threadCount_(threadCount),
+      processId_(getpid()) {
+    const std::lock_guard lock(liveCheckers.mutex);
+    liveCheckers.list.append(*this);
+}
 
 Checker::~Checker() {
+    {
+        const std::lock_guard lock(liveCheckers.mutex);
+        liveCheckers.list.remove(*this);
+    }
     for (const auto& [address, allocation] : allocations_) {
         dropCycles(*allocation);
     }
@@ -77,6 +102,20 @@ Checker::~Checker() {
     }
     for (const auto& [object, record] : records_) {
         record->letGo();
+    }
+}
+
+void Checker::onExit() noexcept {
+    // A forked child has its parent's checkers, but not the threads that may hold their locks.
+    if (getpid() != processId_) {
+        return;
+    }
+    try {
+        const std::lock_guard lock(mutex_);
+        host_.lookForReads();
+    } catch (const std::bad_alloc&) {
+        // There is no call left to fail.
+        return;
     }
 }
 
@@ -120,7 +159,8 @@ void Checker::removeAllocation(const std::shared_ptr<Allocation>& allocation) {
     remembered_.erase(allocation);
 
     const auto [first, end] = allocations_.equal_range(allocation->span.begin);
-    allocations_.erase(std::find_if(first, end, [&](const auto& entry) { return entry.second == allocation; }));
+    allocations_.erase(
+        std::find_if(first, end, [&](const auto& entry) { return entry.second == allocation; }));
 }
 
 std::shared_ptr<Allocation> Checker::allocationAt(uint64_t start) const {
@@ -176,8 +216,10 @@ bool Checker::isRunnable(const Recording& recording, const std::shared_ptr<Batch
     }
     return std::ranges::all_of(recording.secondaries, [&](const auto& secondary) {
         if (secondary->resetAt != nullptr) {
-            const auto use = std::ranges::find(recording.uses, secondary->commandBuffer, &Recording::Use::object);
-            lifetimes_.reportStale(*secondary->commandBuffer, use->place, secondary->resetAt, *batch);
+            const auto use = std::ranges::find(recording.uses, secondary->commandBuffer,
+                                               &Recording::Use::object);
+            lifetimes_.reportStale(*secondary->commandBuffer, use->place, secondary->resetAt,
+                                   *batch);
         }
         return secondary->resetAt == nullptr && isRunnable(*secondary, batch);
     });

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <unordered_map>
 
+#include "base/intrusive_list.hpp"
 #include "check/lifetimes.hpp"
 #include "check/signal_rules.hpp"
 
@@ -12,7 +13,7 @@ namespace baton::check {
 
 // Everything here, and everything that it leads to, needs mutex(), but for places().capture() and
 // reporter().wants(). Whatever allocates may throw std::bad_alloc.
-class Checker : Immovable {
+class Checker : public ListLink<Checker>, Immovable {
 public:
     Checker(CheckKinds kinds, Suppressions suppressions, TraceWriter* trace, uint32_t threadCount);
     ~Checker();
@@ -38,7 +39,9 @@ public:
         return record;
     }
 
-    void keep(const Named& object, std::shared_ptr<Tracked> record) { records_[&object] = std::move(record); }
+    void keep(const Named& object, std::shared_ptr<Tracked> record) {
+        records_[&object] = std::move(record);
+    }
 
     template <typename Record = Tracked>
     std::shared_ptr<Record> find(const Named* object) const {
@@ -71,7 +74,9 @@ public:
     // The batches of one submission, which must not start before the lock is released.
     void submit(Replay& queue, std::vector<Work> works, const Place* place);
     void onFinished(const Work& work);
-    bool hasRun(const Batch& batch) const { return isLost_ || queues_[batch.queue]->finishedCount() >= batch.number; }
+    bool hasRun(const Batch& batch) const {
+        return isLost_ || queues_[batch.queue]->finishedCount() >= batch.number;
+    }
     bool hasWaitingShaders() const { return waitingShaders_ != 0; }
 
     const Clock& hostClock() const { return hostClock_; }
@@ -92,6 +97,9 @@ public:
     void noteLost();
     bool isLost() const { return isLost_; }
 
+    // The process exits with the device alive. This takes the mutex itself.
+    void onExit() noexcept;
+
 private:
     bool isKnownToAll(FunctionRef<bool(const Clock&)> knows) const;
     void pin(const Recording& recording, Work& work);
@@ -105,6 +113,7 @@ private:
     Lifetimes lifetimes_;
     SignalRules signals_;
     const uint32_t threadCount_;
+    const int processId_;
 
     std::unordered_map<const Named*, std::shared_ptr<Tracked>> records_;
     std::multimap<uint64_t, std::shared_ptr<Allocation>> allocations_;

@@ -45,6 +45,17 @@ function(baton_add_api_tests)
     endif()
 endfunction()
 
+# The checker must find nothing in a valid program. This runs those of the folder's tests that match
+# `filter` under it, as api.<folder>.check.
+function(baton_add_checked_run filter)
+    cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+    if(NOT BATON_SANITIZE)
+        add_test(NAME api.${folder}.check
+                 COMMAND baton check -- $<TARGET_FILE:baton_api_${folder}_tests> --gtest_brief=1
+                         --gtest_filter=${filter})
+    endif()
+endfunction()
+
 # A program with a sanitizer must hear nothing from an ordinary driver. This runs those of the
 # folder's tests that match `filter` as such programs. Linking the sanitizer is enough for it to watch
 # allocations, locks and threads.

@@ -35,7 +35,8 @@ class Check(CommandTest):
         for program in (["queue_deadlock", "fix"], ["never_signalled", "fix"],
                         ["device_loss", "fix"], ["producer_consumer"]):
             with self.subTest(program):
-                self.assertIn("no findings", self.baton("check", EXAMPLES / program[0], *program[1:]))
+                output = self.baton("check", EXAMPLES / program[0], *program[1:])
+                self.assertIn("no findings", output)
         self.baton("demo", "--check")
 
     def test_fails_a_program_whose_result_was_right(self):

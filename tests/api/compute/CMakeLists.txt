@@ -12,3 +12,4 @@ target_compile_definitions(baton_api_compute_tests PRIVATE
                            BATON_LAVAPIPE_MANIFEST="${BATON_LAVAPIPE_MANIFEST}")
 
 baton_add_sanitized_runs("Pipelines.ComeFromManyThreads*:Queries.OnceSeen*")
+baton_add_checked_run("Descriptors.*:Dispatches.*:Pipelines.*")

@@ -83,6 +83,17 @@ def run_graphs(manifest, graphs, **settings):
         return [output.read_bytes() for output in outputs]
 
 
+def findings_in(filters, width=WIDTH, height=HEIGHT):
+    """What `baton check` says of two frames."""
+    graph = f"{source('rgba', width, height)},hwupload,{filters},hwdownload,format=rgba"
+    command = [Path(os.environ["BUILD_FOLDER"], "baton"), "check", "--", os.environ["FFMPEG"],
+               "-nostdin", "-v", "error", "-init_hw_device", "vulkan=device",
+               "-filter_hw_device", "device", "-filter_complex", graph, "-frames:v", "2",
+               "-f", "null", "-"]
+    return subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+                          timeout=240).stdout
+
+
 def inner_bytes(frames, case):
     """Every plane of every frame, without its margin."""
     inner = bytearray()
@@ -128,6 +139,17 @@ class FFmpeg(unittest.TestCase):
                     continue
                 with self.subTest(case, schedule=schedule):
                     self.assertTrue(inner_bytes(ours, case) == inner_bytes(wanted, case))
+
+    def test_checker_finds_the_faults_of_the_blurs(self):
+        race = "race: vkCmdDispatch reads what vkCmdDispatch writes, and nothing orders them"
+        unwritten = "undefined: vkCmdDispatch reads workgroup memory"
+        self.assertIn(race, findings_in("gblur_vulkan"))
+        self.assertIn(unwritten, findings_in("avgblur_vulkan"))
+
+        whole_workgroups = findings_in("avgblur_vulkan", 128, 64)
+        self.assertIn(race, whole_workgroups)
+        self.assertNotIn(unwritten, whole_workgroups)
+        self.assertIn("no findings; the program passed", findings_in("scale_vulkan=w=96:h=50"))
 
 
 if __name__ == "__main__":
