@@ -64,6 +64,21 @@ struct Unwinding {
     }
 };
 
+std::string withoutTemplateArguments(std::string_view name) {
+    std::string plain;
+    size_t depth = 0;
+    for (const char letter : name) {
+        if (letter == '<' && !plain.ends_with("operator") && !plain.ends_with("operator<")) {
+            ++depth;
+        } else if (depth == 0) {
+            plain += letter;
+        } else if (letter == '>') {
+            --depth;
+        }
+    }
+    return plain;
+}
+
 // Without its parameters, which would fill the line.
 std::string functionName(const char* symbol) {
     if (symbol == nullptr) {
@@ -78,6 +93,7 @@ std::string functionName(const char* symbol) {
     for (size_t at = 0; (at = name.find(kAnonymous)) != std::string::npos;) {
         name.erase(at, kAnonymous.size());
     }
+    name = withoutTemplateArguments(name);
     name.erase(std::min(name.find('('), name.size()));
     return name.ends_with("operator") ? name + "()" : name;
 }
