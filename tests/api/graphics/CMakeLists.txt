@@ -6,4 +6,6 @@ baton_add_api_tests()
 target_link_libraries(baton_api_graphics_tests PRIVATE baton_test_drawing baton_format_reference
                       jansson)
 baton_add_sanitized_runs("GraphicsPipelines.ComeFromManyThreads*:*OnFourQueues*:DrawQueries.*")
-baton_add_checked_run("-DrawControls.*")
+
+# Those that are left out race on purpose, or poll mapped memory.
+baton_add_checked_run("-DrawControls.*:DrawSchedules.*:GraphicsQueues.*")
