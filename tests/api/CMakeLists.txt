@@ -45,6 +45,17 @@ function(baton_add_api_tests)
     endif()
 endfunction()
 
+# Runs the folder's tests with every strict setting at once, as api.<folder>.strict.
+function(baton_add_strict_run)
+    cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+    if(NOT BATON_SANITIZE)
+        add_test(NAME api.${folder}.strict
+                 COMMAND baton run --memory discrete --poison all --group-order reverse
+                         --vector-width 4 --schedule random:1
+                         -- $<TARGET_FILE:baton_api_${folder}_tests> --gtest_brief=1)
+    endif()
+endfunction()
+
 # The checker must find nothing in a valid program. This runs those of the folder's tests that match
 # `filter` under it, as api.<folder>.check.
 function(baton_add_checked_run filter)

@@ -39,7 +39,15 @@ class CommandLine(CommandTest):
             (["info", "extra"], 'unexpected argument "extra"'),
             (["shake", "--faults=yes", "true"], "--faults takes no value"),
             (["shake", "--seeds", "-1", "true"], 'from 0 to 1000000, not "-1"'),
-            (["shake", "--timeout", "0", "true"], 'from 1 to 1000000, not "0"'),
+            (["shake", "--timeout", "0", "true"], 'up to 1000000 seconds, not "0"'),
+            (["shake", "--timeout", "1x", "true"], "such as 0.5, 500ms or 2min"),
+            (["shake", "--shard", "0/2", "true"], 'such as 2/4, not "0/2"'),
+            (["shake", "--shard", "3/2", "true"], "with I from 1 to N"),
+            (["shake", "--trace=absent/t.json", "true"], 'cannot write the trace "absent/t.json"'),
+            (["shake", "--jobs=2", "--trace=t.json", "true"], "--jobs needs %p"),
+            (["shake", "--seed", "1", "true"], '"--seed" (did you mean --seeds?)'),
+            (["run", "--shedule=lazy", "true"], "(did you mean --schedule?)"),
+            (["shaek"], "(did you mean shake?)"),
             (["shake", "--schedule", "lazy", "true"], "--schedule needs --faults"),
             (["shake", "--faults", "--schedule=Random", "true"], "needs a seed"),
             (["shake", "--faults", "--seeds", "2", "true"], "cannot be used with --faults"),
@@ -81,6 +89,12 @@ class Run(CommandTest):
         self.assertEqual({line for line in output.splitlines() if line.startswith("BATON_")},
                          {"BATON_SCHEDULE=lazy", "BATON_HANG_MS=5", "BATON_HANG=off"})
 
+    def test_faults_that_are_given_apart_all_apply(self):
+        first, second = "vkQueueSubmit:1=DEVICE_LOST", "vkCreateFence:2=OUT_OF_HOST_MEMORY"
+        output = self.baton("run", "--fault", first, "--fault", second, "printenv", "BATON_FAULT",
+                            BATON_FAULT="vkCreateBuffer:1=OUT_OF_HOST_MEMORY")
+        self.assertEqual(output, f"{first},{second}\n")
+
     def test_replaces_another_choice_of_driver(self):
         output = self.baton("run", "env", VK_DRIVER_FILES="other.json",
                             VK_LOADER_DRIVERS_SELECT="other*")
@@ -110,6 +124,10 @@ class Info(CommandTest):
                      rf"Manifest +{re.escape(str(BUILD))}/baton_icd.json",
                      r" +BATON_HEAP_SIZE +64M", r" +BATON_HANG +report \(default\)"):
             self.assertRegex(output, f"(?m)^{line}$")
+
+    def test_shows_the_heaps_of_discrete_memory(self):
+        output = self.baton("info", "--memory=discrete", "--heap-size=1.5G")
+        self.assertEqual(re.findall(r"Heap \d +(\S+)", output), ["1536.0", "1536.0", "256.0"])
 
     def test_sets_nothing_off(self):
         self.baton("info", "--trace=trace.json", "--fault=vkCreateInstance:1=OUT_OF_HOST_MEMORY")

@@ -69,6 +69,67 @@ class Schedules(ShakeTest):
         output = self.shake("--fail-fast", script='vulkan; [ "$BATON_SCHEDULE" = eager ]', status=1)
         self.assertIn("1 of 2 runs failed", output)
 
+    def test_a_plain_shake_keeps_the_defaults_and_mentions_strict(self):
+        output = self.shake("--seeds=1", script="vulkan; env | grep -o '^BATON_[A-Z_]*' >>seen",
+                            status=0)
+        self.assertEqual(set(self.lines_of("seen")),
+                         {"BATON_SCHEDULE", "BATON_HANG", "BATON_HANG_MS"})
+        self.assertIn("With --strict", output)
+
+    def test_a_strict_shake_tries_every_setting_but_those_of_the_user(self):
+        script = "vulkan; env | grep ^BATON_ >>seen"
+        output = self.shake("--strict", "--seeds=4", script=script, status=0)
+        self.assertLessEqual({"BATON_MEMORY=discrete", "BATON_POISON=all", "BATON_VECTOR_WIDTH=4",
+                              "BATON_GROUP_ORDER=reverse", "BATON_GROUP_ORDER=random:1"},
+                             set(self.lines_of("seen")))
+        self.assertNotIn("With --strict", output)
+
+        (self.folder / "seen").unlink()
+        self.shake("--strict", "--seeds=0", "--memory=unified", script=script, status=0)
+        self.assertNotIn("BATON_MEMORY=discrete", self.lines_of("seen"))
+
+    def test_shards_make_each_run_once(self):
+        for shard in ("1/3", "2/3", "3/3"):
+            self.shake("--seeds=2", "--shard", shard, status=0,
+                       script='vulkan; echo "$BATON_SCHEDULE" >>seen')
+        self.assertEqual(sorted(self.lines_of("seen")), ["eager", "lazy", "random:1", "random:2"])
+
+    def test_jobs_run_at_once_and_are_shown_in_order(self):
+        os.mkfifo(self.folder / "meeting")
+        output = self.shake("--seeds=1", "--jobs=2", status=0, script="""
+            vulkan
+            case $BATON_SCHEDULE in
+                eager) cat meeting;;
+                random:1) echo >meeting;;
+            esac""")
+        self.assertEqual(re.findall(r"\] (\S+)", output), ["eager", "lazy", "random:1"])
+
+    def test_status_77_is_a_skip(self):
+        output = self.shake("--junit=report.xml", script="exit 77", status=77)
+        self.assertIn("0 runs passed, 1 skipped", output)
+        self.assertEqual([self.report().get(key) for key in ("tests", "skipped", "failures")],
+                         ["1", "1", "0"])
+
+        output = self.shake("--seeds=1", script='vulkan; [ $BATON_SCHEDULE != lazy ] || exit 77',
+                            status=0)
+        self.assertIn("2 runs passed, 1 skipped", output)
+
+    def test_the_report_can_go_to_standard_output(self):
+        output = self.finish(self.start("sh", "-c", '"$0" shake --seeds=0 --junit - "$1" fix 2>log',
+                                        BATON, CORRECT), 0)
+        self.assertEqual(ElementTree.fromstring(output).get("tests"), "2")
+        self.assertIn("2 runs passed", (self.folder / "log").read_text())
+        self.assertFalse((self.folder / "-").exists())
+
+    def test_a_misspelt_setting_gets_a_suggestion(self):
+        output = self.shake("--seeds=0", script="vulkan", status=0, BATON_QUEUE="compute:1")
+        self.assertEqual(output.count("is ignored (did you mean BATON_QUEUES?)"), 1)
+
+    def test_a_failure_that_does_not_repeat_is_called_so(self):
+        output = self.shake("--seeds=0", status=1,
+                            script="vulkan; [ $BATON_SCHEDULE = eager ] || ! mkdir once")
+        self.assertIn("did not fail when it was run again", output)
+
     def test_the_printed_command_repeats_every_byte(self):
         words = [b"", b"a b", b"it's", b'"$HOME"', b"`id`;*", b"~", b"\\", b"two\nlines\n",
                  b"\x1b[2J\r", b"\xff\xc0\x80", "é\uffff".encode(), b"#", b"{a,b}"]
@@ -152,7 +213,7 @@ class Processes(ShakeTest):
         self.assert_gone(self.lines_of("children"))
 
     def test_a_hang_outside_vulkan_times_out(self):
-        output = self.shake("--fail-fast", "--timeout=2", status=1,
+        output = self.shake("--fail-fast", "--timeout=1.5", status=1,
                             script=f'trap "" TERM; {self.LEAVE_CHILDREN} exec >&- 2>&-; wait')
         self.assertIn("timed out", output)
         self.assert_gone(self.lines_of("children"))
@@ -161,6 +222,17 @@ class Processes(ShakeTest):
         output = self.shake("--fail-fast", "--hang-ms=100", script='"$1" bug; true', status=1,
                             arguments=[EXAMPLES / "never_signalled"])
         self.assertRegex(output, "eager .* hung")
+
+    def test_one_job_s_end_leaves_the_processes_of_another_alone(self):
+        os.mkfifo(self.folder / "go")
+        self.shake("--seeds=1", "--jobs=2", status=0, script="""
+            vulkan
+            case $BATON_SCHEDULE in
+                eager) setsid sh -c 'sleep 1000 & echo $! >orphan'; cat go; kill -0 $(cat orphan);;
+                lazy) until [ -s orphan ]; do sleep 0.01; done;;
+                random:1) echo >go;;
+            esac""")
+        self.assert_gone(self.lines_of("orphan"))
 
     def test_the_program_gets_no_input(self):
         self.shake("--seeds=0", script="vulkan; ! read line", stdin="text\n", status=0)

@@ -10,6 +10,7 @@ from pathlib import Path
 BUILD = Path(os.environ["BUILD_FOLDER"]).resolve()
 BATON = BUILD / "baton"
 EXAMPLES = BUILD / "examples"
+MISBEHAVE = BUILD / "tests/cli/baton_misbehave"
 HAS_SHADERS = (BUILD / "libbaton_compiler.so").exists()
 IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
 PATIENCE_SECONDS = 240

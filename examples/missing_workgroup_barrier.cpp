@@ -1,0 +1,19 @@
+// Invocations read what the first of their workgroup writes, which works if it happens to run
+// first. See missing_workgroup_barrier.comp.
+
+#include <array>
+
+#include "support/example.hpp"
+#include "support/shader.hpp"
+
+static constexpr auto kShader = std::to_array<uint32_t>({
+#include "shaders/missing_workgroup_barrier.comp.inc"
+});
+
+static void example(bool fixed) {
+    expectFromShader(kShader, fixed, 42);
+}
+
+int main(int argumentCount, char** arguments) {
+    return runExample(argumentCount, arguments, example);
+}
