@@ -21,6 +21,8 @@
 namespace baton::report {
 namespace {
 
+constexpr char kRecordEnd = '\0';
+
 // A copy, since a signal handler cannot read the environment. It lasts as long as the process.
 constinit std::atomic<const char*> channelPath = nullptr;
 
@@ -99,7 +101,8 @@ void send(Kind kind, std::string_view text) {
 
     const FileDescriptor file(open(path, O_WRONLY | O_APPEND | O_NOFOLLOW | O_CLOEXEC));
     if (file.isOpen()) {
-        writeTogether(file, {header.view(), text.substr(0, text.find('\0')), {"", 1}});
+        writeTogether(file,
+                      {header.view(), text.substr(0, text.find(kRecordEnd)), {&kRecordEnd, 1}});
     }
 }
 

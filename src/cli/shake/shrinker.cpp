@@ -176,8 +176,9 @@ private:
             const std::string phrase = kind == std::end(kPoisonKinds)
                                            ? meaning
                                            : std::string("with poison in ") + kind->place;
-            lines.push_back("It fails only " + phrase + " (" + settingFlag(name) + ' ' + value +
-                            ").");
+            std::string& line = lines.emplace_back("It fails only ");
+            line.append(phrase).append(" (").append(settingFlag(name)).append(" ").append(value) +=
+                ").";
         }
         return lines;
     }

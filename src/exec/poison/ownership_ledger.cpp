@@ -58,8 +58,10 @@ void OwnershipLedger::leave(Bytes bytes) {
     update(bytes, [](Holdings::iterator next, Holdings::iterator last) {
         for (; next != last; ++next) {
             auto& [begin, holding] = *next;
+            const bool isLastUser = holding.userCount == 1;
 
-            if (holding.userCount > 0 && --holding.userCount == 0) {
+            holding.userCount -= std::min(holding.userCount, 1U);
+            if (isLastUser) {
                 holding.keptAside.assign(begin, holding.end);
                 poisonBytes(begin, holding.end - begin);
             }

@@ -171,7 +171,8 @@ TEST_P(SameBits, UnderEverySetting) {
 }
 
 TEST_P(SameBits, OnFourQueuesAtOnce) {
-    for (const Words& frame : framesUnder({{"BATON_THREADS", "3"}}, 4)) {
+    for (const Words& frame :
+         framesUnder({{"BATON_THREADS", "3"}, {"BATON_VECTOR_WIDTH", "16"}}, 4)) {
         EXPECT_TRUE(areSame(frame, golden));
     }
 }
