@@ -139,7 +139,7 @@ TEST_F(ShaderSampling, GathersWithAnyOffsets) {
 }
 
 TEST_F(ShaderSampling, ComparesDepths) {
-    SKIP_UNDER_VALIDATION("only a graphics queue may fill a depth image");
+    SKIP_IF(underValidation() && !canDraw(), "only a graphics queue may fill a depth image");
     for (uint32_t op = 0; op <= VK_COMPARE_OP_ALWAYS; ++op) {
         const ModelImage model = modelOf(VK_IMAGE_VIEW_TYPE_2D,
                                          op % 2 == 0 ? VK_FORMAT_D16_UNORM : VK_FORMAT_D32_SFLOAT);

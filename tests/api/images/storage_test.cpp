@@ -314,7 +314,7 @@ TEST_F(ShaderStorage, AnUncompressedViewHasATexelForEachBlock) {
 }
 
 TEST_F(ShaderStorage, EachAspectOfADepthStencilImageHasItsOwnView) {
-    SKIP_UNDER_VALIDATION("only a graphics queue may fill a depth image");
+    SKIP_IF(underValidation() && !canDraw(), "only a graphics queue may fill a depth image");
     const Image image(
         device, imageInfo(VK_FORMAT_D24_UNORM_S8_UINT, {9, 5, 1}, VK_IMAGE_USAGE_SAMPLED_BIT));
 
