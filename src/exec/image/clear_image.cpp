@@ -18,8 +18,12 @@ void fillTexels(Context& context, const char* command, std::span<std::byte> texe
 
     const size_t wholeTiles = texels.size() / kTileBytes;
     forEachItemRange(context, command, wholeTiles, kTileBytes, [&](size_t first, size_t end) {
+        // Copies, which the stores cannot alias, so that the tile stays in registers.
+        const std::array<std::byte, kTileBytes> pattern = tile;
+        std::byte* start = texels.data();
+
         for (size_t index = first; index < end; ++index) {
-            std::memcpy(texels.data() + index * kTileBytes, tile.data(), kTileBytes);
+            std::memcpy(start + index * kTileBytes, pattern.data(), kTileBytes);
         }
     });
     std::memcpy(texels.data() + wholeTiles * kTileBytes, tile.data(), texels.size() % kTileBytes);
