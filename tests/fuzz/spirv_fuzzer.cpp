@@ -1,5 +1,5 @@
 // Compiles any bytes as SPIR-V, and runs what must be safe to run. A refusal is fine; a crash or an
-// internal error is a finding. See docs/fuzzing.md.
+// internal error is a finding. See docs/internals/fuzzing.md.
 #include <algorithm>
 #include <cstdio>
 #include <cstring>
