@@ -19,10 +19,22 @@ VKAPI_ATTR VkBool32 VKAPI_CALL failOnLayerMessage(VkDebugUtilsMessageSeverityFla
 
 // Layer 1.3.239 warns of any device that enables one of these.
 bool isNewerThanLayer(std::string_view extension) {
-    constexpr std::string_view kNewer[] = {
-        "VK_KHR_compute_shader_derivatives", "VK_KHR_shader_expect_assume",
-        "VK_KHR_shader_float_controls2",     "VK_KHR_shader_maximal_reconvergence",
-        "VK_KHR_shader_quad_control",        "VK_KHR_shader_subgroup_rotate"};
+    constexpr std::string_view kNewer[] = {"VK_KHR_compute_shader_derivatives",
+                                           "VK_KHR_shader_expect_assume",
+                                           "VK_KHR_shader_float_controls2",
+                                           "VK_KHR_shader_maximal_reconvergence",
+                                           "VK_KHR_shader_quad_control",
+                                           "VK_KHR_shader_subgroup_rotate",
+                                           "VK_KHR_dynamic_rendering_local_read",
+                                           "VK_KHR_index_type_uint8",
+                                           "VK_KHR_line_rasterization",
+                                           "VK_KHR_load_store_op_none",
+                                           "VK_KHR_maintenance5",
+                                           "VK_KHR_maintenance6",
+                                           "VK_KHR_maintenance7",
+                                           "VK_KHR_maintenance8",
+                                           "VK_KHR_map_memory2",
+                                           "VK_KHR_vertex_attribute_divisor"};
     return std::ranges::find(kNewer, extension) != std::end(kNewer);
 }
 
@@ -142,11 +154,12 @@ void Device::createDevice(const Options& options) {
     const std::vector<VkExtensionProperties> extensions = instance_.deviceExtensions();
     std::vector<const char*> extensionNames;
     for (const VkExtensionProperties& extension : extensions) {
-        // Presentation needs a surface extension on the instance.
         const std::string_view name = extension.extensionName;
-        if (isNewerThanLayer(name)) {
+        if (underValidation() && isNewerThanLayer(name)) {
             continue;
         }
+
+        // Presentation needs a surface extension on the instance.
         if (options.presents ||
             (name.find("swapchain") == name.npos && name.find("present") == name.npos)) {
             extensionNames.push_back(extension.extensionName);
