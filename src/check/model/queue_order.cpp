@@ -32,7 +32,7 @@ RangeSpan rangesOf(const Barrier& barrier) {
     return barrier.ranges.empty() ? only(kAllAddresses) : barrier.ranges;
 }
 
-// Whether a later availability operation can achieve nothing that an earlier one could not.
+// Whether no chain can go on from a later availability operation that cannot from an earlier one.
 bool isNoBetter(const Barrier& later, const Barrier* earlier) {
     return earlier != nullptr && (later.second.ordered & ~earlier->second.ordered) == 0 &&
            (earlier->ranges.empty() || earlier->ranges == later.ranges);
@@ -108,12 +108,12 @@ QueueOrder::Position QueueOrder::firstSince(Tick tick) const {
     return std::ranges::lower_bound(dependencies_, tick, {}, &Dependency::tick);
 }
 
-void QueueOrder::removeVisible(Ranges& ranges, Position available, const Operation& reader) const {
+void QueueOrder::removeVisible(Ranges& ranges, Position available, Position end,
+                               const Operation& reader) const {
     Ranges hidden = intersect(ranges, rangesOf(available->barrier));
     const Ranges others = subtract(ranges, hidden);
 
-    for (auto next = firstSince(available->tick); next != dependencies_.end() && !hidden.empty();
-         ++next) {
+    for (auto next = firstSince(available->tick); next != end && !hidden.empty(); ++next) {
         if (next->barrier.second.holds(reader.stages, reader.access) &&
             (next->tick == available->tick || precedes(*available, next->before))) {
             hidden = subtract(hidden, rangesOf(next->barrier));
@@ -148,17 +148,19 @@ std::optional<Verdict> QueueOrder::judge(const Operation& earlier, const Operati
         if (earlier.isTransition() && next->tick != earlier.tick) {
             break;
         }
-        if (!makesAvailable(*next, earlier) || !precedes(*next, later, past) ||
-            isNoBetter(next->barrier, tried)) {
+        if (!makesAvailable(*next, earlier) || !precedes(*next, later, past)) {
             continue;
         }
 
-        tried = &next->barrier;
+        // Its own command can still make the write visible, with no chain from the earlier one.
+        const bool endsHere = isNoBetter(next->barrier, tried);
+        tried = endsHere ? tried : &next->barrier;
         unavailable = subtract(unavailable, rangesOf(next->barrier));
         if (later.writes) {
             unsafe = unavailable;
         } else {
-            removeVisible(unsafe, next, later);
+            const auto end = endsHere ? firstSince(next->tick + 1) : dependencies_.end();
+            removeVisible(unsafe, next, end, later);
         }
         if (unsafe.empty()) {
             return std::nullopt;

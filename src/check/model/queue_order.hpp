@@ -123,7 +123,8 @@ private:
     using Position = std::deque<Dependency>::const_iterator;
 
     Position firstSince(Tick tick) const;
-    void removeVisible(Ranges& ranges, Position available, const Operation& reader) const;
+    void removeVisible(Ranges& ranges, Position available, Position end,
+                       const Operation& reader) const;
 
     const uint32_t queue_;
     Tick now_ = 0;
