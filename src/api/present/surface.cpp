@@ -130,8 +130,12 @@ VkResult CreateWaylandSurfaceKHR(VkInstance instance,
 
 void DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface,
                        const VkAllocationCallbacks* pAllocator) {
-    surfaceAllocator(instance, pAllocator)
-        .destroy(Instance::from(instance).presentation().find(surface));
+    Surface* found = Instance::from(instance).presentation().find(surface);
+
+    // A forked child still shares its parent's connection to the window system.
+    if (found != nullptr && !found->isInherited()) {
+        surfaceAllocator(instance, pAllocator).destroy(found);
+    }
 }
 
 VkBool32 GetPhysicalDeviceXcbPresentationSupportKHR(VkPhysicalDevice /*physicalDevice*/,

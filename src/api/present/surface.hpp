@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "api/device/instance.hpp"
+#include "base/os/fork.hpp"
 #include "present/frame_saver.hpp"
 #include "present/windows/headless.hpp"
 
@@ -16,10 +17,12 @@ public:
     ~Surface();
 
     present::Surface& core() { return *core_; }
+    bool isInherited() const { return forkMark_.isInherited(); }
 
 private:
     friend class Presentation;
 
+    const ForkMark forkMark_;
     Instance& instance_;
     const Owned<present::Surface> core_;
     const bool isHeadless_;

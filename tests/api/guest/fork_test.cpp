@@ -2,6 +2,9 @@
 
 #include <sys/eventfd.h>
 
+#include <cstdlib>
+#include <memory>
+
 #include "busy.hpp"
 #include "in_child.hpp"
 #include "support/system/temporary_folder.hpp"
@@ -70,6 +73,40 @@ TEST_F(Fork, AChildExitsWhateverTheWorkersWereDoing) {
     }
     device->waitIdle();
     EXPECT_EQ(progress->value(), 20'000U);
+}
+
+TEST_F(Fork, AChildLeavesItsParentsSurfaceAlone) {
+    const Instance instance({.presents = true});
+    const VkHeadlessSurfaceCreateInfoEXT info{
+        .sType = VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
+    // The loader frees its own part in both processes.
+    size_t freeCount = 0;
+    const VkAllocationCallbacks callbacks{
+        .pUserData = &freeCount,
+        .pfnAllocation =
+            [](void*, size_t bytes, size_t alignment, VkSystemAllocationScope) {
+                return std::aligned_alloc(alignment,
+                                          (bytes + alignment - 1) / alignment * alignment);
+            },
+        .pfnReallocation = [](void*, void* memory, size_t bytes, size_t,
+                              VkSystemAllocationScope) { return std::realloc(memory, bytes); },
+        .pfnFree =
+            [](void* count, void* memory) {
+                ++*static_cast<size_t*>(count);
+                std::free(memory);
+            }};
+    VkSurfaceKHR surface = VK_NULL_HANDLE;
+    require(
+        INSTANCE_PROC(instance, vkCreateHeadlessSurfaceEXT)(instance, &info, &callbacks, &surface));
+
+    Child child([&](const Channel& parent) {
+        vkDestroySurfaceKHR(instance, surface, &callbacks);
+        parent.send(freeCount);
+    });
+    vkDestroySurfaceKHR(instance, surface, &callbacks);
+
+    EXPECT_LT(child.channel().receive(), freeCount);
+    EXPECT_TRUE(child.wait().succeeded());
 }
 
 TEST_F(Fork, WhatWouldRunOrSignalFailsAndNamesFork) {
