@@ -90,7 +90,7 @@ void WorkerPool::keepClearOfPoster(uint64_t& lastMoveNs) const {
 
     if (cpu == posterCpu_.load(std::memory_order_relaxed) && threadCount() <= usableCpus_ &&
         monotonicNs() - lastMoveNs >= tuning::kMoveIntervalNs) {
-        leaveCpu(cpu);
+        leaveCpu(starter_, cpu);
         lastMoveNs = monotonicNs();
     }
 }

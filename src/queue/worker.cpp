@@ -181,7 +181,7 @@ void Worker::keepBesideSubmitter() {
 
     if ((idleSpin_.takesTurns() || externalSpin_.takesTurns()) && cpu != currentCpu() &&
         monotonicNs() - lastMoveNs_ >= tuning::kMoveIntervalNs) {
-        joinCpu(cpu);
+        joinCpu(engine_.threads(), cpu);
         lastMoveNs_ = monotonicNs();
     }
 }

@@ -115,6 +115,10 @@ ThreadStarter::~ThreadStarter() {
     thread_.join();
 }
 
+bool ThreadStarter::readCpus(cpu_set_t& cpus) const {
+    return thread_.isStarted() && pthread_getaffinity_np(thread_.handle_, sizeof(cpus), &cpus) == 0;
+}
+
 void ThreadStarter::start(Thread& thread) {
     if (isInherited()) {
         return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <pthread.h>
+#include <sched.h>
 
 #include <cstddef>
 #include <mutex>
@@ -67,6 +68,9 @@ public:
 
     // In a forked child it starts nothing.
     bool isInherited() const { return forkMark_.isInherited(); }
+
+    // The CPUs that a new thread would be given. False if they are not known.
+    bool readCpus(cpu_set_t& cpus) const;
 
 private:
     friend class Thread;

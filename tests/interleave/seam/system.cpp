@@ -87,9 +87,9 @@ int currentCpu() {
     return 0;
 }
 
-void leaveCpu(int /*cpu*/) {}
+void leaveCpu(const ThreadStarter& /*starter*/, int /*cpu*/) {}
 
-void joinCpu(int /*cpu*/) {}
+void joinCpu(const ThreadStarter& /*starter*/, int /*cpu*/) {}
 
 // The model's threads have no attributes to inherit.
 ThreadStarter::ThreadStarter() = default;
