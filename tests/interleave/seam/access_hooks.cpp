@@ -1,11 +1,12 @@
 // The code under test is compiled with -fsanitize=thread, but linked with these in place of the
 // sanitizer. That shows the model every plain access, with no change to the source.
 //
-// std::atomic is left for notes that order nothing, and has hooks only for loads and stores. Code
+// std::atomic is left for notes that order nothing, and its hooks order nothing either. Code
 // that synchronises around the seam does not link, or shows as a race.
 
 #include <cstdint>
 #include <cstring>
+#include <utility>
 
 #include "interleave/model/memory.hpp"
 
@@ -21,13 +22,21 @@ using baton::interleave::writePlain;
         writePlain(address, bytes);                  \
     }
 
-#define BATON_NOTE_HOOKS(bits)                                                                \
-    uint##bits##_t __tsan_atomic##bits##_load(const uint##bits##_t* address, int /*order*/) { \
-        return *address;                                                                      \
-    }                                                                                         \
-    void __tsan_atomic##bits##_store(uint##bits##_t* address, uint##bits##_t value,           \
-                                     int /*order*/) {                                         \
-        *address = value;                                                                     \
+#define BATON_NOTE_HOOKS(bits)                                                                    \
+    uint##bits##_t __tsan_atomic##bits##_load(const uint##bits##_t* address, int /*order*/) {     \
+        return *address;                                                                          \
+    }                                                                                             \
+    void __tsan_atomic##bits##_store(uint##bits##_t* address, uint##bits##_t value,               \
+                                     int /*order*/) {                                             \
+        *address = value;                                                                         \
+    }                                                                                             \
+    uint##bits##_t __tsan_atomic##bits##_exchange(uint##bits##_t* address, uint##bits##_t value,  \
+                                                  int /*order*/) {                                \
+        return std::exchange(*address, value);                                                    \
+    }                                                                                             \
+    uint##bits##_t __tsan_atomic##bits##_fetch_add(uint##bits##_t* address, uint##bits##_t value, \
+                                                   int /*order*/) {                               \
+        return std::exchange(*address, *address + value);                                         \
     }
 
 extern "C" {
