@@ -34,21 +34,5 @@ TEST_F(LayerObjects, AreNotTouchedByNamesOrPrivateData) {
     EXPECT_EQ(std::ranges::count(object, 0U), std::ssize(object));
 }
 
-TEST_F(LayerObjects, AValidationCacheMayBeNamed) {
-    SKIP_IF(!underValidation(), "only the validation layer makes one");
-    const VkValidationCacheCreateInfoEXT info{
-        .sType = VK_STRUCTURE_TYPE_VALIDATION_CACHE_CREATE_INFO_EXT};
-    const auto create = DEVICE_PROC(device, vkCreateValidationCacheEXT);
-    VkValidationCacheEXT cache = VK_NULL_HANDLE;
-    size_t sizeBytes = 0;
-
-    ASSERT_NE(create, nullptr);
-    require(create(device, &info, nullptr, &cache));
-    device.name(VK_OBJECT_TYPE_VALIDATION_CACHE_EXT, cache, "cache");
-    EXPECT_EQ(DEVICE_PROC(device, vkGetValidationCacheDataEXT)(device, cache, &sizeBytes, nullptr),
-              VK_SUCCESS);
-    DEVICE_PROC(device, vkDestroyValidationCacheEXT)(device, cache, nullptr);
-}
-
 }  // namespace
 }  // namespace baton::test

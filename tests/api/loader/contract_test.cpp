@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <thread>
 
 #include "direct_driver.hpp"
 #include "support/system/child.hpp"
 #include "support/system/json.hpp"
 #include "support/system/process.hpp"
+#include "support/system/timing.hpp"
 #include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
@@ -177,14 +179,20 @@ TEST_F(LoaderContract, SurvivesEachFailedAllocationInAnInstance) {
     EXPECT_GT(failedRuns, 0U);
 }
 
-TEST_F(LoaderContract, StartsNoThreadAndOpensNoFileBeforeTheFirstSubmit) {
+TEST_F(LoaderContract, StartsOnlyTheStarterAndOpensNoFileBeforeTheFirstSubmit) {
+    // A sanitizer starts a thread of its own with the first, and an earlier test's may still be
+    // listed.
+    std::thread([] { pthread_setname_np(pthread_self(), "baton-test"); }).join();
+    ASSERT_TRUE(eventually([] { return driverThreadIds().empty(); }));
+
     const std::vector<pid_t> threads = threadIds();
     const std::vector<int> descriptors = openDescriptors();
 
     ASSERT_EQ(createInstance(VK_API_VERSION_1_3), VK_SUCCESS);
-    ASSERT_EQ(createDevice(), VK_SUCCESS);
-
     EXPECT_EQ(threadIds(), threads);
+
+    ASSERT_EQ(createDevice(), VK_SUCCESS);
+    EXPECT_EQ(threadIds().size(), threads.size() + 1);
     EXPECT_EQ(openDescriptors(), descriptors);
 }
 
