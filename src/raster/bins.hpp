@@ -106,7 +106,8 @@ private:
     };
 
     void addTo(uint32_t tile, const Primitive& primitive) {
-        OpenBlock& open = open_[tile % open_.size()];
+        // Hashed, so that the tiles of a column do not share a slot.
+        OpenBlock& open = open_[(tile * 0x9E3779B1U >> 23) % open_.size()];
 
         if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity) {
             open = {&pushBlock(bins_.ofTile(tile).blocks), tile, epoch_};

@@ -3,10 +3,15 @@
 namespace baton::raster {
 namespace {
 
-// What a geometry stage may make of one primitive.
-uint32_t amplificationOf(const Program& program) {
-    const shader::StageInterface& geometry = program.geometry().interface;
-    return std::max(geometry.invocationCount * geometry.outputVertexCount, 1U);
+// Each dash of a stippled line is a primitive of its own.
+constexpr uint32_t kDashesPerLine = 512;
+
+// What a geometry stage and a stipple may make of one primitive.
+uint32_t amplificationOf(const Plan& plan) {
+    const shader::StageInterface& geometry = plan.program->geometry().interface;
+    const uint32_t emitted = std::max(geometry.invocationCount * geometry.outputVertexCount, 1U);
+
+    return plan.state->stipplesLines ? emitted * kDashesPerLine : emitted;
 }
 
 uint32_t primitivesPerPiece(const Job& job, const Topology& topology) {
@@ -15,8 +20,8 @@ uint32_t primitivesPerPiece(const Job& job, const Topology& topology) {
     if (program.tessellates()) {
         return kMaxStagedVertices / shader::kMaxPatchVertices;
     }
-    if (job.isStaged()) {
-        return std::clamp(kMostAmplifiedPrimitives / amplificationOf(program), 1U,
+    if (job.isStaged() || job.plan->state->stipplesLines) {
+        return std::clamp(kMostAmplifiedPrimitives / amplificationOf(*job.plan), 1U,
                           kMaxStagedVertices / topology.vertexCount);
     }
 
@@ -77,7 +82,7 @@ uint32_t Cutter::cut(Piece& piece) {
     if (job.plan->program->tessellates()) {
         return cutControl(piece);
     }
-    return cutIndices(piece) * amplificationOf(*job.plan->program);
+    return cutIndices(piece) * amplificationOf(*job.plan);
 }
 
 uint32_t Cutter::cutIndices(Piece& piece) {
@@ -130,7 +135,7 @@ uint32_t Cutter::cutControl(Piece& piece) {
 }
 
 uint32_t Cutter::cutEvaluation(Piece& piece) {
-    const uint32_t amplification = amplificationOf(*patchJob_->plan->program);
+    const uint32_t amplification = amplificationOf(*patchJob_->plan);
     const uint32_t most =
         std::clamp(kMostAmplifiedPrimitives / amplification, 1U, kLargePiecePrimitives);
     uint32_t primitives = 0;
