@@ -211,7 +211,9 @@ TestTime chooseTestTime(const Plan& plan) {
     }
     if (plan.dropsSamples && (tests.writesDepth || tests.writesStencil)) {
         // A fragment that fails such a test against a stale depth would fail against the true one.
-        return tests.isOrdering ? TestTime::Both : TestTime::AfterShading;
+        // Stale depths depend on timing, so they must not choose the members of a subgroup.
+        const bool mayTestTwice = tests.isOrdering && !fragment.has(shader::kStageSeesSubgroup);
+        return mayTestTwice ? TestTime::Both : TestTime::AfterShading;
     }
     return TestTime::BeforeShading;
 }
