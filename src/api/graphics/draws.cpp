@@ -36,8 +36,13 @@ void recordIndirectDraw(VkCommandBuffer commandBuffer, const char* call, Indexin
         fetchIndirectArguments(CommandBuffer::from(commandBuffer), {drawCount, sizeof(uint32_t)});
     }
     if (mostDraws != 0 && offset < arguments.size()) {
+        const uint64_t lastBytes = indexing == Indexing::Indexed
+                                       ? sizeof(VkDrawIndexedIndirectCommand)
+                                       : sizeof(VkDrawIndirectCommand);
+        const uint64_t bytes = uint64_t{mostDraws - 1} * stride + lastBytes;
+
         fetchIndirectArguments(CommandBuffer::from(commandBuffer),
-                               {draw.parameters, arguments.size() - offset});
+                               {draw.parameters, std::min(bytes, arguments.size() - offset)});
     }
     streamOf(commandBuffer).append(draw);
 }

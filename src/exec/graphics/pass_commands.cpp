@@ -76,6 +76,8 @@ private:
 
         if (command.type->inPass == InPass::Flushes) {
             renderer_.flush();
+            // What follows a barrier reads what the pass has written, not the early copies.
+            context_.fetchedArguments().select(0);
         }
         command.type->run(command, context_);
     }
