@@ -24,7 +24,9 @@ struct WaylandObjects : Immovable {
     };
 
     WaylandObjects(WaylandConnection& source, const Allocator& allocator)
-        : connection(source), buffers(allocator) {}
+        : connection(source), buffers(allocator) {
+        connection.addUser();
+    }
 
     ~WaylandObjects() {
         const WaylandLibrary& library = connection.library();
@@ -38,6 +40,7 @@ struct WaylandObjects : Immovable {
 
         lock.unlock();
         connection.dispatchUntil([] { return true; }, 0);
+        connection.removeUser();
     }
 
     void forgetFrameRequest() {

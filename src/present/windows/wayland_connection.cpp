@@ -4,6 +4,7 @@
 
 #include <cerrno>
 #include <optional>
+#include <utility>
 
 #include "base/clock.hpp"
 #include "base/error.hpp"
@@ -24,26 +25,37 @@ constexpr wl_registry_listener kSharedMemoryFinder{
 
 }  // namespace
 
-WaylandConnection::WaylandConnection(const WaylandLibrary& library, wl_display* display,
-                                     wl_surface* surface)
-    : library_(library), display_(display), queue_(library.wl_display_create_queue(display)) {
-    surface_ = queue_ != nullptr ? wrap(surface) : nullptr;
+void WaylandConnection::addUser() {
+    const auto held = lock();
 
+    if (userCount_ == 0) {
+        queue_ = library_.wl_display_create_queue(display_);
+        surface_ = queue_ != nullptr ? wrap(programsSurface_) : nullptr;
+    }
     if (surface_ == nullptr) {
         destroyAll();
         throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
+    }
+    ++userCount_;
+}
+
+void WaylandConnection::removeUser() {
+    const auto held = lock();
+
+    if (--userCount_ == 0) {
+        destroyAll();
     }
 }
 
 void WaylandConnection::destroyAll() {
     if (sharedMemory_ != nullptr) {
-        library_.wl_proxy_destroy(sharedMemory_);
+        library_.wl_proxy_destroy(std::exchange(sharedMemory_, nullptr));
     }
     if (surface_ != nullptr) {
-        library_.wl_proxy_wrapper_destroy(surface_);
+        library_.wl_proxy_wrapper_destroy(std::exchange(surface_, nullptr));
     }
     if (queue_ != nullptr) {
-        library_.wl_event_queue_destroy(queue_);
+        library_.wl_event_queue_destroy(std::exchange(queue_, nullptr));
     }
 }
 

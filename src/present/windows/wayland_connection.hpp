@@ -45,9 +45,13 @@ struct WaylandLibrary {
 // runs the program's listeners, nor the program Baton's. Thread-safe.
 class WaylandConnection : Immovable {
 public:
-    // Throws Error.
-    WaylandConnection(const WaylandLibrary& library, wl_display* display, wl_surface* surface);
-    ~WaylandConnection() { destroyAll(); }
+    WaylandConnection(const WaylandLibrary& library, wl_display* display, wl_surface* surface)
+        : library_(library), display_(display), programsSurface_(surface) {}
+
+    // The queue lives only while a swapchain does, since a program may disconnect before it
+    // destroys the surface. Adding throws Error.
+    void addUser();
+    void removeUser();
 
     const WaylandLibrary& library() const { return library_; }
 
@@ -80,10 +84,12 @@ private:
 
     const WaylandLibrary library_;
     wl_display* const display_;
-    wl_event_queue* queue_ = nullptr;
-    wl_proxy* surface_ = nullptr;
+    wl_surface* const programsSurface_;
 
     std::mutex mutex_;
+    uint32_t userCount_ = 0;
+    wl_event_queue* queue_ = nullptr;
+    wl_proxy* surface_ = nullptr;
     wl_proxy* sharedMemory_ = nullptr;
 };
 
