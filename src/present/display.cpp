@@ -108,7 +108,7 @@ bool Display::awaitBlank(uint64_t number) {
     if (mode == VK_PRESENT_MODE_MAILBOX_KHR) {
         sync::sleepUntil({&delivered_, number + 1}, sync::kNoInterrupt, dueNs);
 
-        if (hasArrived(number + 1) && !frameAt(number + 1).isRejected &&
+        if (!isStarved() && hasArrived(number + 1) && !frameAt(number + 1).isRejected &&
             !waitsItsTurn(frameAt(number + 1).mode)) {
             return false;
         }
@@ -118,6 +118,14 @@ bool Display::awaitBlank(uint64_t number) {
         sync::sleepUntil({&delivered_, kClosing}, sync::kNoInterrupt, dueNs);
     }
     return true;
+}
+
+// A program that always has a newer frame ready would otherwise never see one.
+bool Display::isStarved() const {
+    constexpr uint64_t kLongestGapNs = 100 * kNsPerMs;
+
+    return monotonicNs() - std::max(shownNs_, startedNs_) >
+           std::max(2 * parts_.refreshNs, kLongestGapNs);
 }
 
 // Zero for at once. Every swapchain has its blanks at the same moments, as on one monitor.

@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "base/clock.hpp"
 #include "base/os/thread.hpp"
 #include "present/frame_saver.hpp"
 #include "present/surface.hpp"
@@ -72,6 +73,7 @@ private:
     void run();
     void process(uint64_t number);
     bool awaitBlank(uint64_t number);
+    bool isStarved() const;
     uint64_t dueTimeNs(VkPresentModeKHR mode) const;
     void show(const Frame& frame);
     void trace(std::optional<TraceSlice>& slice, std::string_view name, const Frame& frame);
@@ -87,6 +89,7 @@ private:
     // The thread's own.
     uint64_t shownTurn_ = 0;
     uint64_t shownNs_ = 0;
+    const uint64_t startedNs_ = monotonicNs();
     uint64_t latestPresentId_ = 0;
     uint32_t track_ = 0;
     ShortText trackName_;
