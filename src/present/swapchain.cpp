@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "present/presenter.hpp"
+#include "sync/wait.hpp"
 
 namespace baton::present {
 namespace {
@@ -285,7 +286,8 @@ std::pair<uint64_t, Frame> Swapchain::beginPresent(const PresentRequest& request
 
     Frame frame{request.image, mode_, request.damage, request.presentId};
     frame.isRejected = latestPresentResult_ < VK_SUCCESS;
-    frame.fileNumber = frame.isRejected ? 0 : presenter_.options().saver.takeNumber();
+    const bool isDropped = frame.isRejected || presenter_.engine().isLostOrAboutToBe();
+    frame.fileNumber = isDropped ? 0 : presenter_.options().saver.takeNumber();
     return {presentCount_, frame};
 }
 
@@ -305,6 +307,10 @@ VkResult Swapchain::endPresent() {
     for (sync::Counter* counter : {&display_.delivered(), &display_.finished()}) {
         if (presenter_.waiter().wait("vkQueuePresentKHR", {counter, number}, kNever) !=
             VK_SUCCESS) {
+            // The display's thread must not touch the program's surface once this call is over.
+            if (display_.delivered().hasReached(number)) {
+                sync::sleepUntil({&display_.finished(), number}, sync::kNoInterrupt);
+            }
             return VK_ERROR_DEVICE_LOST;
         }
     }
