@@ -69,8 +69,8 @@ typedef VkResult(VKAPI_PTR* PFN_vkResizeSurfaceBATON)(VkDevice device, uint32_t 
  * vkQueueWaitIdle. The frame outlasts its swapchain.
  *
  * Pixels are four bytes of red, green, blue and alpha, with the top row first and no padding. Alpha
- * is 255 unless the swapchain's compositeAlpha uses it. `*pSize` is the room in `pPixels`, which may
- * be null, and is set to the bytes of the frame. `*pExtent` is set to its extent.
+ * is 255 unless the swapchain's compositeAlpha uses it. `*pSize` is the room in `pPixels`, which
+ * may be null, and is set to the bytes of the frame. `*pExtent` is set to its extent.
  *
  * VK_SUCCESS     The frame is in `pPixels`, if that is not null.
  * VK_INCOMPLETE  There is too little room, and no pixel is written.

@@ -39,7 +39,8 @@ void Lifetimes::useDescriptor(DescriptorSet& set, size_t slot, const Origin& ori
     }
 }
 
-void Lifetimes::reportStale(const Tracked& object, const Place* command, const Place* gone, const Batch& batch) {
+void Lifetimes::reportStale(const Tracked& object, const Place* command, const Place* gone,
+                            const Batch& batch) {
     const FindingKey key{CheckKind::Lifetime, "stale", gone, command};
     reporter_.report(key, &object, [&](Wording& wording) {
         wording.headline(batch.place->command() + " submits a command whose object is gone");

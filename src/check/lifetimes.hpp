@@ -22,7 +22,8 @@ public:
     bool use(Tracked& object, const Origin& origin);
 
     // A batch has a command that was recorded before the object was destroyed or reset.
-    void reportStale(const Tracked& object, const Place* command, const Place* gone, const Batch& batch);
+    void reportStale(const Tracked& object, const Place* command, const Place* gone,
+                     const Batch& batch);
 
     // A shader uses a descriptor. `known` is what its queue has waited for.
     void useDescriptor(DescriptorSet& set, size_t slot, const Origin& origin, const Clock& known);

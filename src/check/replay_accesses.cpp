@@ -6,8 +6,7 @@ namespace {
 
 bool isBound(const Touch& touch) {
     return touch.resource != nullptr && touch.resource->allocation() != nullptr &&
-           !touch.resource->allocation()->isDestroyed() &&
-           !touch.ranges.empty();
+           !touch.resource->allocation()->isDestroyed() && !touch.ranges.empty();
 }
 
 // The parts of `to` that the parts `some` of `from` go to, when one is copied to the other.
@@ -97,7 +96,9 @@ void Replay::touch(const Touch& touch) {
 
 void Replay::perform(const Touch& touch, const AccessPointer& access) {
     const Past past = order_.pastOf(touch.stages);
-    checkLayout(touch, origin_->pipeline != nullptr && touch.role != Role::Attachment ? "its descriptor says" : "it is told");
+    checkLayout(touch, origin_->pipeline != nullptr && touch.role != Role::Attachment
+                           ? "its descriptor says"
+                           : "it is told");
     if (touch.stages == 0) {
         return;
     }

@@ -187,10 +187,11 @@ VkImageAspectFlags Resource::aspectAt(uint64_t address) const {
 
 bool Resource::isBetweenTexels(Range range) const {
     const Position at = positionOf(range.begin);
-    return range.size() < 2 * format::kImageAlignmentBytes && (at.x >= at.size.width || at.slice >= at.size.slices);
+    return range.size() < 2 * format::kImageAlignmentBytes &&
+           (at.x >= at.size.width || at.slice >= at.size.slices);
 }
 
-// Each call scans a part, so that a resource that is often discarded costs little. 
+// Each call scans a part, so that a resource that is often discarded costs little.
 bool Resource::isWhollyWritten() {
     constexpr uint64_t kScanBytes = 4 * kMiB;
     const Allocation& memory = *allocation();
@@ -202,7 +203,8 @@ bool Resource::isWhollyWritten() {
     const Range next{start, std::min(start + kScanBytes, span.end)};
     const auto isPadding = [this](Range range) { return image && isBetweenTexels(range); };
     if (memory.written->hasAll(next) ||
-        (image && memory.written->hasAny(next) && std::ranges::all_of(memory.written->missingFrom(next), isPadding))) {
+        (image && memory.written->hasAny(next) &&
+         std::ranges::all_of(memory.written->missingFrom(next), isPadding))) {
         writtenUntil_ = next.end;
     }
     return writtenUntil_ == span.end;
@@ -228,14 +230,17 @@ Resource::Position Resource::positionOf(uint64_t address) const {
 std::string Resource::describePart(Range range) const {
     using std::to_string;
     if (!image) {
-        return "bytes " + to_string(range.begin - span.begin) + " to " + to_string(range.end - span.begin - 1);
+        return "bytes " + to_string(range.begin - span.begin) + " to " +
+               to_string(range.end - span.begin - 1);
     }
 
     const format::ImageShape& shape = image->shape();
     const Position at = positionOf(range.begin);
-    std::string text = "level " + to_string(at.level) + (shape.extent.depth > 1 ? ", slice " : ", layer ") + to_string(at.slice);
+    std::string text = "level " + to_string(at.level) +
+                       (shape.extent.depth > 1 ? ", slice " : ", layer ") + to_string(at.slice);
     if (!shape.format->isColor()) {
-        text.insert(0, aspectAt(range.begin) == VK_IMAGE_ASPECT_DEPTH_BIT ? "depth, " : "stencil, ");
+        text.insert(0,
+                    aspectAt(range.begin) == VK_IMAGE_ASPECT_DEPTH_BIT ? "depth, " : "stencil, ");
     }
     if (at.x != 0 || at.y != 0) {
         text += ", from texel (" + to_string(at.x) + ", " + to_string(at.y) + ")";

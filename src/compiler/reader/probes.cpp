@@ -208,7 +208,7 @@ ir::Address Reader::probeAccess(const Pointer& pointer, uint64_t offsetBytes, ui
         site.variableOffset = isNamed ? static_cast<uint32_t>(address.base->immediate) : 0;
         words[shader::kProbeOffset] = start + address.offset;
         onlyIf(isGood & (Expr(builder_, address.offset) < size),
-              [&] { callProbe(site, &pointer, {.words = words}); });
+               [&] { callProbe(site, &pointer, {.words = words}); });
     } else if (isBoundBuffer(pointer)) {
         site.kind = ProbeKind::Buffer;
         site.flags |= request_.options.robustBufferAccess != 0 ? shader::kProbeIsRobust : 0;
@@ -219,7 +219,7 @@ ir::Address Reader::probeAccess(const Pointer& pointer, uint64_t offsetBytes, ui
                                           : u32(0);
         if (bytes != 0) {
             onlyIf(isGood,
-                  [&] { callProbe(site, &pointer, {.second = address.base, .words = words}); });
+                   [&] { callProbe(site, &pointer, {.second = address.base, .words = words}); });
         }
         address.flags |= ir::kChecked;
     }

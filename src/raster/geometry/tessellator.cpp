@@ -25,7 +25,8 @@ uint32_t outerLevelCount(Domain domain) {
 // A NaN becomes the least.
 float clampLevel(float level, Spacing spacing) {
     const float least = spacing == Spacing::FractionalEven ? 2 : 1;
-    const auto most = static_cast<float>(kMaxTessellationLevel - (spacing == Spacing::FractionalOdd ? 1 : 0));
+    const auto most =
+        static_cast<float>(kMaxTessellationLevel - (spacing == Spacing::FractionalOdd ? 1 : 0));
 
     return level > least ? std::min(level, most) : least;
 }
