@@ -220,12 +220,14 @@ TEST(PoisonedMemory, ATransitionFromUndefinedDiscardsJustItsLayers) {
     const VkBufferImageCopy all{.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 3},
                                 .imageExtent = {1, 1, 1}};
     Commands commands(device);
-    const auto discard = [&](uint32_t first, uint32_t count) {
+    const auto transition = [&](uint32_t first, uint32_t count, VkImageLayout from,
+                                VkImageLayout to) {
         const VkImageMemoryBarrier barrier{
             .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
             .srcAccessMask = VK_ACCESS_TRANSFER_WRITE_BIT,
             .dstAccessMask = VK_ACCESS_TRANSFER_READ_BIT | VK_ACCESS_TRANSFER_WRITE_BIT,
-            .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+            .oldLayout = from,
+            .newLayout = to,
             .image = image,
             .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, first, count}};
         vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT,
@@ -233,11 +235,15 @@ TEST(PoisonedMemory, ATransitionFromUndefinedDiscardsJustItsLayers) {
                              &barrier);
     };
 
+    constexpr VkImageLayout kWritten = VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL;
+    constexpr VkImageLayout kRead = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
     std::ranges::fill(texels.words(), 4);
-    discard(0, VK_REMAINING_ARRAY_LAYERS);
-    vkCmdCopyBufferToImage(commands, texels, image, VK_IMAGE_LAYOUT_GENERAL, 1, &all);
-    discard(1, 1);
-    vkCmdCopyImageToBuffer(commands.barrier(), image, VK_IMAGE_LAYOUT_GENERAL, texels, 1, &all);
+    transition(0, VK_REMAINING_ARRAY_LAYERS, VK_IMAGE_LAYOUT_UNDEFINED, kWritten);
+    vkCmdCopyBufferToImage(commands, texels, image, kWritten, 1, &all);
+    transition(0, 1, kWritten, kRead);
+    transition(1, 1, VK_IMAGE_LAYOUT_UNDEFINED, kRead);
+    transition(2, 1, kWritten, kRead);
+    vkCmdCopyImageToBuffer(commands.barrier(), image, kRead, texels, 1, &all);
     commands.run(device.queue());
 
     EXPECT_EQ(Atoms(texels.words().begin(), texels.words().end()), (Atoms{4, kPoison, 4}));
