@@ -23,12 +23,22 @@ struct Corners {
 
 // Twice the area, positive if clockwise. Doubles hold the products exactly, so its sign is exact.
 BATON_SIMD_INLINE Floats doubledArea(Ints x1, Ints y1, Ints x2, Ints y2) {
+#ifndef __OPTIMIZE__
+    // Without optimisation, GCC 12 crashes on widening 16 lanes at once.
+    Floats area{};
+    for (uint32_t lane = 0; lane < kLanes; ++lane) {
+        area[lane] = static_cast<float>(static_cast<double>(x1[lane]) * y2[lane] -
+                                        static_cast<double>(x2[lane]) * y1[lane]);
+    }
+    return area;
+#else
     using Doubles = double __attribute__((vector_size(8 * kLanes)));
 
     return __builtin_convertvector(
         __builtin_convertvector(x1, Doubles) * __builtin_convertvector(y2, Doubles) -
             __builtin_convertvector(x2, Doubles) * __builtin_convertvector(y1, Doubles),
         Floats);
+#endif
 }
 
 BATON_SIMD_INLINE Floats depthBiasOf(const Plan& plan, const Corners (&corners)[3], Floats perX,
