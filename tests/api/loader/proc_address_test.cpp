@@ -38,9 +38,14 @@ bool isShared(const RegisteredCommand& command) {
 
 // vk.xml lists these under an extension that Baton offers, on condition of one that it may not.
 bool isConditional(const RegisteredCommand& command) {
-    const std::string_view name = command.name;
-    return isShared(command) || name == "vkCmdWriteBufferMarker2AMD" ||
-           name == "vkGetQueueCheckpointData2NV";
+    constexpr std::string_view kNames[] = {"vkCmdBindDescriptorBufferEmbeddedSamplers2EXT",
+                                           "vkCmdPushDescriptorSet2KHR",
+                                           "vkCmdPushDescriptorSetWithTemplate2KHR",
+                                           "vkCmdSetDescriptorBufferOffsets2EXT",
+                                           "vkCmdWriteBufferMarker2AMD",
+                                           "vkGetQueueCheckpointData2NV"};
+
+    return isShared(command) || std::ranges::count(kNames, command.name) != 0;
 }
 
 TEST_F(ProcAddress, WithoutAnInstanceGivesOnlyGlobalCommands) {

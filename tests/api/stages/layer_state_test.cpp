@@ -161,6 +161,7 @@ TEST_F(LayerState, AConditionSkipsDraws) {
 }
 
 TEST_F(LayerState, LibrariesLinkAndMayThenBeDestroyed) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 misses the blend state of a linked library");
     std::vector<Owned<VkPipeline>> libraries;
     std::vector<VkPipeline> handles;
 
