@@ -15,7 +15,7 @@ TEST(Settings, BlankMeansTheDefault) {
         const ParsedSettings parsed = parseOne(setting.name, " \t\r\n");
 
         EXPECT_EQ(parsed.error, "");
-        EXPECT_EQ(parsed.settings.queueFamilies.size(), 2U);
+        EXPECT_EQ(parsed.settings.queueFamilies.size(), 3U);
         EXPECT_EQ(parsed.settings.hangMs, 10000U);
         EXPECT_EQ(parsed.settings.tracePath, "");
     }
