@@ -153,9 +153,14 @@ void Replay::beginLabel(const std::string& text) {
 }
 
 void Replay::endLabel() {
-    if (labelDepth_ != 0 && labelDepth_-- <= kDeepestLabel) {
+    if (labelDepth_ == 0) {
+        return;
+    }
+
+    if (labelDepth_ <= kDeepestLabel) {
         label_ = label_->outer;
     }
+    --labelDepth_;
 }
 
 }  // namespace baton::check

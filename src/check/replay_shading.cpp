@@ -80,7 +80,7 @@ void Replay::shade(const Shading& shading) {
     }
 
     // Reads first, since a write hides the accesses before it.
-    std::ranges::stable_sort(tracks, {}, [](const std::unique_ptr<Track>& track) {
+    std::ranges::sort(tracks, {}, [](const std::unique_ptr<Track>& track) {
         return std::tuple(track->writes, addressOf(track->set.get()), track->slot, track->stage,
                           track->isAtomic);
     });

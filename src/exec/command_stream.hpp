@@ -121,6 +121,7 @@ public:
     template <typename T>
     std::span<T> allocate(size_t count, size_t alignment = alignof(T)) {
         static_assert(std::is_trivially_copyable_v<T>);
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer.
         return {static_cast<T*>(arena_.allocate(count * sizeof(T), alignment)), count};
     }
 

@@ -218,7 +218,7 @@ std::optional<Presenter::PendingUse> Presenter::findPendingUse(const sync::Count
                 continue;
             }
 
-            found = {{&worker->completed(), rest.head.passed + 1}};
+            found = PendingUse{.end = {&worker->completed(), rest.head.passed + 1}};
             if (duty == queue::Duty::Presents && !hasStarted) {
                 found->presentName << batch.label();
                 return found;

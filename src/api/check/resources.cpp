@@ -65,7 +65,11 @@ void noteBound(CheckedCall& call, const Named* object, VkDeviceMemory memory,
     }
 
     // It is bound to a swapchain's image, whose layout it shares.
-    if (allocation == nullptr && (allocation = call->allocationAt(addressOf(data))) != nullptr) {
+    const bool isAlias = allocation == nullptr;
+    if (isAlias) {
+        allocation = call->allocationAt(addressOf(data));
+    }
+    if (isAlias && allocation != nullptr) {
         for (check::Resource* alias : allocation->resources) {
             alias->initialLayout.reset();
             alias->layouts = {};

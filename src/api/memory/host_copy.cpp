@@ -11,9 +11,9 @@ using MappedWord = uint32_t;
 
 // A comparison passes over words that the host or another queue is rightly writing, and acts on
 // none of those. So it is kept from the sanitizer, and makes no call that one would intercept.
-[[gnu::no_sanitize("thread"), gnu::noinline]] size_t findDifference(const MappedWord* left,
-                                                                    const MappedWord* right,
-                                                                    size_t index, size_t end) {
+__attribute__((no_sanitize("thread"), noinline)) size_t findDifference(const MappedWord* left,
+                                                                       const MappedWord* right,
+                                                                       size_t index, size_t end) {
     constexpr size_t kBlockWords = 64;
 
     while (index < end && left[index] == right[index]) {
@@ -32,13 +32,13 @@ using MappedWord = uint32_t;
     return index;
 }
 
-[[gnu::no_sanitize("thread")]] MappedWord peekWord(const MappedWord& word) {
+__attribute__((no_sanitize("thread"))) MappedWord peekWord(const MappedWord& word) {
     return __atomic_load_n(&word, __ATOMIC_RELAXED);
 }
 
 // Unless the host has written the word, even if it does so just now.
-[[gnu::no_sanitize("thread")]] void giveWord(MappedWord& host, MappedWord& given,
-                                             MappedWord value) {
+__attribute__((no_sanitize("thread"))) void giveWord(MappedWord& host, MappedWord& given,
+                                                     MappedWord value) {
     MappedWord expected = given;
 
     if (value != given && __atomic_compare_exchange_n(&host, &expected, value, false,

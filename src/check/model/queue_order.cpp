@@ -108,7 +108,7 @@ QueueOrder::Position QueueOrder::firstSince(Tick tick) const {
     return std::ranges::lower_bound(dependencies_, tick, {}, &Dependency::tick);
 }
 
-void QueueOrder::removeVisible(Ranges& ranges, Position available, Position end,
+void QueueOrder::removeVisible(Ranges& ranges, const Position& available, const Position& end,
                                const Operation& reader) const {
     Ranges hidden = intersect(ranges, rangesOf(available->barrier));
     const Ranges others = subtract(ranges, hidden);

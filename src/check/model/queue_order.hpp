@@ -123,7 +123,7 @@ private:
     using Position = std::deque<Dependency>::const_iterator;
 
     Position firstSince(Tick tick) const;
-    void removeVisible(Ranges& ranges, Position available, Position end,
+    void removeVisible(Ranges& ranges, const Position& available, const Position& end,
                        const Operation& reader) const;
 
     const uint32_t queue_;

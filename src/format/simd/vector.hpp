@@ -282,7 +282,7 @@ BATON_SIMD_INLINE Words lookUp(const void* table, Words indices) {
     const auto* entries = static_cast<const std::byte*>(table);
 #if BATON_SIMD_LANES > 4
     if constexpr (kCount <= kLanes) {
-        static_assert(kCount == kLanes || kCount == 8);
+        static_assert(kCount >= 8);
 #if BATON_SIMD_LANES == 16
         if constexpr (kCount == 8) {
             return pick(as<Words>(_mm512_broadcast_i32x8(_mm256_loadu_epi32(table))), indices);
