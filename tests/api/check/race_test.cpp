@@ -31,8 +31,8 @@ TEST(Race, IsReportedWithBothAccessesTheCauseAndTheFix) {
         {"race: vkCmdCopyBuffer reads what vkCmdFillBuffer writes, and nothing orders them",
          "VkBuffer \"data\", bytes 0 to 255", "vkCmdCopyBuffer in \"download\"", "race_test.cpp:",
          "submission 1 to VkQueue (family 0, index 0)", "there is no barrier between them",
-         "srcStageMask TRANSFER, srcAccessMask TRANSFER_WRITE, dstStageMask TRANSFER, "
-         "dstAccessMask TRANSFER_READ"},
+         ("srcStageMask TRANSFER, srcAccessMask TRANSFER_WRITE, dstStageMask TRANSFER, "
+          "dstAccessMask TRANSFER_READ")},
         fillThenCopy([](const Scene& scene, VkCommandBuffer commands, VkBuffer) {
             const VkDebugUtilsLabelEXT label{VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, nullptr,
                                              "download"};
