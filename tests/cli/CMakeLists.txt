@@ -10,3 +10,6 @@ foreach(script IN LISTS scripts)
         "BUILD_FOLDER=${PROJECT_BINARY_DIR}" "SANITIZERS=${BATON_SANITIZE}"
         "CMAKE=${CMAKE_COMMAND}" "CTEST=${CMAKE_CTEST_COMMAND}")
 endforeach()
+
+# It starts many hundreds of processes, each of which is slow to start under a sanitizer.
+set_tests_properties(cli.examples PROPERTIES TIMEOUT 1200)
