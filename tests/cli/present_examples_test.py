@@ -2,7 +2,7 @@
 
 import unittest
 
-from support import EXAMPLES, IS_SANITIZED, VALIDATION, CommandTest
+from support import EXAMPLES, IS_SANITIZED, MAY_LEAK, VALIDATION, CommandTest
 
 # A loaded machine must make no fix look as if it hung, and must not let held work run.
 PATIENT = ["--hang-ms=60000", "--hold-ms=60000", "--timeout=120"]
@@ -18,7 +18,8 @@ class FrameLoops(CommandTest):
 
     def check_misuse(self, name, report):
         program = EXAMPLES / name, "bug"
-        output = self.baton("shake", "--no-shrink", *PATIENT, "--seeds=0", *program, status=1)
+        output = self.baton("shake", "--no-shrink", *PATIENT, "--seeds=0", *program, status=1,
+                            **MAY_LEAK)
 
         self.assertRegex(output, report)
         self.assertIn("--schedule lazy", output)

@@ -7,7 +7,8 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import BATON, EXAMPLES, IS_SANITIZED, MISBEHAVE, VALIDATION, CommandTest
+from support import (BATON, EXAMPLES, HAS_TSAN, IS_SANITIZED, MAY_LEAK, MISBEHAVE, VALIDATION,
+                     CommandTest)
 
 CMAKE = os.environ.get("CMAKE", "cmake")
 CTEST = os.environ.get("CTEST", "ctest")
@@ -17,6 +18,9 @@ OTHER_DRIVERS = sorted(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json"))
 
 # Some of the bugs are data races. The schedules must show them with no help from a sanitizer.
 UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
+
+# A sanitizer's handler would turn a crash into an exit.
+OWN_FAULTS = {"ASAN_OPTIONS": "handle_segv=0"}
 
 
 class UnderCTest(CommandTest):
@@ -118,9 +122,11 @@ class UnderAScript(CommandTest):
         self.assertRegex(output, '(?s)eager .* hung.*"frames done"')
 
     def test_a_hidden_crash_is_a_crash(self):
-        for ending in ("abort", "overflow", "exit-in-handler"):
+        # Under ThreadSanitizer, an overflow ends the process before any handler has its say.
+        for ending in ("abort", "exit-in-handler", *(() if HAS_TSAN else ("overflow",))):
             with self.subTest(ending):
-                output = self.shake(f'"$0" {ending} 2>/dev/null; true', "--fail-fast", status=1)
+                output = self.shake(f'"$0" {ending} 2>/dev/null; true', "--fail-fast", status=1,
+                                    **OWN_FAULTS)
                 self.assertRegex(output, rf"process \d+ \(\S+ {ending}\) crashed")
         self.shake('"$0" abort; true', "--allow-child-crashes", status=0)
 
@@ -143,7 +149,8 @@ class UnderAScript(CommandTest):
     def test_held_work_that_runs_unasked_is_mentioned_and_can_be_held_longer(self):
         lazy = ("--shard=2/2", "--hold-ms=10")
         self.assertIn("--hold-ms", self.shake('"$0" read-late', *lazy, status=0, **UNAIDED))
-        self.assertIn("not filled", self.shake('"$0" read-late', *lazy, "--hold-ms=1min", status=1))
+        self.assertIn("not filled", self.shake('"$0" read-late', *lazy, "--hold-ms=1min", status=1,
+                                               **MAY_LEAK))
 
     @unittest.skipUnless(VALIDATION, "needs the validation layer")
     def test_validation_errors_are_shown_though_the_run_passes(self):

@@ -13,6 +13,9 @@ EXAMPLES = BUILD / "examples"
 MISBEHAVE = BUILD / "tests/cli/baton_misbehave"
 HAS_SHADERS = (BUILD / "libbaton_compiler.so").exists()
 IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
+
+# A program that ends in an error destroys nothing, and the list of its leaks would bury the error.
+MAY_LEAK = {"ASAN_OPTIONS": "detect_leaks=0"}
 PATIENCE_SECONDS = 240
 
 # ThreadSanitizer reports the order of the layer's own locks, so the other builds do the validating.
