@@ -238,16 +238,21 @@ void points(Studio& studio) {
 void tessellation(Studio& studio) {
     studio.need(&VkPhysicalDeviceFeatures::tessellationShader);
 
-    studio.frame({studio.sampled(tileTexture(studio, 512), VK_FILTER_LINEAR)})
-        .begin(deepPass(studio))
+    auto& frame = studio.frame({studio.sampled(tileTexture(studio, 512), VK_FILTER_LINEAR)});
+    frame.begin(deepPass(studio))
         .use({.vertex = shaderText("terrain.vert"),
               .fragment = shaderText("lit.frag"),
               .tessControl = shaderText("terrain.tesc"),
               .tessEvaluation = shaderText("terrain.tese"),
               .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
               .patchSize = 4,
-              .depthStencil = test::kNearestWins})
-        .draw(4 * 32 * 32);
+              .depthStencil = test::kNearestWins});
+
+    // A row at a time, since lavapipe garbles the terrain when it is one draw.
+    constexpr uint32_t kRowVertices = 4 * 32;
+    for (uint32_t row = 0; row < 32; ++row) {
+        vkCmdDraw(frame, kRowVertices, 1, row * kRowVertices, 0);
+    }
 }
 
 void recordBlit(VkCommandBuffer commands, const Target& from, uint32_t fromLevel, const Target& to,
