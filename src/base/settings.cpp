@@ -70,6 +70,11 @@ bool parseHeapSize(std::string_view value, Settings& settings) {
     return settings.heapBytes || text == "auto";
 }
 
+bool parseCacheSize(std::string_view value, Settings& settings) {
+    settings.cacheBytes = inRange(parseBytes(normalised(value)), 1, kMaxHeapBytes).value_or(0);
+    return settings.cacheBytes != 0;
+}
+
 bool parseHangAction(std::string_view value, Settings& settings) {
     return parseChoice(normalised(value), {"report", "lose", "abort", "off"}, settings.hangAction);
 }
@@ -275,6 +280,11 @@ constexpr std::array kSettings = {
     SettingInfo{"BATON_FRAME_RANGE", "RANGE", "1-",
                 "N, FIRST-LAST or FIRST-, counted from 1, with an optional :STEP",
                 "Which frames are saved", &parseFrameRange},
+    SettingInfo{"BATON_CACHE_DIR", "FOLDER", "", "a path",
+                "Keeps compiled shaders for later processes", &keepText<&Settings::cachePath>},
+    SettingInfo{"BATON_CACHE_SIZE", "SIZE", "512M",
+                "a number of bytes up to 64T, with an optional K, M, G or T",
+                "How much that folder may hold", &parseCacheSize},
     SettingInfo{"BATON_VECTOR_WIDTH", "LANES", "auto", "auto, 4, 8 or 16",
                 "The widest vector that shaders use, in 32-bit lanes", &parseVectorWidth},
     SettingInfo{"BATON_ALL_VARYING", "SWITCH", "off", "off or on",

@@ -20,6 +20,8 @@ enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
 enum class MemoryKind { Unified, Discrete };
 enum class GroupOrder { Forward, Reverse, Random };
+// Numbered as their descriptors are.
+enum class PrintStream { None, Output, Error };
 enum class DeviceType { Integrated, Discrete, Cpu };
 
 // Where contents that Vulkan leaves undefined are poison.
@@ -90,6 +92,9 @@ struct Settings {
     FrameRange frameRange;
     std::optional<uint32_t> vectorWidth;
     bool allVarying = false;
+    std::string cachePath;
+    uint64_t cacheBytes = 0;
+    PrintStream printStream = PrintStream::None;
     // These change what the device reports, and nothing else.
     bool pretendsConformance = false;
     DeviceType reportedType = DeviceType::Cpu;

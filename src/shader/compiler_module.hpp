@@ -46,6 +46,12 @@ struct CompileOptions {
 
     // The ProbeOptions of shader/probe.hpp.
     uint32_t probes = 0;
+
+    // For a control stage that declares no OutputVertices: those of the evaluation stage.
+    uint32_t partnersPatchSize = 0;
+
+    // Where debugPrintfEXT writes. With zero, it does nothing.
+    uint32_t printDescriptor = 0;
 };
 
 struct CompileRequest {

@@ -8,7 +8,7 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import BATON, EXAMPLES, IS_SANITIZED, CommandTest
+from support import BATON, EXAMPLES, HAS_SHADERS, IS_SANITIZED, CommandTest
 
 CORRECT = EXAMPLES / "missing_barrier"
 
@@ -42,6 +42,21 @@ class Schedules(ShakeTest):
         self.assertEqual(self.lines_of("seen"), ["eager", "lazy", "random:1", "random:2"])
         self.assertRegex(output, r"\[4/4\] random:2 .* passed\n\n4 runs passed")
         self.assertEqual(list(scratch.iterdir()), [])
+
+    @unittest.skipUnless(HAS_SHADERS, "it needs the compiler")
+    def test_shares_compiled_shaders_between_runs(self):
+        scratch = self.folder / "100%p"
+        scratch.mkdir()
+        script = 'find "$TMPDIR" -name "*.baton" | wc -l >>seen; "$1" fix'
+        program = [EXAMPLES / "missing_dispatch_barrier"]
+
+        self.shake("--seeds=1", script=script, arguments=program, status=0, TMPDIR=str(scratch))
+        self.assertEqual(self.lines_of("seen"), ["0", "2", "2"])
+        self.assertEqual(list(scratch.iterdir()), [])
+
+        self.shake("--seeds=0", "--cache-dir=own", script=script, arguments=program, status=0,
+                   TMPDIR=str(scratch))
+        self.assertEqual(len(list((self.folder / "own").iterdir())), 2)
 
     def test_tells_failures_apart(self):
         output = self.shake("--seeds=3", "--junit=report.xml", status=1, script="""

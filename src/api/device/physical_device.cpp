@@ -16,6 +16,7 @@ PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
       instance_(instance),
       settings_(settings),
       host_(readHostResources()),
+      diskCache_(settings, compiler_),
       extensions_(availableDeviceExtensions(canRunShaders())),
       features_(availableFeatures(canRunShaders())),
       memory_(settings.memory,

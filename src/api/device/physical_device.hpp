@@ -4,6 +4,7 @@
 #include "api/memory/memory_model.hpp"
 #include "api/object.hpp"
 #include "api/pipeline/compiler_module.hpp"
+#include "api/pipeline/disk_cache.hpp"
 #include "base/os/host.hpp"
 #include "base/settings.hpp"
 
@@ -35,6 +36,7 @@ public:
     // If not, every queue family offers transfers only.
     bool canRunShaders() const { return compiler_.isPresent(); }
     const CompilerModule& compiler() const { return compiler_; }
+    const DiskCache& diskCache() const { return diskCache_; }
 
     // In 32-bit lanes. It is also the size of a subgroup.
     uint32_t vectorWidth() const;
@@ -50,6 +52,7 @@ private:
     const Settings& settings_;
     const HostResources host_;
     const CompilerModule compiler_;
+    const DiskCache diskCache_;
     mutable std::atomic_flag hasExplainedNoCompute_;
     const ExtensionSet extensions_;
     const FeatureSet features_;

@@ -29,8 +29,8 @@ Subsets ownSubsetsOf(const VkGraphicsPipelineCreateInfo& info, bool isLibrary) {
 
 struct GraphicsPipeline::SharedStage {
     SharedStage(Device& device, const Allocator& allocator, PipelineCreation& creation,
-                const VkGraphicsPipelineCreateInfo& info, uint32_t index)
-        : code(device, allocator, creation, info.pStages[index], index, info.layout),
+                const StageSource& source)
+        : code(device, allocator, creation, source),
           stage{code.loaded().stageFunction(), code.loaded().info(), code.loaded().interface()} {}
 
     StageCode code;
@@ -52,8 +52,7 @@ GraphicsPipeline::GraphicsPipeline(Device& device, const Allocator& allocator,
     subsets_ |= own;
 
     // A library's stages may outlive it, and so the allocation callbacks that it was given.
-    compileStages(device, creation.isLibrary() ? device.allocator() : allocator, info, creation,
-                  own);
+    loadStages(device, creation.isLibrary() ? device.allocator() : allocator, info, creation);
 
     if (!creation.isLibrary()) {
         staticParts_.findRanges();
@@ -73,22 +72,32 @@ void GraphicsPipeline::link(const GraphicsPipeline& library) {
     }
 }
 
-void GraphicsPipeline::compileStages(Device& device, const Allocator& allocator,
-                                     const VkGraphicsPipelineCreateInfo& info,
-                                     PipelineCreation& creation, Subsets subsets) {
-    const bool shadesFragments =
-        (subsets & subset::kFragmentShader) != 0 && canRasterize(state_, staticParts_);
+void GraphicsPipeline::forEachStage(const VkGraphicsPipelineCreateInfo& info,
+                                    const PipelineCreation& creation,
+                                    FunctionRef<void(const StageSource&)> visit) {
+    const Subsets subsets = ownSubsetsOf(info, creation.isLibrary());
     const VkShaderStageFlags wanted =
         ((subsets & subset::kPreRasterization) != 0 ? VK_SHADER_STAGE_FRAGMENT_BIT - 1 : 0) |
-        (shadesFragments ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
+        ((subsets & subset::kFragmentShader) != 0 ? VK_SHADER_STAGE_FRAGMENT_BIT : 0);
 
     for (uint32_t index = 0; wanted != 0 && index < info.stageCount; ++index) {
-        if (const VkShaderStageFlags stage = info.pStages[index].stage & wanted) {
-            stages_[std::countr_zero(stage)] =
-                std::allocate_shared<SharedStage>(ContainerAllocator<SharedStage>(allocator),
-                                                  device, allocator, creation, info, index);
+        if ((info.pStages[index].stage & wanted) != 0) {
+            visit({{info.pStages, info.stageCount}, index, info.layout});
         }
     }
+}
+
+void GraphicsPipeline::loadStages(Device& device, const Allocator& allocator,
+                                  const VkGraphicsPipelineCreateInfo& info,
+                                  PipelineCreation& creation) {
+    forEachStage(info, creation, [&](const StageSource& source) {
+        const VkShaderStageFlags stage = source.info().stage;
+
+        if (stage != VK_SHADER_STAGE_FRAGMENT_BIT || canRasterize(state_, staticParts_)) {
+            stages_[std::countr_zero(stage)] = std::allocate_shared<SharedStage>(
+                ContainerAllocator<SharedStage>(allocator), device, allocator, creation, source);
+        }
+    });
 }
 
 void GraphicsPipeline::makeProgram(Device& device) {
@@ -106,10 +115,6 @@ void GraphicsPipeline::makeProgram(Device& device) {
     if (program_.control().exists() != program_.evaluation().exists()) {
         device.refuse(
             "vkCreateGraphicsPipelines: a pipeline needs both tessellation stages or neither");
-    }
-    if (program_.tessellates() && program_.control().interface.outputVertexCount == 0) {
-        device.refuse(
-            "vkCreateGraphicsPipelines: the control stage does not declare OutputVertices");
     }
 }
 

@@ -15,6 +15,11 @@ public:
     GraphicsPipeline(Device& device, const Allocator& allocator,
                      const VkGraphicsPipelineCreateInfo& info, PipelineCreation& creation);
 
+    // Those of the subsets that the create info itself describes.
+    static void forEachStage(const VkGraphicsPipelineCreateInfo& info,
+                             const PipelineCreation& creation,
+                             FunctionRef<void(const StageSource&)> visit);
+
     // A library's has no stages.
     const raster::Program& program() const { return program_; }
 
@@ -28,9 +33,8 @@ private:
     static constexpr size_t kStageCount = 5;
 
     void link(const GraphicsPipeline& library);
-    void compileStages(Device& device, const Allocator& allocator,
-                       const VkGraphicsPipelineCreateInfo& info, PipelineCreation& creation,
-                       Subsets subsets);
+    void loadStages(Device& device, const Allocator& allocator,
+                    const VkGraphicsPipelineCreateInfo& info, PipelineCreation& creation);
     void makeProgram(Device& device);
 
     Subsets subsets_ = 0;

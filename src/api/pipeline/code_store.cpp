@@ -12,11 +12,6 @@ struct StoredEntryHeader {
     Digest checksum;
 };
 
-// It covers the UUID too, so an entry is of no use under another header.
-Digest entryChecksum(const Digest& uuid, const Digest& key, std::span<const std::byte> blob) {
-    return digestOf({bytesOf(uuid), bytesOf(key), blob});
-}
-
 void appendBytes(std::span<std::byte>& space, std::span<const std::byte> bytes) {
     std::ranges::copy(bytes, space.begin());
     space = space.subspan(bytes.size());
@@ -70,7 +65,7 @@ void CodeStore::deserialize(std::span<const std::byte> data) {
         data = data.subspan(sizeof(entry));
 
         if (entry.blobBytes > data.size() ||
-            entry.checksum != entryChecksum(uuid_, entry.key, data.first(entry.blobBytes))) {
+            entry.checksum != checksumOfCode(uuid_, entry.key, data.first(entry.blobBytes))) {
             return;
         }
         insert(entry.key, data.first(entry.blobBytes));
@@ -102,7 +97,7 @@ CodeStore::Written CodeStore::serialize(std::span<std::byte> data) const {
             return {data.size() - space.size(), false};
         }
 
-        const StoredEntryHeader entry{key, blob.size(), entryChecksum(uuid_, key, blob)};
+        const StoredEntryHeader entry{key, blob.size(), checksumOfCode(uuid_, key, blob)};
         appendBytes(space, bytesOf(entry));
         appendBytes(space, blob);
     }

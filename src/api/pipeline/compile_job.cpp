@@ -1,5 +1,7 @@
 #include "api/pipeline/compile_job.hpp"
 
+#include <algorithm>
+#include <cstring>
 #include <mutex>
 
 #include "api/check/notices.hpp"
@@ -55,8 +57,48 @@ std::span<const uint32_t> spirvOf(const VkPipelineShaderStageCreateInfo& stage) 
                            : std::span<const uint32_t>();
 }
 
+// The OutputVertices of an evaluation shader, or zero. The module has not been validated.
+uint32_t declaredPatchSize(const VkPipelineShaderStageCreateInfo& stage) {
+    constexpr size_t kHeaderWords = 5;
+    constexpr uint32_t kOpEntryPoint = 15;
+    constexpr uint32_t kOpExecutionMode = 16;
+    constexpr uint32_t kOpFunction = 54;
+    constexpr uint32_t kEvaluationModel = 2;
+    constexpr uint32_t kOutputVertices = 26;
+
+    const std::span<const uint32_t> words = spirvOf(stage);
+    uint32_t entry = 0;
+    for (size_t at = kHeaderWords, length = 0; at < words.size(); at += length) {
+        const uint32_t op = words[at] & 0xffff;
+        length = words[at] >> 16;
+        if (length == 0 || length > words.size() - at || op == kOpFunction) {
+            break;
+        }
+
+        const std::span<const uint32_t> operands = words.subspan(at + 1, length - 1);
+        if (op == kOpEntryPoint && operands.size() > 2 && operands[0] == kEvaluationModel) {
+            const auto* name = reinterpret_cast<const char*>(&operands[2]);
+            const size_t nameBytes = strnlen(name, operands.subspan(2).size_bytes());
+            entry = std::string_view(name, nameBytes) == stage.pName ? operands[1] : entry;
+        } else if (op == kOpExecutionMode && operands.size() == 3 && operands[0] == entry &&
+                   operands[1] == kOutputVertices) {
+            return operands[2];
+        }
+    }
+    return 0;
+}
+
+uint32_t partnersPatchSize(const StageSource& stage) {
+    const auto partner = std::ranges::find(stage.all, VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT,
+                                           &VkPipelineShaderStageCreateInfo::stage);
+    const bool isControl = stage.info().stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT;
+
+    return isControl && partner != stage.all.end() ? declaredPatchSize(*partner) : 0;
+}
+
 shader::CompileOptions compileOptions(Device& device, const PipelineCreation& creation,
-                                      const VkPipelineShaderStageCreateInfo& stage) {
+                                      const StageSource& source) {
+    const VkPipelineShaderStageCreateInfo& stage = source.info();
     const auto* required = findInChain<VkPipelineShaderStageRequiredSubgroupSizeCreateInfo>(
         stage.pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO);
 
@@ -69,6 +111,8 @@ shader::CompileOptions compileOptions(Device& device, const PipelineCreation& cr
         .subgroupOrder = subgroupOrderOf(device.settings(), stage.stage),
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
         .probes = probeOptionsOf(device.settings().checks),
+        .partnersPatchSize = partnersPatchSize(source),
+        .printDescriptor = static_cast<uint32_t>(device.settings().printStream),
     };
 }
 
@@ -81,7 +125,7 @@ std::unique_lock<std::mutex> takeTurnIfSanitized() {
 }
 
 struct CompilerOutput {
-    Vector<std::byte> bytes;
+    std::vector<std::byte> bytes;
     bool isKept = false;
 
     static void keep(void* context, const std::byte* data, size_t sizeBytes) {
@@ -90,29 +134,45 @@ struct CompilerOutput {
         try {
             output.bytes.assign(data, data + sizeBytes);
             output.isKept = true;
-        } catch (const Error&) {
+        } catch (const std::bad_alloc&) {
             output.isKept = false;
         }
     }
 };
 
+CompileResult runCompiler(const CompilerModule& compiler, const shader::CompileRequest& request) {
+    // Constants are folded with this thread's arithmetic.
+    const shader::DefaultFloatMode floatMode;
+
+    const auto turn = takeTurnIfSanitized();
+    std::string loadError;
+    const shader::CompileFunction function = compiler.load(loadError);
+    if (function == nullptr) {
+        const auto text = std::as_bytes(std::span(loadError));
+        return {shader::CompileStatus::InternalError, {text.begin(), text.end()}};
+    }
+
+    CompilerOutput output;
+    const shader::CompileStatus status = function(&request, &CompilerOutput::keep, &output);
+    return {output.isKept ? status : shader::CompileStatus::OutOfMemory, std::move(output.bytes)};
+}
+
 }  // namespace
 
 CompileJob::CompileJob(Device& device, const Allocator& allocator, const PipelineCreation& creation,
-                       const VkPipelineShaderStageCreateInfo& stage, VkPipelineLayout layout)
+                       const StageSource& stage)
     : device_(device),
-      allocator_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
       call_(creation.call()),
-      module_(ShaderModule::fromOptional(stage.module)),
-      specializations_(allocator_),
+      module_(ShaderModule::fromOptional(stage.info().module)),
+      specializations_(allocator.withScope(VK_SYSTEM_ALLOCATION_SCOPE_COMMAND)),
       request_{
-          .spirv = spirvOf(stage),
-          .entryPoint = stage.pName,
-          .layout = PipelineLayout::from(layout).forCompiler(),
+          .spirv = spirvOf(stage.info()),
+          .entryPoint = stage.info().pName,
+          .layout = PipelineLayout::from(stage.layout).forCompiler(),
           .options = compileOptions(device, creation, stage),
       } {
-    if (stage.pSpecializationInfo != nullptr) {
-        addSpecializations(*stage.pSpecializationInfo);
+    if (stage.info().pSpecializationInfo != nullptr) {
+        addSpecializations(*stage.info().pSpecializationInfo);
     }
 }
 
@@ -121,8 +181,9 @@ void CompileJob::addSpecializations(const VkSpecializationInfo& info) {
 
     for (const VkSpecializationMapEntry& entry : std::span(info.pMapEntries, info.mapEntryCount)) {
         if (entry.offset > info.dataSize || entry.size > info.dataSize - entry.offset) {
-            refuse("specialization constant " + std::to_string(entry.constantID) +
-                   " lies outside the " + std::to_string(info.dataSize) + " bytes of data");
+            fault_ = "specialization constant " + std::to_string(entry.constantID) +
+                     " lies outside the " + std::to_string(info.dataSize) + " bytes of data";
+            return;
         }
 
         // An entry that the shader does not use may have any size.
@@ -143,27 +204,42 @@ Digest CompileJob::key() const {
                      bytesOf(request_.options)});
 }
 
-Vector<std::byte> CompileJob::compile() const {
-    // Constants are folded with this thread's arithmetic.
-    const shader::DefaultFloatMode floatMode;
+CompileResult CompileJob::recall() const noexcept try {
+    const DiskCache& disk = device_.physicalDevice().diskCache();
+    std::vector<std::byte> blob = disk.isOn() ? disk.find(key()) : std::vector<std::byte>();
 
-    const auto turn = takeTurnIfSanitized();
-    std::string loadError;
-    const shader::CompileFunction function = device_.physicalDevice().compiler().load(loadError);
-    if (function == nullptr) {
-        refuse(loadError);
+    return blob.empty() ? CompileResult()
+                        : CompileResult{shader::CompileStatus::Success, std::move(blob)};
+} catch (const std::bad_alloc&) {
+    return {};
+}
+
+CompileResult CompileJob::compile() const noexcept try {
+    const PhysicalDevice& physicalDevice = device_.physicalDevice();
+    CompileResult result = runCompiler(physicalDevice.compiler(), request_);
+
+    if (result.status == shader::CompileStatus::Success && physicalDevice.diskCache().isOn()) {
+        physicalDevice.diskCache().insert(key(), result.bytes);
     }
+    return result;
+} catch (const std::bad_alloc&) {
+    return {};
+}
 
-    CompilerOutput output{Vector<std::byte>(allocator_)};
-    const shader::CompileStatus status = function(&request_, &CompilerOutput::keep, &output);
-
-    if (status == shader::CompileStatus::OutOfMemory || !output.isKept) {
+std::span<const std::byte> CompileJob::accept(const CompileResult& result) const {
+    if (result.status == shader::CompileStatus::OutOfMemory) {
         throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
     }
-    if (status != shader::CompileStatus::Success) {
-        refuse({reinterpret_cast<const char*>(output.bytes.data()), output.bytes.size()});
+    if (result.status != shader::CompileStatus::Success) {
+        refuse({reinterpret_cast<const char*>(result.bytes.data()), result.bytes.size()});
     }
-    return std::move(output.bytes);
+    return result.bytes;
+}
+
+void CompileJob::refuseIfMalformed() const {
+    if (!isWellFormed()) {
+        refuse(fault_);
+    }
 }
 
 void CompileJob::refuse(std::string_view reason) const {

@@ -8,7 +8,7 @@ ComputePipeline::ComputePipeline(Device& device, const Allocator& allocator,
                                  const VkComputePipelineCreateInfo& info,
                                  PipelineCreation& creation)
     : Pipeline(VK_PIPELINE_BIND_POINT_COMPUTE),
-      code_(device, allocator, creation, info.stage, 0, info.layout) {
+      code_(device, allocator, creation, {{&info.stage, 1}, 0, info.layout}) {
     kernel_.function = code_.loaded().function();
     kernel_.info = code_.loaded().info();
     kernel_.pipeline = this;

@@ -10,6 +10,12 @@ public:
     ComputePipeline(Device& device, const Allocator& allocator,
                     const VkComputePipelineCreateInfo& info, PipelineCreation& creation);
 
+    static void forEachStage(const VkComputePipelineCreateInfo& info,
+                             const PipelineCreation& /*creation*/,
+                             FunctionRef<void(const StageSource&)> visit) {
+        visit({{&info.stage, 1}, 0, info.layout});
+    }
+
     const exec::Kernel& kernel() const { return kernel_; }
 
 private:

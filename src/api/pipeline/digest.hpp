@@ -20,4 +20,10 @@ std::span<const std::byte> bytesOf(const T& value) {
     return std::as_bytes(std::span(&value, 1));
 }
 
+// It covers the build and the CPU, so cached code is of no use to another.
+inline Digest checksumOfCode(const Digest& identity, const Digest& key,
+                             std::span<const std::byte> blob) {
+    return digestOf({bytesOf(identity), bytesOf(key), blob});
+}
+
 }  // namespace baton::api

@@ -21,10 +21,12 @@ VkPipelineCreationFeedback feedbackOfSuccess(bool isCacheHit, uint64_t startNs) 
 }  // namespace
 
 PipelineCreation::PipelineCreation(const char* call, PipelineCache* cache,
-                                   VkPipelineCreateFlags flags, const void* chain)
+                                   const CompileBatch& batch, VkPipelineCreateFlags flags,
+                                   const void* chain)
     : call_(call),
       chain_(chain),
       cache_(cache),
+      batch_(batch),
       flags_(pipelineFlagsIn(chain, flags)),
       feedback_(findInChain<VkPipelineCreationFeedbackCreateInfo>(
           chain, VK_STRUCTURE_TYPE_PIPELINE_CREATION_FEEDBACK_CREATE_INFO)),
@@ -36,12 +38,14 @@ PipelineCreation::PipelineCreation(const char* call, PipelineCache* cache,
     }
 }
 
-void PipelineCreation::noteStage(uint32_t index, bool isCacheHit, uint64_t startNs) {
+void PipelineCreation::noteStage(uint32_t index, bool isCacheHit, uint64_t startNs,
+                                 uint64_t compileNs) {
     ++stageCount_;
+    compileNs_ += compileNs;
     cacheHitCount_ += isCacheHit ? 1 : 0;
 
     if (index < stages_.size()) {
-        stages_[index] = feedbackOfSuccess(isCacheHit, startNs);
+        stages_[index] = feedbackOfSuccess(isCacheHit, startNs - compileNs);
     }
 }
 
@@ -51,7 +55,7 @@ void PipelineCreation::finish() {
     }
 
     *feedback_->pPipelineCreationFeedback =
-        feedbackOfSuccess(stageCount_ != 0 && cacheHitCount_ == stageCount_, startNs_);
+        feedbackOfSuccess(stageCount_ != 0 && cacheHitCount_ == stageCount_, startNs_ - compileNs_);
     std::copy_n(stages_.begin(),
                 std::min(feedback_->pipelineStageCreationFeedbackCount, kMaxStages),
                 feedback_->pPipelineStageCreationFeedbacks);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/device/device.hpp"
+#include "api/pipeline/compile_batch.hpp"
 #include "api/pipeline/pipeline_cache.hpp"
 #include "api/structures.hpp"
 #include "shader/kernel.hpp"
@@ -35,12 +36,13 @@ private:
 class PipelineCreation {
 public:
     // It clears the feedback in `chain`, as a pipeline that fails must leave it.
-    PipelineCreation(const char* call, PipelineCache* cache, VkPipelineCreateFlags flags,
-                     const void* chain);
+    PipelineCreation(const char* call, PipelineCache* cache, const CompileBatch& batch,
+                     VkPipelineCreateFlags flags, const void* chain);
 
     const char* call() const { return call_; }
     const void* chain() const { return chain_; }
     PipelineCache* cache() const { return cache_; }
+    const CompileBatch& batch() const { return batch_; }
 
     bool isLibrary() const { return (flags_ & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) != 0; }
 
@@ -52,8 +54,8 @@ public:
         return (flags_ & VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT) == 0;
     }
 
-    // `index` is the stage's place in the create info.
-    void noteStage(uint32_t index, bool isCacheHit, uint64_t startNs);
+    // `index` is the stage's place in the create info, and `compileNs` its time in the batch.
+    void noteStage(uint32_t index, bool isCacheHit, uint64_t startNs, uint64_t compileNs);
     void finish();
 
 private:
@@ -62,35 +64,49 @@ private:
     const char* call_;
     const void* chain_;
     PipelineCache* cache_;
+    const CompileBatch& batch_;
     const VkPipelineCreateFlags flags_;
     const VkPipelineCreationFeedbackCreateInfo* feedback_;
     const uint64_t startNs_;
+    uint64_t compileNs_ = 0;
     uint32_t stageCount_ = 0;
     uint32_t cacheHitCount_ = 0;
     std::array<VkPipelineCreationFeedback, kMaxStages> stages_{};
 };
 
-// Makes T(device, allocator, info, creation) for each info. One failure does not stop the rest
-// unless it asks to, and an error outranks VK_PIPELINE_COMPILE_REQUIRED.
+// Makes T(device, allocator, info, creation) for each info, from the stages that T::forEachStage
+// names. One failure does not stop the rest unless it asks to, and an error outranks
+// VK_PIPELINE_COMPILE_REQUIRED.
 template <typename T, typename Info>
 VkResult createPipelines(const char* call, VkDevice device, VkPipelineCache cache,
                          std::span<const Info> infos, const VkAllocationCallbacks* callbacks,
                          VkPipeline* handles) {
-    VkResult outcome = VK_SUCCESS;
-    bool hasStopped = false;
+    CompileBatch batch(Device::from(device));
+    const auto creationOf = [&](const Info& info) {
+        return PipelineCreation(call, PipelineCache::fromOptional(cache), batch, info.flags,
+                                info.pNext);
+    };
 
+    std::fill_n(handles, infos.size(), VkPipeline{VK_NULL_HANDLE});
     for (const Info& info : infos) {
-        PipelineCreation creation(call, PipelineCache::fromOptional(cache), info.flags, info.pNext);
-        VkPipeline& handle = *handles++ = VK_NULL_HANDLE;
+        const PipelineCreation creation = creationOf(info);
+        T::forEachStage(info, creation,
+                        [&](const StageSource& stage) { batch.add(creation, stage); });
+    }
+    batch.run();
+
+    VkResult outcome = VK_SUCCESS;
+    for (const Info& info : infos) {
+        PipelineCreation creation = creationOf(info);
 
         try {
-            if (!hasStopped) {
-                createObject<T>(device, callbacks, &handle, info, creation);
-                creation.finish();
-            }
+            createObject<T>(device, callbacks, handles++, info, creation);
+            creation.finish();
         } catch (const Error& error) {
             outcome = outcome < VK_SUCCESS ? outcome : error.result;
-            hasStopped = creation.stopsOthersOnFailure();
+            if (creation.stopsOthersOnFailure()) {
+                break;
+            }
         }
     }
     return outcome;

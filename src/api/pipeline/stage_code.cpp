@@ -9,35 +9,38 @@
 namespace baton::api {
 
 StageCode::StageCode(Device& device, const Allocator& allocator, PipelineCreation& creation,
-                     const VkPipelineShaderStageCreateInfo& stage, uint32_t stageIndex,
-                     VkPipelineLayout layout)
+                     const StageSource& stage)
     : allocator_(allocator) {
     const uint64_t startNs = monotonicNs();
-    const CompileJob job(device, allocator, creation, stage, layout);
-    PipelineCache* cache = creation.cache();
+    const CompileJob job(device, allocator, creation, stage);
+    job.refuseIfMalformed();
 
-    const Digest key = cache != nullptr ? job.key() : Digest();
+    const Digest key = job.key();
+    PipelineCache* cache = creation.cache();
     const auto cached = cache != nullptr ? cache->store().find(key) : std::span<const std::byte>();
+    uint64_t compileNs = 0;
 
     if (!cached.empty()) {
         load(device, creation.call(), cached);
     } else if (!creation.mayCompile()) {
         throw Error{VK_PIPELINE_COMPILE_REQUIRED};
     } else {
-        const Vector<std::byte> compiled = job.compile();
+        const CompileBatch::Outcome& outcome = creation.batch().outcomeOf(key);
+        const std::span<const std::byte> compiled = job.accept(outcome.result);
 
         if (cache != nullptr) {
             cache->store().insert(key, compiled);
         }
         load(device, creation.call(), compiled);
+        compileNs = outcome.durationNs;
     }
 
     if (device.checks() != nullptr && !loaded_.forgivenFault().empty()) {
-        noteForgivenFault(device, stage.module, loaded_.forgivenFault());
+        noteForgivenFault(device, stage.info().module, loaded_.forgivenFault());
     }
 
     allocator_.notifyExecutableAllocated(loaded_.mappedBytes());
-    creation.noteStage(stageIndex, !cached.empty(), startNs);
+    creation.noteStage(stage.index, !cached.empty(), startNs, compileNs);
 }
 
 StageCode::~StageCode() {

@@ -5,13 +5,12 @@
 
 namespace baton::api {
 
-// One stage's mapped machine code, from the cache or else from the compiler.
+// One stage's mapped machine code, from the cache or else from its call's batch.
 class StageCode : Immovable {
 public:
     // Throws Error{VK_PIPELINE_COMPILE_REQUIRED} if it may not compile, but would have to.
     StageCode(Device& device, const Allocator& allocator, PipelineCreation& creation,
-              const VkPipelineShaderStageCreateInfo& stage, uint32_t stageIndex,
-              VkPipelineLayout layout);
+              const StageSource& stage);
     ~StageCode();
 
     const shader::LoadedKernel& loaded() const { return loaded_; }

@@ -78,14 +78,6 @@ CallCounts parseCallCounts(std::string_view text) {
     return counts;
 }
 
-std::string CallCountFile::pattern() const {
-    std::string text;
-    for (const char letter : path()) {
-        text.append(letter == '%' ? 2 : 1, letter);
-    }
-    return text;
-}
-
 FaultPlan planFaults(const CallCounts& counts, uint64_t callLimit,
                      const std::vector<std::string>& only) {
     FaultFilter filter;

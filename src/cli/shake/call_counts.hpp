@@ -24,12 +24,12 @@ CallCounts parseCallCounts(std::string_view text);
 class CallCountFile {
 public:
     // The value for BATON_CALL_COUNTS.
-    std::string pattern() const;
+    std::string pattern() const { return folder_.patternOf(kName); }
 
-    CallCounts read() const { return parseCallCounts(readFile(path())); }
+    CallCounts read() const { return parseCallCounts(readFile(folder_.pathOf(kName))); }
 
 private:
-    std::string path() const { return folder_.pathOf("calls"); }
+    static constexpr std::string_view kName = "calls";
 
     ScratchFolder folder_;
 };

@@ -27,7 +27,9 @@ Shaker::Shaker(const ShakeOptions& options, Console& console)
       console_(console),
       supervisor_(options.program),
       rules_(options.rules),
-      timeLimit_(options.timeLimit.value_or(Seconds(kDefaultTimeLimitSeconds))) {}
+      timeLimit_(options.timeLimit.value_or(Seconds(kDefaultTimeLimitSeconds))) {
+    supervisor_.shareCompiledCode();
+}
 
 void Shaker::trySchedules(unsigned seedCount) {
     const std::vector<Trial> trials =

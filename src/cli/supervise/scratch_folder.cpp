@@ -34,6 +34,14 @@ ScratchFolder::~ScratchFolder() {
     rmdir(path_.c_str());
 }
 
+std::string ScratchFolder::patternOf(std::string_view name) const {
+    std::string text;
+    for (const char letter : pathOf(name)) {
+        text.append(letter == '%' ? 2 : 1, letter);
+    }
+    return text;
+}
+
 std::string ScratchFolder::write(std::string_view name, std::string_view contents) const {
     std::string path = pathOf(name);
 

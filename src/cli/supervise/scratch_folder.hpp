@@ -16,6 +16,9 @@ public:
     // Absolute, since the program may change its working directory.
     std::string pathOf(std::string_view name) const { return path_ + '/' + std::string(name); }
 
+    // The same as the value of a setting, in which % is special. With no name, the folder's own.
+    std::string patternOf(std::string_view name = "") const;
+
     // Returns the path. Throws Failure if the file cannot be written.
     std::string write(std::string_view name, std::string_view contents) const;
 

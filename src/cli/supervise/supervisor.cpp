@@ -139,6 +139,9 @@ private:
         }
 
         selectBaton(supervisor_.manifest_, request_.settings);
+        if (supervisor_.codeFolder_) {
+            setenv("BATON_CACHE_DIR", supervisor_.codeFolder_->patternOf().c_str(), 0);
+        }
         setenv(report::kChannelVariable, channelPath_.c_str(), 1);
         if (validationLog_) {
             validationLog_->enableLayer();
@@ -211,6 +214,7 @@ Supervisor::Supervisor(std::vector<std::string> program)
 
 Supervisor::~Supervisor() {
     cancel();
+    codeFolder_.reset();
     sigprocmask(SIG_SETMASK, &originalMask_, nullptr);
 }
 

@@ -11,6 +11,7 @@
 #include "base/os/file_descriptor.hpp"
 #include "cli/driver_setup.hpp"
 #include "cli/supervise/reports.hpp"
+#include "cli/supervise/scratch_folder.hpp"
 #include "cli/supervise/validation.hpp"
 
 namespace baton::cli {
@@ -59,6 +60,9 @@ public:
     Supervisor& operator=(const Supervisor&) = delete;
     ~Supervisor();
 
+    // Later runs that name no BATON_CACHE_DIR share one that lasts as long as this object.
+    void shareCompiledCode() { codeFolder_.emplace(); }
+
     void start(const RunRequest& request);
     size_t runningCount() const;
 
@@ -84,6 +88,7 @@ private:
     const std::vector<std::string> program_;
     sigset_t originalMask_{};
     FileDescriptor signals_;
+    std::optional<ScratchFolder> codeFolder_;
     std::list<Run> runs_;
 };
 

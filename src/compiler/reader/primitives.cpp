@@ -93,11 +93,14 @@ void Reader::startPrimitiveStage() {
         return;
     }
 
+    if (interface.outputVertexCount == 0) {
+        interface.outputVertexCount = request_.options.partnersPatchSize;
+    }
     checkAtMost("OutputVertices", interface.outputVertexCount, shader::kMaxPatchVertices);
     signature_.inputVertexCount = shader::kMaxPatchVertices;
     if (signature_.stage == shader::Stage::Control) {
         if (interface.outputVertexCount == 0) {
-            failUnsupported("a tessellation control shader without OutputVertices");
+            failInvalid("neither tessellation shader declares OutputVertices");
         }
         signature_.invocationCount = interface.outputVertexCount * signature_.laneCount;
     }

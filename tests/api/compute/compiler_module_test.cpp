@@ -47,7 +47,8 @@ protected:
     TemporaryFolder folder;
     std::string modulePath = folder.file(kModuleName);
     ScopedEnvironment selection{{{"VK_DRIVER_FILES", folder.file("baton_icd.json")},
-                                 {"VK_ICD_FILENAMES", folder.file("baton_icd.json")}}};
+                                 {"VK_ICD_FILENAMES", folder.file("baton_icd.json")},
+                                 {"BATON_CACHE_DIR", ""}}};
     CapturedStderr log;
 };
 
@@ -130,6 +131,27 @@ TEST_F(CopiedDriver, LoadsTheModuleOnlyToCompile) {
     EXPECT_EQ(log.text(), "");
 
     EXPECT_EQ(resultOf([&] { runSeven(device, VK_NULL_HANDLE); }), VK_ERROR_UNKNOWN);
+    EXPECT_TRUE(contains(log.text(), "cannot load the shader compiler"));
+}
+
+TEST_F(CopiedDriver, TakesCodeFromDiskOnlyForTheSameBuild) {
+    const auto runSeven = [](const Device& device) {
+        const Workbench bench(device, 1);
+        bench.run(bench.compile(kWriteSeven));
+        EXPECT_EQ(bench.words()[0], 7);
+    };
+    const Options options{.settings = {{"BATON_CACHE_DIR", folder.file("cache")}}};
+
+    addModule();
+    const Outcome first = runInChild([&] { runSeven(Device(options)); });
+    EXPECT_TRUE(first.succeeded()) << first;
+    const Device same(options);
+    requireSystem(unlink(modulePath.c_str()), "unlink");
+    runSeven(same);
+
+    std::ofstream(modulePath) << "\177ELF of another build";
+    const Device other(options);
+    EXPECT_EQ(resultOf([&] { runSeven(other); }), VK_ERROR_UNKNOWN);
     EXPECT_TRUE(contains(log.text(), "cannot load the shader compiler"));
 }
 

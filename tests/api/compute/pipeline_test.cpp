@@ -246,6 +246,40 @@ TEST_F(Pipelines, InABatchGoOnAfterAFailureUnlessToldNotTo) {
               (std::vector{true, false, false}));
 }
 
+TEST(Batches, CompileSideBySideAndReportInOrder) {
+    SKIP_UNDER_VALIDATION("the layer objects to the missing entry points");
+    const CapturedStderr log;
+    const Device device({.settings = {{"BATON_THREADS", "4"}, {"BATON_CACHE_DIR", ""}}});
+    const Workbench bench(device, 1);
+    const auto module = createModule(device, spirvOf(kWriteConstant));
+
+    const Words values = {1, 2, 0, 3, 2, 4, 0, 5};
+    const VkSpecializationMapEntry entry{5, 0, sizeof(uint32_t)};
+    std::vector<VkSpecializationInfo> constants(values.size());
+    std::vector infos(values.size(), pipelineInfo(module, bench.layout()));
+    for (size_t i = 0; i < values.size(); ++i) {
+        constants[i] = {1, &entry, sizeof(uint32_t), &values[i]};
+        infos[i].stage.pSpecializationInfo = &constants[i];
+    }
+    infos[2].stage.pName = "earlier";
+    infos[6].stage.pName = "later";
+
+    std::vector<VkPipeline> handles(infos.size());
+    EXPECT_EQ(vkCreateComputePipelines(device, {}, 8, infos.data(), nullptr, handles.data()),
+              VK_ERROR_UNKNOWN);
+    EXPECT_EQ(occurrences(log.text(), "OpEntryPoint is named"), 2);
+    EXPECT_LT(log.text().rfind("earlier"), log.text().find("later"));
+
+    for (size_t i = 0; i < values.size(); ++i) {
+        ASSERT_EQ(handles[i] != VK_NULL_HANDLE, values[i] != 0);
+        if (values[i] != 0) {
+            bench.run(handles[i]);
+            EXPECT_EQ(bench.words()[0], values[i]);
+        }
+        vkDestroyPipeline(device, handles[i], nullptr);
+    }
+}
+
 TEST_F(Pipelines, ThatAreNotMadeHaveNoValidFeedback) {
     std::vector<VkPipelineCreationFeedback> answers(4, {~0U});
     std::vector infos(2, pipelineInfo(module, bench.layout()));

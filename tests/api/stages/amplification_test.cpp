@@ -1,5 +1,7 @@
 // The tessellation and geometry stages.
 
+#include <algorithm>
+
 #include "stages.hpp"
 
 namespace baton::test {
@@ -46,6 +48,35 @@ TEST_F(Tessellation, PassesVerticesAndPatchesOnAndDiscardsALevelOfZero) {
         .run();
 
     EXPECT_EQ(rows(5), "22222222 ........ 00000000 44444444 ........");
+}
+
+TEST_F(Tessellation, TakesThePatchSizeFromEitherStage) {
+    PipelineState state = rowPatches("1");
+    Words control = compiledOnce(state.tessControl, GlslStage::TessControl);
+    Words evaluation = compiledOnce(state.tessEvaluation, GlslStage::TessEvaluation);
+
+    // OpExecutionMode with one literal, and with none. glslang gives each main the same id.
+    const auto mode = std::ranges::find(control, 0x40010U);
+    evaluation.insert(std::ranges::find(evaluation, 0x30010U), mode, mode + 4);
+    control.erase(mode, mode + 4);
+
+    const auto controlModule = createModule(device, control);
+    const auto evaluationModule = createModule(device, evaluation);
+    std::vector<VkPipelineShaderStageCreateInfo> stages;
+    state.edit = [&](VkGraphicsPipelineCreateInfo& info) {
+        stages.assign(info.pStages, info.pStages + info.stageCount);
+        for (VkPipelineShaderStageCreateInfo& stage : stages) {
+            if (stage.stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) {
+                stage.module = controlModule;
+            } else if (stage.stage == VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT) {
+                stage.module = evaluationModule;
+            }
+        }
+        info.pStages = stages.data();
+    };
+    drawing.begin(pass).use(state).draw(4).run();
+
+    EXPECT_EQ(rows(3), "22222222 66666666 ........");
 }
 
 TEST_F(Tessellation, CoversEachPixelOnceAndCountsItsStages) {
