@@ -124,7 +124,7 @@ class FetchContent(Outside):
         self.call(*git, "commit", "--message=Test")
 
         self.check_consumer(f"-DBATON_URL={repository.as_uri()}", "-DBATON_COMPILER=OFF",
-                            "-DCMAKE_UNITY_BUILD=ON", "-DBATON_OPTIMIZE=OFF")
+                            "-DBATON_OPTIMIZE=OFF")
 
         self.call("cmake", "--install", "build", "--prefix", "prefix")
         self.assertFalse((self.folder / "prefix").exists(), "Baton installed itself with the host")

@@ -30,7 +30,7 @@ endforeach()
 add_library(baton_interleave_driver STATIC ${sources})
 target_link_libraries(baton_interleave_driver PRIVATE baton_base)
 target_compile_options(baton_interleave_driver PRIVATE ${watched})
-set_target_properties(baton_interleave_driver PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
+set_target_properties(baton_interleave_driver PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 # add_explorer(<name> [<source>...]): the linker prefers the sources to their originals.
 function(add_explorer name)
@@ -52,6 +52,7 @@ function(add_mutant name source scenario fault correct broken)
                 "-DCORRECT=${correct}" "-DBROKEN=${broken}" -P "${CMAKE_CURRENT_SOURCE_DIR}/mutate.cmake"
         DEPENDS "${src}/${source}" mutate.cmake
         VERBATIM)
+    set_source_files_properties("${src}/${source}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     add_explorer(baton_mutant_${name} ${name}.cpp)
     add_test(NAME interleave.catches.${name} COMMAND baton_mutant_${name} ${scenario})
     set_tests_properties(interleave.catches.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${fault}")
