@@ -59,6 +59,20 @@ void Activity::insertLabel(std::string_view text) {
     }
 }
 
+ShortText Activity::openLabels() const {
+    ShortText text;
+
+    for (size_t i = 0; i < keptLabels(); ++i) {
+        (text << (i == 0 ? "" : " > ")).appendQuoted(labels_[i].view());
+    }
+    return text;
+}
+
+void Activity::showLabels(const ShortText* labels) {
+    const std::lock_guard lock(mutex_);
+    shownLabels_ = labels;
+}
+
 void Activity::openLabelSlice(size_t index) {
     if (trace_ != nullptr) {
         labelSlices_[index].emplace(*trace_, track_, "label", labels_[index].view());
@@ -98,6 +112,10 @@ Activity::Description Activity::describe() const {
         }
     }
 
+    if (shownLabels_ != nullptr) {
+        description.labels = shownLabels_->view();
+        return description;
+    }
     for (size_t i = 0; i < keptLabels(); ++i) {
         description.labels += (i == 0 ? "" : " > ") + quoted(labels_[i].view());
     }

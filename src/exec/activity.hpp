@@ -70,6 +70,13 @@ public:
     void endLabel();
     void insertLabel(std::string_view text);
 
+    // The open labels as describe() gives them, cut short if need be.
+    ShortText openLabels() const;
+    bool hasOpenLabels() const { return labelDepth_ != 0; }
+
+    // Until it is called with null, describe() gives these: those of a command that was held back.
+    void showLabels(const ShortText* labels);
+
     // A label may span batches, but slices must nest, so each batch gets its own part.
     void openLabelSlices();
     void closeLabelSlices();
@@ -89,6 +96,7 @@ private:
 
     mutable std::mutex mutex_;
     const Announcement* announcement_ = nullptr;
+    const ShortText* shownLabels_ = nullptr;
     size_t labelDepth_ = 0;
     std::array<ShortText, kDeepestLabel> labels_;
 

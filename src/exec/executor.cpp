@@ -177,12 +177,22 @@ void Executor::add(const Command& command, const Placement& placement) {
         runHeld();
     }
 
-    if (command.type == &kCommandType<FetchArguments>) {
-        nextFetches_ |= window_.add({&command, stream_}, placement);
-    } else if ((placement.worksIn & stage::kIndirect) != 0) {
-        window_.add({&command, stream_, std::exchange(nextFetches_, 0)}, placement);
-    } else {
-        window_.add({&command, stream_}, placement);
+    const bool fetches = command.type == &kCommandType<FetchArguments>;
+    const bool takesFetches = !fetches && (placement.worksIn & stage::kIndirect) != 0;
+    const ShuffleWindow::CommandSet entry = window_.add(
+        {&command, stream_, takesFetches ? std::exchange(nextFetches_, 0) : 0}, placement);
+
+    nextFetches_ |= fetches ? entry : 0;
+    rememberLabels(entry);
+}
+
+// Without the memory, a hang report names the labels that are open when the command runs.
+void Executor::rememberLabels(ShuffleWindow::CommandSet entry) {
+    if (heldLabels_ == nullptr && context_.activity().hasOpenLabels()) {
+        heldLabels_.reset(new (std::nothrow) HeldLabels);
+    }
+    if (heldLabels_ != nullptr) {
+        (*heldLabels_)[std::countr_zero(entry)] = context_.activity().openLabels();
     }
 }
 
@@ -220,7 +230,9 @@ void Executor::runEntry(const ShuffleWindow::Entry& entry) {
         fetched.fetch(entry.slot, bodyOf<FetchArguments>(*entry.command).arguments);
     } else {
         fetched.select(entry.helpers);
+        context_.activity().showLabels(heldLabels_ ? &(*heldLabels_)[entry.slot] : nullptr);
         runOne(*entry.command, &entry.stream->owner());
+        context_.activity().showLabels(nullptr);
         fetched.select(0);
     }
 }

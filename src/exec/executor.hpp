@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <memory>
 #include <optional>
 
 #include "exec/command_stream.hpp"
@@ -32,6 +34,7 @@ private:
     void holdPlaced(const Command& command, const Placement& placement);
     void holdPass(const Command& pass, const Command* within);
     void add(const Command& command, const Placement& placement);
+    void rememberLabels(ShuffleWindow::CommandSet entry);
     void limitSwaps(uint64_t limit);
     void runEntry(const ShuffleWindow::Entry& entry);
     void runOne(const Command& command, const Named* commandBuffer);
@@ -46,6 +49,10 @@ private:
     const Command* direction_ = nullptr;
     ShuffleWindow::CommandSet nextFetches_ = 0;
     ShuffleWindow window_;
+
+    // By slot, the labels that were open at each held command. Null until there has been a label.
+    using HeldLabels = std::array<ShortText, ShuffleWindow::kCapacity>;
+    std::unique_ptr<HeldLabels> heldLabels_;
 };
 
 }  // namespace baton::exec
