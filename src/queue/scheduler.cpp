@@ -4,6 +4,7 @@
 
 #include "base/report/channel.hpp"
 #include "queue/engine.hpp"
+#include "sync/patient_wait.hpp"
 
 namespace baton::queue {
 namespace {
@@ -408,14 +409,16 @@ bool Scheduler::awaitTurn(Worker& worker, Batch& batch, uint64_t batchNumber) {
 
 bool Scheduler::awaitPlan(Worker& worker, Batch& batch, uint64_t batchNumber) {
     const sync::Point planned{&worker.lane().planned, batchNumber};
-    const uint64_t deadlineNs = batch.booking().submittedNs + holdNs_;
 
     // A signal from outside the device may just have made the batch ready.
     if (batch.hasPins) {
         replan();
     }
 
-    if (sync::sleepUntil(planned, engine_.stopPoint(), deadlineNs) == sync::WaitResult::TimedOut) {
+    const uint64_t heldNs = std::min(holdNs_, monotonicNs() - batch.booking().submittedNs);
+    if (!planned.isReached() &&
+        sync::sleepPatiently(planned, engine_.stopPoint(), holdNs_ - heldNs) ==
+            sync::WaitResult::TimedOut) {
         if (!batch.streams().empty()) {
             mentionHoldEnded();
         }

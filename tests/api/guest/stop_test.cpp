@@ -71,5 +71,25 @@ TEST(Stops, DoNotHideARealHang) {
     EXPECT_TRUE(outcome.succeeded()) << outcome;
 }
 
+TEST(Stops, DoNotEndTheHoldOfLazyWork) {
+    SKIP_UNDER_SCHEDULE("it takes seconds, and has a schedule of its own");
+
+    const Outcome outcome = stopOnRequest([](const Channel& parent) {
+        const Device device({.settings = {{"BATON_SCHEDULE", "lazy"}, {"BATON_HOLD_MS", "2000"}}});
+        const Buffer buffer(device, 4);
+        const Commands fill = recordFill(device, buffer, 1);
+
+        device.queue().submit({.commands = {fill}});
+        sleepMs(100);
+        parent.send();
+        parent.receive();
+
+        EXPECT_TRUE(buffer.holds(0));
+        device.waitIdle();
+    });
+
+    EXPECT_TRUE(outcome.succeeded()) << outcome;
+}
+
 }  // namespace
 }  // namespace baton::test
