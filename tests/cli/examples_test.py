@@ -4,13 +4,10 @@ import re
 import signal
 import unittest
 
-from support import EXAMPLES, HAS_SHADERS, IS_SANITIZED, VALIDATION, CommandTest
+from support import EXAMPLES, HAS_SHADERS, IS_SANITIZED, UNAIDED, VALIDATION, CommandTest
 
 # A loaded machine must not make a fix look as if it hung.
 PATIENT = "--hang-ms=60000"
-
-# Some of the bugs are data races. The schedules must show them with no help from a sanitizer.
-UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
 
 # A sanitizer makes each process slow to start.
 SEEDS = 2 if IS_SANITIZED else 16

@@ -7,17 +7,14 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import (BATON, EXAMPLES, HAS_TSAN, IS_SANITIZED, MAY_LEAK, MISBEHAVE, VALIDATION,
-                     CommandTest)
+from support import (BATON, EXAMPLES, HAS_TSAN, IS_SANITIZED, MAY_LEAK, MISBEHAVE,
+                     UNAIDED, VALIDATION, CommandTest)
 
 CMAKE = os.environ.get("CMAKE", "cmake")
 CTEST = os.environ.get("CTEST", "ctest")
 HANGS = (EXAMPLES / "never_signalled", "bug")
 PATIENT = "--hang-ms=60s"
 OTHER_DRIVERS = sorted(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json"))
-
-# Some of the bugs are data races. The schedules must show them with no help from a sanitizer.
-UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
 
 # A sanitizer's handler would turn a crash into an exit.
 OWN_FAULTS = {"ASAN_OPTIONS": "handle_segv=0"}

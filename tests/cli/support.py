@@ -18,9 +18,13 @@ IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
 MAY_LEAK = {"ASAN_OPTIONS": "detect_leaks=0"}
 PATIENCE_SECONDS = 240
 
+# Some of the bugs are data races. Baton must show them with no help from a sanitizer.
+UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
+
 # ThreadSanitizer reports the order of the layer's own locks, so the other builds do the validating.
+# The layer now and then leaks memory of its own.
 HAS_TSAN = "thread" in os.environ.get("SANITIZERS", "")
-VALIDATION = {} if HAS_TSAN else {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation"}
+VALIDATION = {} if HAS_TSAN else {"VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation", **MAY_LEAK}
 
 
 class CommandTest(unittest.TestCase):

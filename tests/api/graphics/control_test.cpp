@@ -136,11 +136,7 @@ TEST_F(DrawControls, AHangReportNamesThePassAndThePipeline) {
         const std::string report = controls.hangReport();
         EXPECT_TRUE(contains(report, "VkPipeline \"foliage\""));
         EXPECT_TRUE(contains(report, "vkCmdBeginRendering"));
-
-        // The random schedule may run a command after the end of its label.
-        if (!underSchedule()) {
-            EXPECT_TRUE(contains(report, "shadows"));
-        }
+        EXPECT_TRUE(contains(report, "shadows"));
 
         pass.word(0) = 1;
         EXPECT_EQ(pass.fence.wait(), VK_SUCCESS);
@@ -155,6 +151,44 @@ TEST_F(DrawControls, TheWatchdogEndsAnEndlessShader) {
 
     EXPECT_EQ(pass.fence.wait(), VK_ERROR_DEVICE_LOST);
     EXPECT_TRUE(contains(log.text(), "VkPipeline \"foliage\""));
+}
+
+// Each line is hundreds of dashes, and each triangle crosses many rows of tiles.
+TEST_F(DrawControls, DashesAndTallTrianglesNeedBoundedMemory) {
+    SKIP_IF(underSchedule() || kSanitized, "once is enough, and a sanitizer holds memory back");
+    const VkPipelineRasterizationLineStateCreateInfoEXT dashed{
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+        .lineRasterizationMode = VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT,
+        .stippledLineEnable = VK_TRUE,
+        .lineStippleFactor = 1,
+        .lineStipplePattern = 0x5555};
+    const std::string tall = R"(
+        void main() {
+            int i = gl_VertexIndex;
+            gl_Position = vec4(i % 3 == 2 ? 1e-4 : 0, i % 2 * 2 - 1, 0, 1);
+        })";
+    const Device device;
+
+    for (const PipelineState& state : {PipelineState{.vertex = tall, .fragment = ""},
+                                       PipelineState{.vertex = tall,
+                                       .fragment = "",
+                                       .topology = VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
+                                       .raster = {.pNext = &dashed}}}) {
+        const Target depth(device, {.format = VK_FORMAT_D16_UNORM, .width = 16384, .height = 1024});
+        PipelineState tested = state;
+        tested.depthStencil = kNearestWins;
+
+        Drawing drawing(device);
+        drawing.begin({.depth = clearedDepth(depth, 1)}).use(tested).draw(0).run();
+        const uint64_t beforeBytes = residentBytes();
+
+        Drawing many(device);
+        many.begin({.depth = clearedDepth(depth, 1)})
+            .use(tested)
+            .draw(state.raster.pNext != nullptr ? 8192 : 300'000)
+            .run();
+        EXPECT_LT(residentBytes(), beforeBytes + (64 << 20)) << state.topology;
+    }
 }
 
 TEST_F(DrawControls, ALongDrawIsNoHangAndNeedsBoundedMemory) {

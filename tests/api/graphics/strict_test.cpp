@@ -60,5 +60,31 @@ TEST(NarrowedPasses, ReadIndirectArgumentsInTheirOwnStage) {
     EXPECT_EQ(resultsBehind(VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT), std::set{7U});
 }
 
+TEST(NarrowedPasses, ReadArgumentsThatThePassItselfWroteAfterItsBarrier) {
+    SKIP_IF(underValidation() || underSchedule(), "the layer refuses this barrier within a pass");
+    const Device device({.settings = {{"BATON_SCHEDULE", "random:3"}}});
+    const Buffer words(device, 32, kDrawUsage);
+    Drawing drawing(device, {{kStorage, words}});
+
+    drawing.begin({.area = VkRect2D{.extent = {1, 1}}})
+        .use({.vertex = std::string(kWordsBlock) + R"(
+                  void main() { words[0] = 1; words[1] = 1; words[4 + gl_VertexIndex] = 7; })",
+              .fragment = "",
+              .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+              .raster = {.rasterizerDiscardEnable = VK_TRUE}})
+        .draw(1, 1, 1);
+    recordBarrier(drawing, VK_PIPELINE_STAGE_2_VERTEX_SHADER_BIT,
+                  VK_PIPELINE_STAGE_2_DRAW_INDIRECT_BIT);
+    vkCmdDrawIndirect(drawing, words, 0, 1, 0);
+    drawing.finish();
+
+    for (int run = 0; run < 24; ++run) {
+        std::ranges::fill(words.words(), 0);
+        device.queue().submit({.commands = {drawing}});
+        device.queue().waitIdle();
+        ASSERT_EQ(words.words()[4], 7U) << run;
+    }
+}
+
 }  // namespace
 }  // namespace baton::test

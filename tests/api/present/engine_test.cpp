@@ -347,5 +347,15 @@ TEST(VerticalBlank, HoldsUpNeitherMailboxNorImmediateFrames) {
     EXPECT_LT(nowNs() - startNs, kPatienceNs);
 }
 
+TEST(VerticalBlank, ShowsMailboxFramesThoughANewerOneIsAlwaysReady) {
+    const Stage stage({{"BATON_REFRESH_HZ", "20"}});
+    Swapchain swapchain(stage.device, stage.surface, {.mode = VK_PRESENT_MODE_MAILBOX_KHR});
+
+    EXPECT_TRUE(eventually([&] {
+        swapchain.drawFrames(8);
+        return !readHeadless(stage.device).pixels.empty();
+    }));
+}
+
 }  // namespace
 }  // namespace baton::test

@@ -2,6 +2,7 @@
 
 #include "stage.hpp"
 #include "support/system/process.hpp"
+#include "support/system/waiter.hpp"
 #include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
@@ -251,6 +252,30 @@ TEST(X11, SharesMemoryOnlyWithAServerThatOffersTo) {
         EXPECT_EQ(occurrences(readFile("/proc/self/maps"), "baton-swapchain"),
                   platform == kXcb ? 3U : 0U);
     }
+}
+
+TEST(Wayland, MayDisconnectBeforeTheSurfaceIsDestroyed) {
+    // The first window starts the server that they all share.
+    makeWindow(kWayland);
+    const size_t descriptorCount = openDescriptors().size();
+    Stage stage({}, kWayland);
+
+    Swapchain(stage.device, stage.surface).drawFrames(2);
+    stage.window.reset();
+    EXPECT_EQ(openDescriptors().size(), descriptorCount);
+}
+
+// The present blocks there, behind a queue that never runs.
+TEST(Wayland, APresentEndsWhenTheDeviceIsLost) {
+    SKIP_UNDER_VALIDATION(kLayerLacksFailures);
+    const Stage stage({}, kWayland);
+    Swapchain swapchain(stage.device, stage.surface);
+
+    stage.controls.pause(stage.queue);
+    Waiter presenter([&] { return swapchain.drawFrame(stage.queue); });
+    sleepMs(50);
+    stage.controls.loseDevice();
+    EXPECT_EQ(presenter.result(), VK_ERROR_DEVICE_LOST);
 }
 
 }  // namespace
