@@ -8,8 +8,8 @@ build_packages=(
     libxcb1-dev libxcb-shm0-dev libwayland-dev libpng-dev
 )
 test_packages=(
-    libgtest-dev libgmock-dev libvkfft-dev libjansson-dev vulkan-tools vulkan-validationlayers
-    git dpkg-dev file
+    libgtest-dev libgmock-dev libvkfft-dev libjansson-dev libastcenc-dev
+    vulkan-tools vulkan-validationlayers git dpkg-dev file
     xvfb weston wayland-protocols libx11-xcb-dev mpv
     glslang-dev ffmpeg mesa-vulkan-drivers
 )

@@ -29,8 +29,8 @@ LevelDescriptor describeLevel(const ImageLayout& layout, const ViewShape& view, 
 
     // An uncompressed view of a compressed image has a texel for each block.
     if (!view.format->isCompressed()) {
-        level.width = blocksIn(level.width, layout.shape().format->blockExtent);
-        level.height = blocksIn(level.height, layout.shape().format->blockExtent);
+        level.width = blocksIn(level.width, layout.shape().format->blockWidth);
+        level.height = blocksIn(level.height, layout.shape().format->blockHeight);
     }
 
     if (view.type != VK_IMAGE_VIEW_TYPE_3D) {

@@ -23,6 +23,7 @@ enum class Encoding : uint8_t {
     Bc7,
     Etc2,
     Eac,
+    Astc,
 };
 
 enum class Numeric : uint8_t { Unorm, Snorm, Uint, Sint, Ufloat, Sfloat, Srgb, Uscaled, Sscaled };
@@ -46,7 +47,8 @@ struct FormatInfo {
     VkFormat format;
     const char* name;
     uint32_t blockBytes;
-    uint32_t blockExtent;  // Texels along each side of a block.
+    uint32_t blockWidth;  // In texels.
+    uint32_t blockHeight;
     Encoding encoding;
     Numeric numeric;
     VkImageAspectFlags aspects;
@@ -55,7 +57,7 @@ struct FormatInfo {
     Planes planes;
 
     constexpr bool isMultiPlanar() const { return planes.count != 0; }
-    constexpr bool isCompressed() const { return blockExtent > 1; }
+    constexpr bool isCompressed() const { return blockWidth > 1; }
     constexpr bool isColor() const { return aspects == VK_IMAGE_ASPECT_COLOR_BIT; }
     constexpr bool isInteger() const {
         return numeric == Numeric::Uint || numeric == Numeric::Sint;

@@ -15,6 +15,7 @@ DEPTH_STENCIL = re.compile(r"D\d+_(UNORM|SFLOAT)_S8_UINT")
 COMPRESSED = re.compile(rf"BC(?P<family>\d)H?(?P<fields>_RGBA?)?_(?P<numeric>{NUMERIC})_BLOCK")
 ETC2 = re.compile(rf"ETC2_R8G8B8(A(?P<alpha>\d))?_(?P<numeric>{NUMERIC})_BLOCK")
 EAC = re.compile(rf"EAC_R11(?P<green>G11)?_(?P<numeric>{NUMERIC})_BLOCK")
+ASTC = re.compile(r"ASTC_\d+x\d+_(?P<numeric>UNORM|SRGB)_BLOCK")
 MULTI_PLANAR = re.compile(r"G(?P<bits>8|16)_[BR\d_]+_(?P<planes>\d)PLANE_(?P<chroma>\d+)_UNORM")
 
 # 64-bit components, padded video formats, and formats whose extension is not offered.
@@ -82,6 +83,8 @@ def members_of(name: str) -> dict[str, str]:
         return color_members("Etc2", match["numeric"], [8, 8, 8, int(match["alpha"] or 0)])
     if match := EAC.fullmatch(name):
         return color_members("Eac", match["numeric"], [11, 11 if match["green"] else 0])
+    if match := ASTC.fullmatch(name):
+        return color_members("Astc", match["numeric"], [8] * 4)
     if match := MULTI_PLANAR.fullmatch(name):
         return multi_planar_members(match)
     if match := PLAIN.fullmatch(name):
@@ -97,11 +100,13 @@ def table_rows(registry: Path) -> list[str]:
         if not members:
             continue
 
+        width, height, _ = element.get("blockExtent", "1,1,1").split(",")
         members = {
             "format": f"VK_FORMAT_{name}",
             "name": f'"{name}"',
             "blockBytes": element.attrib["blockSize"],
-            "blockExtent": element.get("blockExtent", "1").split(",")[0],
+            "blockWidth": width,
+            "blockHeight": height,
             **members,
         }
         rows.append("{" + ", ".join(f".{key} = {value}" for key, value in members.items()) + "},")

@@ -16,9 +16,9 @@ uint64_t cappedProduct(uint64_t bytes, uint32_t count) {
 // A wider image may never need less memory, so rows just past such a multiple are padded as far.
 uint64_t rowPitchOf(const FormatInfo& format, uint32_t width) {
     constexpr uint64_t kConflictBytes = 1024;
-    const uint32_t blocks = blocksIn(width, format.blockExtent);
+    const uint32_t blocks = blocksIn(width, format.blockWidth);
     const uint64_t bytes = cappedProduct(format.blockBytes, blocks);
-    const bool isWide = blocks >= kMaxImageExtent / 2 / format.blockExtent;
+    const bool isWide = blocks >= kMaxImageExtent / 2 / format.blockWidth;
     const bool holdsWholeBlocks = kImageAlignmentBytes % format.blockBytes == 0;
 
     if (bytes < kConflictBytes || isWide || !holdsWholeBlocks) {
@@ -60,7 +60,7 @@ bool ImageLayout::appendPlane(VkImageAspectFlags aspect) {
         const uint32_t depth = std::max(shape_.extent.depth >> index, 1U);
 
         const uint64_t rowBytes = rowPitchOf(format, width);
-        const uint64_t sliceBytes = cappedProduct(rowBytes, blocksIn(height, format.blockExtent));
+        const uint64_t sliceBytes = cappedProduct(rowBytes, blocksIn(height, format.blockHeight));
         const uint64_t layerBytes = cappedProduct(cappedProduct(sliceBytes, shape_.samples), depth);
         const uint64_t endBytes = sizeBytes_ + cappedProduct(layerBytes, shape_.layerCount);
         if (endBytes > kMaxImageBytes) {

@@ -21,8 +21,8 @@ inline constexpr uint32_t kMaxTexelBufferElements = 1U << 27;
 // A cache line. Levels start on one.
 inline constexpr uint32_t kImageAlignmentBytes = 64;
 
-constexpr uint32_t blocksIn(uint32_t texels, uint32_t blockExtent) {
-    return texels / blockExtent + (texels % blockExtent != 0 ? 1 : 0);
+constexpr uint32_t blocksIn(uint32_t texels, uint32_t blockSide) {
+    return texels / blockSide + (texels % blockSide != 0 ? 1 : 0);
 }
 
 struct ImageShape {

@@ -110,6 +110,25 @@ ColorBytes decodeWholeEtc2(const FormatInfo& format, const std::byte* block, uin
     return bytes;
 }
 
+BlockColor decodeAstcTexel(const FormatInfo& format, const std::byte* block, uint32_t texel) {
+    BlockColor color = decodeAstcBlock(format, block).at(texel);
+
+    // The library's error colour is a NaN for a block, and just short of magenta for a partition.
+    constexpr float kNearlyOne = 255.0F / 256;
+    if (std::isnan(color[0]) || color == BlockColor{kNearlyOne, 0, kNearlyOne, kNearlyOne}) {
+        color = {1, 0, 1, 1};
+    }
+    if (format.numeric != Numeric::Srgb) {
+        return color;
+    }
+
+    ColorBytes bytes{};
+    std::ranges::transform(color, bytes.begin(), [](float value) {
+        return static_cast<uint8_t>(std::min(value * 256, 255.0F));
+    });
+    return normalizeBytes(format, bytes);
+}
+
 }  // namespace
 
 BlockColor decodeBlockTexel(const FormatInfo& format, const std::byte* block, uint32_t texel) {
@@ -134,6 +153,8 @@ BlockColor decodeBlockTexel(const FormatInfo& format, const std::byte* block, ui
             const auto halves = format::decodeBc6Halves(block, texel, isSigned);
             return {widenBc6Half(halves[0]), widenBc6Half(halves[1]), widenBc6Half(halves[2]), 1};
         }
+        case Encoding::Astc:
+            return decodeAstcTexel(format, block, texel);
         case Encoding::Etc2:
             return normalizeBytes(format, decodeWholeEtc2(format, block, texel));
         case Encoding::Eac:

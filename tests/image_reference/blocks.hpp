@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "format/format_info.hpp"
 
@@ -10,9 +11,12 @@ namespace baton::test {
 using BlockColor = std::array<float, 4>;
 using ColorBytes = std::array<uint8_t, 4>;
 
-// `texel` is 4 * y + x within the block. The result is linear, also for an sRGB format.
+// Texels are numbered row by row. The result is linear, also for an sRGB format.
 BlockColor decodeBlockTexel(const format::FormatInfo& format, const std::byte* block,
                             uint32_t texel);
+
+// Every texel. Those of an sRGB format are not yet linear.
+std::vector<BlockColor> decodeAstcBlock(const format::FormatInfo& format, const std::byte* block);
 
 ColorBytes decodeBc7Bytes(const std::byte* block, uint32_t texel);
 

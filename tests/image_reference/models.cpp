@@ -1,10 +1,13 @@
 #include <algorithm>
 #include <bit>
 
+#include "format/image_layout.hpp"
 #include "image_reference/sampling.hpp"
 
 namespace baton::test {
 namespace {
+
+using format::blocksIn;
 
 template <class Enum>
 Enum randomEnum(Random& random, Enum last) {
@@ -25,8 +28,8 @@ VkExtent3D ModelImage::extentOf(uint32_t level) const {
 
 size_t ModelImage::blockCount(uint32_t level) const {
     const VkExtent3D size = extentOf(level);
-    const size_t side = format->blockExtent;
-    return ((size.width + side - 1) / side) * ((size.height + side - 1) / side) * size.depth;
+    return size_t{blocksIn(size.width, format->blockWidth)} *
+           blocksIn(size.height, format->blockHeight) * size.depth;
 }
 
 uint32_t ModelImage::axisCount() const {
@@ -42,11 +45,12 @@ bool ModelImage::isCube() const {
 
 Value ModelImage::texel(uint32_t level, uint32_t x, uint32_t y, uint32_t z) const {
     const VkExtent3D size = extentOf(level);
-    const uint32_t side = format->blockExtent;
-    const size_t row = z * ((size.height + side - 1) / side) + y / side;
-    const size_t block = row * ((size.width + side - 1) / side) + x / side;
+    const uint32_t width = format->blockWidth;
+    const uint32_t height = format->blockHeight;
+    const size_t row = z * blocksIn(size.height, height) + y / height;
+    const size_t block = row * blocksIn(size.width, width) + x / width;
     return decodeTexel(*format, &levels.at(level).at(block * format->blockBytes),
-                       y % side * side + x % side);
+                       y % height * width + x % width);
 }
 
 Value ModelImage::swizzle(const Value& value) const {

@@ -58,6 +58,17 @@ double decodeField(Numeric numeric, uint32_t field, int bits) {
     }
 }
 
+// Random bits are seldom a valid ASTC block.
+void makeMostBlocksValid(Random& random, const FormatInfo& format, Bytes& bytes) {
+    constexpr BlockColor kMagenta{1, 0, 1, 1};
+
+    for (size_t offset = 0; offset < bytes.size(); offset += format.blockBytes) {
+        while (random() % 64 != 0 && decodeBlockTexel(format, &bytes[offset], 0) == kMagenta) {
+            std::ranges::copy(randomBytes(random, format.blockBytes), &bytes[offset]);
+        }
+    }
+}
+
 }  // namespace
 
 int32_t randomInt(Random& random, int32_t low, int32_t high) {
@@ -72,6 +83,10 @@ Bytes randomBytes(Random& random, size_t count) {
 
 Bytes randomTexels(Random& random, const FormatInfo& format, size_t blockCount) {
     Bytes bytes = randomBytes(random, blockCount * format.blockBytes);
+    if (format.encoding == Encoding::Astc) {
+        makeMostBlocksValid(random, format, bytes);
+    }
+
     const bool isSigned = format.numeric == Numeric::Sfloat;
     if (format.isCompressed() || (!isSigned && format.numeric != Numeric::Ufloat)) {
         return bytes;

@@ -66,24 +66,26 @@ Ranges rowsInBuffer(const check::Resource& buffer, const format::ImageShape& sha
                     const Region& region) {
     const format::FormatInfo& format =
         format::aspectFormat(*shape.format, region.imageSubresource.aspectMask);
-    const auto blocks = [&](uint32_t texels) {
-        return uint64_t{format::blocksIn(texels, format.blockExtent)};
+    const auto across = [&](uint32_t texels) {
+        return uint64_t{format::blocksIn(texels, format.blockWidth)};
+    };
+    const auto down = [&](uint32_t texels) {
+        return uint64_t{format::blocksIn(texels, format.blockHeight)};
     };
     const VkExtent3D& extent = region.imageExtent;
     const VkImageSubresourceLayers& layers = region.imageSubresource;
 
     const uint64_t rowPitch =
-        blocks(std::max(region.bufferRowLength, extent.width)) * format.blockBytes;
-    const uint64_t slicePitch =
-        blocks(std::max(region.bufferImageHeight, extent.height)) * rowPitch;
+        across(std::max(region.bufferRowLength, extent.width)) * format.blockBytes;
+    const uint64_t slicePitch = down(std::max(region.bufferImageHeight, extent.height)) * rowPitch;
     const uint32_t slices = std::max(
         extent.depth, std::min(layers.layerCount, shape.layerCount - layers.baseArrayLayer));
 
     Ranges rows;
     for (uint64_t slice = 0; slice < slices; ++slice) {
-        for (uint64_t row = 0; row < blocks(extent.height); ++row) {
+        for (uint64_t row = 0; row < down(extent.height); ++row) {
             append(rows, buffer.part(region.bufferOffset + slice * slicePitch + row * rowPitch,
-                                     blocks(extent.width) * format.blockBytes));
+                                     across(extent.width) * format.blockBytes));
         }
     }
     return rows;
@@ -115,11 +117,12 @@ void checkBufferImageCopy(VkCommandBuffer commandBuffer, const char* name, CopyD
 template <typename Region>
 std::pair<Ranges, Ranges> boxesOf(const check::Resource& from, const check::Resource& to,
                                   const Region& region) {
-    const uint32_t fromBlock = from.image->shape().format->blockExtent;
-    const uint32_t toBlock = to.image->shape().format->blockExtent;
-    const VkExtent3D extent{format::blocksIn(region.extent.width, fromBlock) * toBlock,
-                            format::blocksIn(region.extent.height, fromBlock) * toBlock,
-                            region.extent.depth};
+    const format::FormatInfo& source = *from.image->shape().format;
+    const format::FormatInfo& target = *to.image->shape().format;
+    const VkExtent3D extent{
+        format::blocksIn(region.extent.width, source.blockWidth) * target.blockWidth,
+        format::blocksIn(region.extent.height, source.blockHeight) * target.blockHeight,
+        region.extent.depth};
     return {from.box(region.srcSubresource, region.srcOffset, region.extent),
             to.box(region.dstSubresource, region.dstOffset, extent)};
 }

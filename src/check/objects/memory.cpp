@@ -148,13 +148,15 @@ Ranges Resource::box(const VkImageSubresourceLayers& layers, VkOffset3D offset,
         }
         const format::FormatInfo& format = format::aspectFormat(*shape.format, aspect);
         const format::LevelDescriptor& level = image->level(aspect, layers.mipLevel);
-        const auto blocks = [&](uint64_t first, uint64_t count, uint32_t limit) {
+        const auto blocks = [](uint64_t first, uint64_t count, uint32_t limit, uint32_t side) {
             const uint64_t end = std::min<uint64_t>(first + count, limit);
-            return Range{first / format.blockExtent, divideRoundingUp(end, format.blockExtent)};
+            return Range{first / side, divideRoundingUp(end, side)};
         };
 
-        const Range columns = blocks(std::max(offset.x, 0), extent.width, level.width);
-        const Range rows = blocks(std::max(offset.y, 0), extent.height, level.height);
+        const Range columns =
+            blocks(std::max(offset.x, 0), extent.width, level.width, format.blockWidth);
+        const Range rows =
+            blocks(std::max(offset.y, 0), extent.height, level.height, format.blockHeight);
         const uint64_t firstSlice = uint64_t{layers.baseArrayLayer} + std::max(offset.z, 0);
         const uint64_t endSlice = std::min<uint64_t>(
             firstSlice + std::max(layers.layerCount, extent.depth), level.slices);
@@ -223,8 +225,8 @@ Resource::Position Resource::positionOf(uint64_t address) const {
     const format::LevelDescriptor& level = image->level(aspect, index);
     offset -= level.offsetBytes;
     return {level, index, offset / level.slicePitchBytes / shape.samples,
-            offset % level.rowPitchBytes / format.blockBytes * format.blockExtent,
-            offset % level.slicePitchBytes / level.rowPitchBytes * format.blockExtent};
+            offset % level.rowPitchBytes / format.blockBytes * format.blockWidth,
+            offset % level.slicePitchBytes / level.rowPitchBytes * format.blockHeight};
 }
 
 std::string Resource::describePart(Range range) const {

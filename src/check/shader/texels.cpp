@@ -41,13 +41,12 @@ uint32_t nearestBelow(float value, uint32_t count) {
 void noteTexel(TexelLanes& texels, unsigned lane, const ImageDescriptor& view, uint32_t levelIndex,
                uint32_t x, uint32_t y, uint32_t slice) {
     const format::LevelDescriptor& level = view.levels[levelIndex];
-    const int blockShift = std::countr_zero(view.info->blockExtent);
     texels.lanes |= 1U << lane;
     texels.level[lane] = levelIndex;
     texels.slice[lane] = slice;
     texels.offset.lane[lane] = level.offsetBytes + slice * level.slicePitchBytes +
-                               (y >> blockShift) * level.rowPitchBytes +
-                               (x >> blockShift) * view.info->blockBytes;
+                               y / view.info->blockHeight * level.rowPitchBytes +
+                               x / view.info->blockWidth * view.info->blockBytes;
 }
 
 // One lane's sample.
@@ -245,7 +244,8 @@ bool isPlain(const ImageDescriptor& view, const SamplerDescriptor& sampler, uint
         return mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ||
                mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
     };
-    return view.type == VK_IMAGE_VIEW_TYPE_2D && (flags & format::kSampleHasOffset) == 0 &&
+    return view.type == VK_IMAGE_VIEW_TYPE_2D && view.info->encoding != format::Encoding::Astc &&
+           (flags & format::kSampleHasOffset) == 0 &&
            (view.levelCount == 1 || (flags & format::kSampleHasQuadGradients) != 0) &&
            isCommon(sampler.addressModes[0]) && isCommon(sampler.addressModes[1]);
 }
@@ -253,7 +253,7 @@ bool isPlain(const ImageDescriptor& view, const SamplerDescriptor& sampler, uint
 void findPlainTexels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
                      const LaneWords* words, LaneMask active, TexelLanes& texels) {
     using QuadWords [[gnu::vector_size(16)]] = uint32_t;
-    const int blockShift = std::countr_zero(view.info->blockExtent);
+    const int blockShift = std::countr_zero(view.info->blockWidth);
     const uint32_t blockBytes = view.info->blockBytes;
     texels.lanes = active;
     texels.slice = {};

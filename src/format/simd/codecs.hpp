@@ -2,6 +2,7 @@
 // a texel of zero bits does.
 #pragma once
 
+#include "format/block/astc.hpp"
 #include "format/simd/blocks.hpp"
 #include "format/simd/conversion.hpp"
 #include "format/simd/memory.hpp"
@@ -66,11 +67,59 @@ struct TableCodec {
     return decodeBlocks(format, blocks, numbers, lanes);
 }
 
+// Gives the 16-bit fractions. A block is slow to parse, so its lanes are decoded together.
+[[gnu::noinline]] inline Texels loadAstcFractions(const ImageDescriptor& view,
+                                                  const LevelDescriptor& level, const Positions& at,
+                                                  LaneMask lanes) {
+    const FormatInfo& format = *view.info;
+    const Positions blocks{at.x / format.blockWidth, at.y / format.blockHeight, at.startBytes};
+    const Words offsets = offsetsOf(level, blocks, format.blockBytes);
+    const Words x = at.x - blocks.x * format.blockWidth;
+    const Words y = at.y - blocks.y * format.blockHeight;
+
+    Texels fractions{};
+    while (lanes != 0) {
+        const uint32_t offset = valueOfFirst(offsets, lanes);
+        const AstcBlock block(format, view.memory + offset);
+        LaneMask within = lanes & lanesEqual(offsets, offset);
+
+        for (lanes &= ~within; within != 0; within &= within - 1) {
+            const uint32_t lane = firstLane(within);
+            const AstcBlock::Color color = block.texel(x[lane], y[lane]);
+
+            for (size_t index = 0; index < color.size(); ++index) {
+                fractions.part[index][lane] = color[index];
+            }
+        }
+    }
+    return fractions;
+}
+
+// A linear colour is a half float, rounded towards zero.
+inline Texels decodeAstcFractions(const FormatInfo& format, Texels fractions) {
+    auto& parts = fractions.part;
+
+    if (format.numeric == Numeric::Srgb) {
+        const Words bytes =
+            parts[0] >> 8 | (parts[1] & 0xFF00) | parts[2] >> 8 << 16 | parts[3] >> 8 << 24;
+        return decode(kColorBytes<true>, Texels{{bytes}});
+    }
+    for (Words& part : parts) {
+        const Words truncated = as<Words>(toFloats(as<Ints>(part)) * 0x1p-16F) & 0xFFFFE000;
+        part = part == 0xFFFF ? as<Words>(splat(1.0F)) : truncated;
+    }
+    return fractions;
+}
+
 // For compressed formats.
 struct BlockCodec {
     [[gnu::noinline]] static Texels load(const ImageDescriptor& view, const LevelDescriptor& level,
                                          const Positions& at, LaneMask lanes) {
         const FormatInfo& format = *view.info;
+        if (format.encoding == Encoding::Astc) {
+            return decodeAstcFractions(format, loadAstcFractions(view, level, at, lanes));
+        }
+
         const Words offsets =
             offsetsOf(level, {at.x >> 2, at.y >> 2, at.startBytes}, format.blockBytes);
         const Words numbers = (at.y & 3) << 2 | (at.x & 3);

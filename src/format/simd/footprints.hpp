@@ -46,9 +46,9 @@ BATON_SIMD_INLINE LaneLevels describeLevels(const ImageDescriptor& view, Words l
     return described;
 }
 
-// Footprints are only for formats whose texels or blocks are a power of two in size.
+// Footprints are only for texels, or blocks of 4 by 4 texels, that are a power of two in size.
 BATON_SIMD_INLINE bool hasPlainSize(const FormatInfo& format) {
-    return (format.blockBytes & (format.blockBytes - 1)) == 0;
+    return (format.blockBytes & (format.blockBytes - 1)) == 0 && format.encoding != Encoding::Astc;
 }
 
 BATON_SIMD_INLINE Words offsetsOfTaps(const FormatInfo& format, const LaneLevels& level, Words x,

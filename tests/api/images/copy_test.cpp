@@ -33,8 +33,8 @@ void copyBlocks(const std::byte* from, const BlockBox& source, std::byte* to,
 
 VkExtent3D blocksOf(const ModelImage& model, uint32_t level) {
     const VkExtent3D extent = model.extentOf(level);
-    const uint32_t side = model.format->blockExtent;
-    return {blocksIn(extent.width, side), blocksIn(extent.height, side), extent.depth};
+    return {blocksIn(extent.width, model.format->blockWidth),
+            blocksIn(extent.height, model.format->blockHeight), extent.depth};
 }
 
 // A box of a model's level, as a copy command names it.
@@ -42,12 +42,13 @@ struct ImageRegion {
     ImageRegion(const ModelImage& model, uint32_t level, const BlockBox& box,
                 const VkExtent3D& blocks) {
         const bool is3D = model.type == VK_IMAGE_VIEW_TYPE_3D;
-        const auto side = static_cast<int32_t>(model.format->blockExtent);
+        const auto width = static_cast<int32_t>(model.format->blockWidth);
+        const auto height = static_cast<int32_t>(model.format->blockHeight);
 
         layers = {model.format->aspects, level, is3D ? 0U : box.offset.z, is3D ? 1 : blocks.depth};
-        offset = {box.offset.x * side, box.offset.y * side, is3D ? box.offset.z : 0};
-        extent = {std::min(blocks.width * side, model.extentOf(level).width - offset.x),
-                  std::min(blocks.height * side, model.extentOf(level).height - offset.y),
+        offset = {box.offset.x * width, box.offset.y * height, is3D ? box.offset.z : 0};
+        extent = {std::min(blocks.width * width, model.extentOf(level).width - offset.x),
+                  std::min(blocks.height * height, model.extentOf(level).height - offset.y),
                   is3D ? blocks.depth : 1};
     }
 
@@ -87,8 +88,8 @@ protected:
         const size_t offsetBytes = size_t{std::lcm(format.blockBytes, 4U)} * upTo(3);
         const VkBufferImageCopy region{
             .bufferOffset = offsetBytes,
-            .bufferRowLength = padding == 0 ? 0 : inBuffer.whole.width * format.blockExtent,
-            .bufferImageHeight = padding == 0 ? 0 : inBuffer.whole.height * format.blockExtent,
+            .bufferRowLength = padding == 0 ? 0 : inBuffer.whole.width * format.blockWidth,
+            .bufferImageHeight = padding == 0 ? 0 : inBuffer.whole.height * format.blockHeight,
             .imageSubresource = place.layers,
             .imageOffset = place.offset,
             .imageExtent = place.extent,
@@ -147,9 +148,11 @@ protected:
     // Its levels are whole blocks, so that any box fits any other.
     ModelImage alignedModel(const FormatInfo& format) {
         const bool is3D = format.isColor() && random() % 2 == 0;
+        const uint32_t width = format.isCompressed() ? format.blockWidth : 4;
+        const uint32_t height = format.isCompressed() ? format.blockHeight : 4;
         ModelImage model{&format,
                          is3D ? VK_IMAGE_VIEW_TYPE_3D : VK_IMAGE_VIEW_TYPE_2D_ARRAY,
-                         {8 * (1 + upTo(2)), 8 * (1 + upTo(1)), is3D ? 5U : 1U},
+                         {2 * width * (1 + upTo(2)), 2 * height * (1 + upTo(1)), is3D ? 5U : 1U},
                          is3D ? 1U : 3U,
                          2};
         model.levels = {randomBytes(random, model.blockCount(0) * format.blockBytes),

@@ -113,8 +113,8 @@ Bytes Image::download(uint32_t level, VkImageAspectFlags aspect) const {
     const VkBufferImageCopy region = wholeLevel(level, aspect);
     const VkExtent3D& extent = region.imageExtent;
     const Buffer staging(device_, VkDeviceSize{format::aspectFormat(format_, aspect).blockBytes} *
-                                      format::blocksIn(extent.width, format_.blockExtent) *
-                                      format::blocksIn(extent.height, format_.blockExtent) *
+                                      format::blocksIn(extent.width, format_.blockWidth) *
+                                      format::blocksIn(extent.height, format_.blockHeight) *
                                       extent.depth * info_.arrayLayers);
 
     Commands commands(device_);

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "image_reference/blocks.hpp"
+#include "views.hpp"
 
 namespace baton::format {
 namespace {
@@ -70,6 +71,40 @@ TEST(Blocks, ReservedModesAreBlack) {
     EXPECT_EQ(decodeFields(VK_FORMAT_BC7_UNORM_BLOCK, 3, {{0, 8}, {~0ULL, 64}}),
               (Color{0, 0, 0, 0}));
 }
+
+using AstcBlocks = RoutineTest;
+
+TEST_P(AstcBlocks, DecodeAsArmsLibraryDoes) {
+    constexpr uint32_t kBlockCount = 150;
+    constexpr std::array<uint32_t, 4> kConstantBlock{0xFFFFFDFC, ~0U, 0x12345678, 0xFFFF0003};
+
+    for (const FormatInfo* format : singlePlaneFormats()) {
+        if (format->encoding != Encoding::Astc) {
+            continue;
+        }
+
+        test::ModelImage model{format,
+                               VK_IMAGE_VIEW_TYPE_2D,
+                               {format->blockWidth, kBlockCount * format->blockHeight, 1}};
+        model.levels = {test::randomTexels(random, *format, kBlockCount)};
+        std::memcpy(model.levels[0].data(), kConstantBlock.data(), sizeof(kConstantBlock));
+        const LaidOutImage image(model, GetParam());
+
+        for (uint32_t block = 0; block < kBlockCount; ++block) {
+            const uint32_t x = random() % format->blockWidth;
+            const uint32_t y = block * format->blockHeight + random() % format->blockHeight;
+
+            words[kTexelX].lane[0] = x;
+            words[kTexelY].lane[0] = y;
+            image.view.routines.read(&image.view, nullptr, words.data(), 1);
+            ASSERT_TRUE(
+                test::isClose(test::fromBits(*format, resultOf(0)), model.texel(0, x, y, 0), 1e-6))
+                << format->name << ", block " << block;
+        }
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(, AstcBlocks, RoutineTest::instructionSets());
 
 }  // namespace
 }  // namespace baton::format

@@ -37,7 +37,7 @@ TEST(FormatTable, ComponentsFitTheirTexelWithoutOverlapping) {
 
 TEST(FormatTable, LacksWhatIsNotImplemented) {
     for (const VkFormat format :
-         {VK_FORMAT_UNDEFINED, VK_FORMAT_R64_UINT, VK_FORMAT_ASTC_4x4_UNORM_BLOCK,
+         {VK_FORMAT_UNDEFINED, VK_FORMAT_R64_UINT, VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK,
           VK_FORMAT_G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16, VK_FORMAT_G8B8G8R8_422_UNORM,
           VK_FORMAT_MAX_ENUM}) {
         EXPECT_EQ(findFormat(format), nullptr) << format;
