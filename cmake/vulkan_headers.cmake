@@ -14,6 +14,13 @@ find_file(BATON_VULKAN_REGISTRY vk.xml REQUIRED NO_CMAKE_FIND_ROOT_PATH
           HINTS "${Vulkan_INCLUDE_DIR}/../share/vulkan/registry" "${Vulkan_INCLUDE_DIR}/../registry"
           DOC "The vk.xml that matches the Vulkan headers")
 
+# The release that brought maintenance8 is the first that counts as current.
+if(Vulkan_VERSION VERSION_LESS 1.4.306)
+    set(BATON_VULKAN_VERSION 1.3)
+else()
+    set(BATON_VULKAN_VERSION 1.4)
+endif()
+
 # Says what these headers are too old for.
 function(baton_report_left_out)
     execute_process(
@@ -21,8 +28,9 @@ function(baton_report_left_out)
                 "${BATON_VULKAN_REGISTRY}"
         OUTPUT_VARIABLE left_out OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
     if(left_out)
-        message(NOTICE "Vulkan headers ${Vulkan_VERSION} are too old for these extensions, so Baton "
-                       "leaves them out: ${left_out}. docs/install.md says how to use newer ones.")
+        message(STATUS "With Vulkan headers ${Vulkan_VERSION}, Baton is a Vulkan "
+                       "${BATON_VULKAN_VERSION} driver and leaves out these extensions: ${left_out}. "
+                       "docs/install.md says how to use newer headers.")
     endif()
 endfunction()
 

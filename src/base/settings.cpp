@@ -48,7 +48,7 @@ bool parseQueues(std::string_view value, Settings& settings) {
         const auto count = parseInRange(countText.value_or("1"), 1, kMaxQueuesPerFamily);
         QueueKind kind{};
 
-        if (!count || !parseChoice(word, {"graphics", "compute", "transfer"}, kind)) {
+        if (!count || !parseChoice(word, {"graphics", "compute", "transfer", "sparse"}, kind)) {
             return false;
         }
         settings.queueFamilies.push_back({kind, static_cast<uint32_t>(*count)});
@@ -224,8 +224,8 @@ constexpr const char* kPeriodChoices =
 
 constexpr std::array kSettings = {
     SettingInfo{"BATON_QUEUES", "FAMILIES", "graphics:4,transfer:2,compute:4",
-                "up to 8 families separated by commas, each graphics:N, compute:N or transfer:N "
-                "with N from 1 to 64",
+                "up to 8 families separated by commas, each graphics:N, compute:N, transfer:N or "
+                "sparse:N with N from 1 to 64",
                 "The queue families, in order", &parseQueues},
     SettingInfo{"BATON_THREADS", "N", "auto", "auto or a number from 1 to 1024",
                 "How many threads share one large copy, dispatch or pass", &parseThreads},

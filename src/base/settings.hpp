@@ -15,7 +15,7 @@ namespace baton {
 inline constexpr uint32_t kMaxQueueFamilies = 8;
 inline constexpr uint32_t kMaxQueuesPerFamily = 64;
 
-enum class QueueKind { Graphics, Compute, Transfer };
+enum class QueueKind { Graphics, Compute, Transfer, Sparse };
 enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
 enum class MemoryKind { Unified, Discrete };

@@ -16,7 +16,7 @@ set_target_properties(vulkan_baton PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}>")
 
 string(REGEX REPLACE "^.*\\." "" header_version "${Vulkan_VERSION}")
-set(BATON_API_VERSION "1.3.${header_version}" CACHE INTERNAL "")
+set(BATON_API_VERSION "${BATON_VULKAN_VERSION}.${header_version}" CACHE INTERNAL "")
 set(BATON_LIBRARY_PATH ./libvulkan_baton.so)
 configure_file("${PROJECT_SOURCE_DIR}/icd_manifest/baton_icd.json.in"
                "${PROJECT_BINARY_DIR}/baton_icd.json" @ONLY)

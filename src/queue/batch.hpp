@@ -6,6 +6,7 @@
 #include <span>
 #include <string_view>
 
+#include "base/os/page_remap.hpp"
 #include "exec/command_stream.hpp"
 #include "sync/counter.hpp"
 
@@ -51,15 +52,17 @@ protected:
 
 struct BatchShape {
     uint32_t waitCount = 0;
-    uint32_t streamCount = 0;
+    // Of command streams, or of remaps in a batch that binds.
+    uint32_t workCount = 0;
     uint32_t signalCount = 0;
     uint8_t labelBytes = 0;
     bool isBooked = false;
     uint8_t jobBytes = 0;
+    bool binds = false;
 };
 
-// One batch of a submission, followed in memory by its waits, signals, streams, booking, job and
-// label. With one stream and one signal, all of that is a single cache line.
+// One batch of a submission, followed in memory by its waits, signals, streams or remaps, booking,
+// job and label. With one stream and one signal, all of that is a single cache line.
 struct Batch {
     // If set, this is no batch, and the next one is there.
     Batch* redirect;
@@ -93,7 +96,12 @@ struct Batch {
     }
 
     std::span<const exec::CommandStream*> streams() {
-        return {at<const exec::CommandStream*>(streamsOffset(shape)), shape.streamCount};
+        return {at<const exec::CommandStream*>(workOffset(shape)),
+                shape.binds ? 0 : shape.workCount};
+    }
+
+    std::span<PageRemap> remaps() {
+        return {at<PageRemap>(workOffset(shape)), shape.binds ? shape.workCount : 0};
     }
 
     Booking& booking() { return *at<Booking>(bookingOffset(shape)); }
@@ -107,13 +115,14 @@ struct Batch {
     std::string_view label() { return {labelStorage(), shape.labelBytes}; }
 
 private:
-    static size_t streamsOffset(const BatchShape& shape) {
+    static size_t workOffset(const BatchShape& shape) {
         return sizeof(Batch) +
                (size_t{shape.waitCount} + shape.signalCount) * sizeof(SyncOperation);
     }
 
     static size_t bookingOffset(const BatchShape& shape) {
-        return streamsOffset(shape) + shape.streamCount * sizeof(void*);
+        return workOffset(shape) +
+               shape.workCount * (shape.binds ? sizeof(PageRemap) : sizeof(void*));
     }
 
     static size_t jobOffset(const BatchShape& shape) {

@@ -358,6 +358,9 @@ bool Worker::runCommands(Batch& batch) {
         executor_.run(*stream);
     }
 
+    if (batch.shape.binds) [[unlikely]] {
+        bind(batch);
+    }
     if (isAheadOfWaits_) {
         executor_.runHeld();
     }
@@ -376,6 +379,26 @@ bool Worker::runCommands(Batch& batch) {
 
     // A command that was cut short must not be followed by a signal.
     return !engine_.isStopping();
+}
+
+// Only semaphores order binds and commands, so these overtake the commands that a shuffle holds.
+void Worker::bind(Batch& batch) {
+    constexpr const char* kRefusal =
+        "vkQueueBindSparse: the system refused to remap pages; vm.max_map_count may be too low";
+
+    activity().enterCommandBuffer(nullptr);
+    const exec::Activity::Announcement announcement(activity(), "vkQueueBindSparse", nullptr);
+
+    for (const PageRemap& remap : batch.remaps()) {
+        if (engine_.isStopping()) {
+            return;
+        }
+        if (!remap.apply()) {
+            logLine(kRefusal);
+            engine_.lose(kRefusal);
+        }
+        context_.noteProgress();
+    }
 }
 
 void Worker::signal(sync::Point point) {

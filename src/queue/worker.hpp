@@ -94,6 +94,7 @@ private:
     bool execute(Batch& batch);
     bool executeTraced(Batch& batch);
     bool runCommands(Batch& batch);
+    void bind(Batch& batch);
     void signal(sync::Point point);
     void retire(Batch& batch);
     void moveHead();

@@ -1,4 +1,5 @@
-// The entry point of every API test program. Besides GoogleTest's options it takes --validation.
+// The entry point of every API test program. Besides GoogleTest's options it takes --validation,
+// or --current-validation if the environment leads to a layer that knows Vulkan 1.4.
 
 #include <gtest/gtest.h>
 
@@ -7,16 +8,31 @@
 
 #include "support/system/environment.hpp"
 
+// Validation layer 1.3.239 now and then leaks a node of its own when its threads race. Every test
+// also runs without the layer, where nothing is excused.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+extern "C" [[gnu::visibility("default")]] const char* __lsan_default_suppressions() {
+    return "leak:libVkLayer_khronos_validation.so";
+}
+
+extern "C" [[gnu::visibility("default")]] const char* __lsan_default_options() {
+    return "print_suppressions=0";
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
 int main(int argc, char** argv) {
     testing::InitGoogleTest(&argc, argv);
     baton::test::selectDriver();
 
     for (int i = 1; i < argc; ++i) {
-        if (std::string_view(argv[i]) != "--validation") {
+        using baton::test::Layer;
+        const std::string_view option = argv[i];
+
+        if (option != "--validation" && option != "--current-validation") {
             std::fprintf(stderr, "%s: unknown option %s\n", argv[0], argv[i]);
             return 2;
         }
-        baton::test::enableValidation();
+        baton::test::enableValidation(option == "--validation" ? Layer::kOld : Layer::kCurrent);
     }
 
     return RUN_ALL_TESTS();

@@ -58,6 +58,10 @@ public:
     DeviceChecks* checks() const { return checks_; }
     void setChecks(DeviceChecks* checks) { checks_ = checks; }
 
+    // From its first sparse resource on, a device's new memory is ready to be remapped.
+    bool hasSparseResources() const { return hasSparseResources_.load(std::memory_order_relaxed); }
+    void noteSparseResource() { hasSparseResources_.store(true, std::memory_order_relaxed); }
+
     BlockCache& fenceCache() { return fenceCache_; }
     BlockCache& semaphoreCache() { return semaphoreCache_; }
 
@@ -94,6 +98,7 @@ private:
     queue::HostWaiter waiter_;
     Vector<Owned<Queue>> queues_;
     DeviceChecks* checks_ = nullptr;
+    std::atomic<bool> hasSparseResources_ = false;
     Owned<present::Presenter> presenter_;
 
     alignas(kCacheLineBytes) BlockCache fenceCache_;

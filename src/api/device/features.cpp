@@ -4,6 +4,7 @@
 
 #include "api/device/physical_device.hpp"
 #include "api/graphics/capabilities.hpp"
+#include "api/newer/structures.hpp"
 #include "api/pipeline/shader_capabilities.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
@@ -95,7 +96,7 @@ void addDescriptorFeatures(FeatureSet& features) {
 
 }  // namespace
 
-FeatureSet availableFeatures(bool canRunShaders) {
+FeatureSet availableFeatures(bool canRunShaders, bool bindsSparsely) {
     using enum Feature;
     FeatureSet features;
 
@@ -114,6 +115,10 @@ FeatureSet availableFeatures(bool canRunShaders) {
     features.add({multiview, imagelessFramebuffer, separateDepthStencilLayouts, dynamicRendering,
                   shaderTerminateInvocation, shaderDemoteToHelperInvocation});
 
+    addNewerFeatures(features, canRunShaders);
+    if (bindsSparsely) {
+        features.add({sparseBinding, sparseResidencyBuffer, sparseResidencyAliased});
+    }
     if (canRunShaders) {
         addShaderFeatures(features);
         addShaderExtensionFeatures(features);

@@ -8,7 +8,7 @@
 #include <cstring>
 
 #include "api/device/extensions.hpp"
-#include "api/device/limits.hpp"
+#include "api/newer/structures.hpp"
 #include "api/present/surface.hpp"
 #include "base/clock.hpp"
 #include "base/report/channel.hpp"
@@ -128,7 +128,7 @@ Instance::Instance(const Allocator& allocator, const VkInstanceCreateInfo& info)
 Instance::~Instance() = default;
 
 VkResult EnumerateInstanceVersion(uint32_t* pApiVersion) {
-    *pApiVersion = kApiVersion;
+    *pApiVersion = newestApiVersion();
     return VK_SUCCESS;
 }
 

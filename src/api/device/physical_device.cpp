@@ -3,6 +3,7 @@
 #include "api/device/extensions.hpp"
 #include "api/device/features.hpp"
 #include "api/device/instance.hpp"
+#include "api/newer/structures.hpp"
 #include "api/structures.hpp"
 #include "base/text/log.hpp"
 #include "generated/prototypes.hpp"
@@ -18,7 +19,7 @@ PhysicalDevice::PhysicalDevice(Instance& instance, const Settings& settings)
       host_(readHostResources()),
       diskCache_(settings, compiler_),
       extensions_(availableDeviceExtensions(canRunShaders())),
-      features_(availableFeatures(canRunShaders())),
+      features_(availableFeatures(canRunShaders(), bindsSparsely())),
       memory_(settings.memory,
               settings.heapBytes.value_or(host_.usableMemoryBytes / 2 / kMiB * kMiB)) {}
 
@@ -31,31 +32,41 @@ uint32_t PhysicalDevice::vectorWidth() const {
     return settings_.vectorWidth.value_or(shader::nativeVectorWidth());
 }
 
+VkQueueFlags PhysicalDevice::flagsOf(QueueKind kind) const {
+    if (kind == QueueKind::Sparse) {
+        return VK_QUEUE_SPARSE_BINDING_BIT;
+    }
+    if (kind == QueueKind::Transfer || !canRunShaders()) {
+        return VK_QUEUE_TRANSFER_BIT;
+    }
+
+    const VkQueueFlags draws = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_SPARSE_BINDING_BIT;
+    return VK_QUEUE_TRANSFER_BIT | VK_QUEUE_COMPUTE_BIT | (kind == QueueKind::Graphics ? draws : 0);
+}
+
+bool PhysicalDevice::bindsSparsely() const {
+    return std::ranges::any_of(settings_.queueFamilies, [this](const QueueFamilySetting& family) {
+        return (flagsOf(family.kind) & VK_QUEUE_SPARSE_BINDING_BIT) != 0;
+    });
+}
+
 VkQueueFamilyProperties PhysicalDevice::describeFamily(uint32_t index) const {
     const QueueFamilySetting& family = settings_.queueFamilies[index];
-    const bool shouldCompute = family.kind != QueueKind::Transfer;
-    const bool computes = shouldCompute && canRunShaders();
+    const bool shouldCompute =
+        family.kind == QueueKind::Graphics || family.kind == QueueKind::Compute;
 
     // A program that finds no compute family gives up without a further call.
-    if (shouldCompute && !computes && !hasExplainedNoCompute_.test_and_set()) {
+    if (shouldCompute && !canRunShaders() && !hasExplainedNoCompute_.test_and_set()) {
         logLine(compiler_.whyAbsent());
-    }
-
-    VkQueueFlags flags = VK_QUEUE_TRANSFER_BIT;
-    if (computes) {
-        flags |= VK_QUEUE_COMPUTE_BIT;
-    }
-    if (computes && family.kind == QueueKind::Graphics) {
-        flags |= VK_QUEUE_GRAPHICS_BIT;
     }
 
     // Zero lets a copy engine move only whole mip levels.
     const uint32_t granularity = !shouldCompute && memory_.isDiscrete() ? 0 : 1;
 
     return {
-        .queueFlags = flags,
+        .queueFlags = flagsOf(family.kind),
         .queueCount = family.queueCount,
-        .timestampValidBits = 64,
+        .timestampValidBits = family.kind == QueueKind::Sparse ? 0U : 64U,
         .minImageTransferGranularity = {granularity, granularity, granularity},
     };
 }
@@ -88,6 +99,7 @@ void GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, ui
 
     const auto describe = [&](VkQueueFamilyProperties2& item, uint32_t index) {
         item.queueFamilyProperties = device.describeFamily(index);
+        reportOwnershipTransfers(item.pNext);
 
         if (auto* global = findInChain<VkQueueFamilyGlobalPriorityPropertiesKHR>(
                 item.pNext, VK_STRUCTURE_TYPE_QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES_KHR)) {

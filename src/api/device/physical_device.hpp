@@ -48,6 +48,9 @@ public:
     VkDeviceSize largestAllocationBytes() const;
 
 private:
+    VkQueueFlags flagsOf(QueueKind kind) const;
+    bool bindsSparsely() const;
+
     Instance& instance_;
     const Settings& settings_;
     const HostResources host_;

@@ -4,6 +4,7 @@
 #include "api/device/limits.hpp"
 #include "api/device/physical_device.hpp"
 #include "api/graphics/capabilities.hpp"
+#include "api/newer/structures.hpp"
 #include "api/pipeline/shader_capabilities.hpp"
 #include "api/structures.hpp"
 #include "base/os/mapping.hpp"
@@ -22,7 +23,7 @@ void setUuid(uint8_t (&uuid)[VK_UUID_SIZE], const char (&prefix)[13], uint32_t v
 // Baton has no registered vendor or driver id, and no certified conformance version, so those
 // stay zero.
 void setIdentity(Properties& properties, const CompilerModule& compiler) {
-    properties.core.apiVersion = kApiVersion;
+    properties.core.apiVersion = compiler.isPresent() ? newestApiVersion() : kVulkan13;
     properties.core.driverVersion =
         VK_MAKE_API_VERSION(0, BATON_VERSION_MAJOR, BATON_VERSION_MINOR, BATON_VERSION_PATCH);
     properties.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU;
@@ -39,8 +40,8 @@ void setIdentity(Properties& properties, const CompilerModule& compiler) {
 // BATON_PRETEND, for the libraries that hide an uncertified device or a CPU.
 void setPretences(Properties& properties, const Settings& settings) {
     if (settings.pretendsConformance) {
-        properties.conformanceVersion = {VK_API_VERSION_MAJOR(kApiVersion),
-                                         VK_API_VERSION_MINOR(kApiVersion), 0, 0};
+        const auto minor = static_cast<uint8_t>(VK_API_VERSION_MINOR(properties.core.apiVersion));
+        properties.conformanceVersion = {1, minor, 0, 0};
     }
     if (settings.reportedType == DeviceType::Integrated) {
         properties.core.deviceType = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
@@ -124,6 +125,8 @@ Properties propertiesOf(PhysicalDevice& device) {
     properties.maxMemoryAllocationSize = device.largestAllocationBytes();
     properties.maxBufferSize = device.largestAllocationBytes();
     properties.minImportedHostPointerAlignment = pageBytes();
+    properties.core.limits.sparseAddressSpaceSize =
+        device.features().has(Feature::sparseBinding) ? kSparseAddressSpaceBytes : 0;
 
     setIdentity(properties, device.compiler());
     setPretences(properties, device.settings());
@@ -132,6 +135,7 @@ Properties propertiesOf(PhysicalDevice& device) {
     setShaderExtensionProperties(properties);
     setGraphicsProperties(properties);
     setImageProperties(properties);
+    setNewerProperties(properties);
     return properties;
 }
 

@@ -2,7 +2,6 @@
 
 #include "api/descriptor/set_layout.hpp"
 #include "api/graphics/graphics_state.hpp"
-#include "api/newer/structures.hpp"
 #include "format/image_layout.hpp"
 #include "raster/geometry/tessellator.hpp"
 
@@ -143,8 +142,9 @@ void addGraphicsFeatures(FeatureSet& features) {
                   shaderInputAttachmentArrayNonUniformIndexing});
 
     features.add({samplerAnisotropy, shaderResourceMinLod, textureCompressionETC2,
-                  samplerYcbcrConversion, customBorderColors, customBorderColorWithoutFormat,
-                  borderColorSwizzle, borderColorSwizzleFromImage, nonSeamlessCubeMap});
+                  textureCompressionASTC_LDR, samplerYcbcrConversion, customBorderColors,
+                  customBorderColorWithoutFormat, borderColorSwizzle, borderColorSwizzleFromImage,
+                  nonSeamlessCubeMap});
 
     features.add({tessellationShader, geometryShader, multiviewTessellationShader,
                   multiviewGeometryShader, shaderTessellationAndGeometryPointSize,
@@ -157,7 +157,6 @@ void addGraphicsFeatures(FeatureSet& features) {
                   attachmentFeedbackLoopLayout});
 
     addDynamicStateFeatures(features);
-    addNewerFeatures(features);
 }
 
 void setGraphicsProperties(Properties& properties) {
@@ -167,7 +166,6 @@ void setGraphicsProperties(Properties& properties) {
     setFragmentLimits(properties.core.limits);
     setFramebufferLimits(properties.core.limits);
     setFeedbackProperties(properties);
-    setNewerProperties(properties);
 
     properties.maxMultiviewViewCount = 32;
     properties.maxMultiviewInstanceIndex = UINT32_MAX;

@@ -2,7 +2,9 @@
 
 #include <bit>
 
+#include "api/device/physical_device.hpp"
 #include "api/memory/memory_queries.hpp"
+#include "api/newer/structures.hpp"
 #include "api/structures.hpp"
 #include "format/image_layout.hpp"
 #include "generated/prototypes.hpp"
@@ -21,12 +23,30 @@ constexpr VkImageCreateFlags kSupportedImageFlags =
     VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
     VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT;
 
+constexpr VkImageCreateFlags kSparseImageFlags =
+    VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT;
+
+// The host can copy whatever a queue can.
+VkFormatFeatureFlags2 reportedFeatures(const FormatInfo* format, VkImageTiling tiling) {
+    const VkFormatFeatureFlags2 features =
+        format != nullptr ? format::imageFeatures(*format, tiling) : 0;
+
+    return features != 0 ? features | hostTransferFeature() : 0;
+}
+
+bool supportsFlags(VkPhysicalDevice device, VkImageCreateFlags flags) {
+    const bool bindsSparsely = PhysicalDevice::from(device).features().has(Feature::sparseBinding);
+
+    return (flags & ~(kSupportedImageFlags | (bindsSparsely ? kSparseImageFlags : 0))) == 0;
+}
+
 VkImageUsageFlags usageAllowedBy(VkFormatFeatureFlags2 features) {
     const auto ifAny = [features](VkFormatFeatureFlags2 needed, VkImageUsageFlags usage) {
         return (features & needed) != 0 ? usage : 0;
     };
 
-    return ifAny(VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, VK_IMAGE_USAGE_TRANSFER_SRC_BIT) |
+    return ifAny(VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT,
+                 VK_IMAGE_USAGE_TRANSFER_SRC_BIT | hostTransferUsage()) |
            ifAny(VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, VK_IMAGE_USAGE_TRANSFER_DST_BIT) |
            ifAny(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT, VK_IMAGE_USAGE_SAMPLED_BIT) |
            ifAny(VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT, VK_IMAGE_USAGE_STORAGE_BIT) |
@@ -73,7 +93,7 @@ bool supportsImage(const FormatInfo& format, const VkPhysicalDeviceImageFormatIn
         info.type == VK_IMAGE_TYPE_2D && (info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) == 0;
     return hasType && (isFlat || !format.isMultiPlanar()) &&
            format::imageFeatures(format, info.tiling) != 0 &&
-           (info.flags & ~kSupportedImageFlags) == 0 && (usage & ~allowedUsage(format, info)) == 0;
+           (usage & ~allowedUsage(format, info)) == 0;
 }
 
 // The specification's "Supported Sample Counts".
@@ -97,7 +117,7 @@ bool describeExternalImage(const VkPhysicalDeviceImageFormatInfo2& info,
             properties.pNext, VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES)) {
         answer->externalMemoryProperties = memory;
     }
-    return memory.externalMemoryFeatures != 0;
+    return memory.externalMemoryFeatures != 0 && (info.flags & kSparseImageFlags) == 0;
 }
 
 VkFormatFeatureFlags firstGenerationOf(VkFormatFeatureFlags2 features) {
@@ -130,10 +150,8 @@ void GetPhysicalDeviceFormatProperties(VkPhysicalDevice physicalDevice, VkFormat
 void GetPhysicalDeviceFormatProperties2(VkPhysicalDevice /*physicalDevice*/, VkFormat format,
                                         VkFormatProperties2* pProperties) {
     const FormatInfo* info = format::findFormat(format);
-    const VkFormatFeatureFlags2 linear =
-        info != nullptr ? format::imageFeatures(*info, VK_IMAGE_TILING_LINEAR) : 0;
-    const VkFormatFeatureFlags2 optimal =
-        info != nullptr ? format::imageFeatures(*info, VK_IMAGE_TILING_OPTIMAL) : 0;
+    const VkFormatFeatureFlags2 linear = reportedFeatures(info, VK_IMAGE_TILING_LINEAR);
+    const VkFormatFeatureFlags2 optimal = reportedFeatures(info, VK_IMAGE_TILING_OPTIMAL);
     const VkFormatFeatureFlags2 buffer = info != nullptr ? format::bufferFeatures(*info) : 0;
 
     pProperties->formatProperties = {firstGenerationOf(linear), firstGenerationOf(optimal),
@@ -160,14 +178,14 @@ VkResult GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physicalDevice,
     return result;
 }
 
-VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*physicalDevice*/,
+VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice physicalDevice,
                                                  const VkPhysicalDeviceImageFormatInfo2* pInfo,
                                                  VkImageFormatProperties2* pProperties) {
     pProperties->imageFormatProperties = {};
 
     const FormatInfo* format = format::findFormat(pInfo->format);
-    if (format == nullptr || !supportsImage(*format, *pInfo) ||
-        !describeExternalImage(*pInfo, *pProperties)) {
+    if (format == nullptr || !supportsFlags(physicalDevice, pInfo->flags) ||
+        !supportsImage(*format, *pInfo) || !describeExternalImage(*pInfo, *pProperties)) {
         return VK_ERROR_FORMAT_NOT_SUPPORTED;
     }
 
@@ -184,6 +202,7 @@ VkResult GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice /*physicalDevi
             VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES)) {
         conversion->combinedImageSamplerDescriptorCount = 1;
     }
+    reportHostCopyPerformance(pProperties->pNext);
     return VK_SUCCESS;
 }
 

@@ -57,13 +57,26 @@ MemoryModel::Resource resourceKindOf(const VkImageCreateInfo& info) {
                : MemoryModel::Resource::Linear;
 }
 
+bool asksForSparse(const VkImageCreateInfo& info) {
+    return (info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0;
+}
+
 }  // namespace
 
-Image::Image(Device& /*device*/, const Allocator& /*allocator*/, const VkImageCreateInfo& info)
+Image::Image(Device& device, const Allocator& /*allocator*/, const VkImageCreateInfo& info)
     : ObjectOf("VkImage"),
       layout_(requireImageLayout(info)),
       resourceKind_(resourceKindOf(info)),
-      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE) {}
+      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE &&
+                   (info.tiling == VK_IMAGE_TILING_OPTIMAL || !hasMaintenance9(device.features()))),
+      isTransitionedBySlice_((info.flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT) != 0 &&
+                             hasMaintenance9(device.features())) {
+    if (asksForSparse(info)) {
+        sparse_ = SparseRange(layout_.sizeBytes());
+        data_ = sparseBytes().data();
+        device.noteSparseResource();
+    }
+}
 
 void Image::bind(DeviceMemory& memory, VkDeviceSize offset) {
     data_ = memory.data() + offset;
@@ -109,7 +122,8 @@ void GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirement
     const Image& image = Image::from(pInfo->image);
 
     describeRequirements(device, image.resourceKind(), image.layout().sizeBytes(),
-                         format::kImageAlignmentBytes, *pRequirements);
+                         format::kImageAlignmentBytes, !image.sparseBytes().empty(),
+                         *pRequirements);
 }
 
 // An image that would be refused needs more than any heap has.
@@ -120,7 +134,8 @@ void GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageMemory
     const std::optional<format::ImageLayout> layout = layOutImage(*pInfo->pCreateInfo);
     describeRequirements(device, resourceKindOf(*pInfo->pCreateInfo),
                          layout ? layout->sizeBytes() : kImpossibleBytes,
-                         format::kImageAlignmentBytes, *pRequirements);
+                         format::kImageAlignmentBytes, asksForSparse(*pInfo->pCreateInfo),
+                         *pRequirements);
 }
 
 void GetImageSparseMemoryRequirements(VkDevice /*device*/, VkImage /*image*/, uint32_t* pCount,

@@ -2,6 +2,7 @@
 
 #include "api/device/device.hpp"
 #include "api/memory/memory_model.hpp"
+#include "api/memory/sparse_pages.hpp"
 #include "format/describe.hpp"
 
 namespace baton::exec {
@@ -23,6 +24,11 @@ public:
     // Null unless a missing ownership transfer is to poison it.
     exec::OwnershipLedger* ledger() const { return isExclusive_ ? ledger_ : nullptr; }
 
+    // Empty unless it is sparse.
+    std::span<std::byte> sparseBytes() const { return sparse_.bytes(); }
+    // Whether the layers of a barrier are the slices of this volume.
+    bool isTransitionedBySlice() const { return isTransitionedBySlice_; }
+
     std::byte* data() const { return data_; }
     const format::ImageLayout& layout() const { return layout_; }
     const format::ImageShape& shape() const { return layout_.shape(); }
@@ -36,8 +42,10 @@ private:
     const format::ImageLayout layout_;
     const MemoryModel::Resource resourceKind_;
     const bool isExclusive_;
+    const bool isTransitionedBySlice_;
     exec::OwnershipLedger* ledger_ = nullptr;
     std::byte* data_ = nullptr;
+    SparseRange sparse_;
 };
 
 // The routines of views are as wide as the device's shaders.

@@ -1,70 +1,14 @@
 #include "api/commands/command_buffer.hpp"
-#include "api/image/image.hpp"
+#include "api/image/boxes.hpp"
 #include "api/memory/buffer.hpp"
 #include "api/memory/read_only_import.hpp"
 #include "api/poison/ownership.hpp"
-#include "exec/image/box_copy.hpp"
 #include "exec/image/clear_image.hpp"
 #include "generated/prototypes.hpp"
 #include "shader/float_mode.hpp"
 
 namespace baton::api {
 namespace {
-
-using format::blocksIn;
-
-constexpr VkImageAspectFlags kBothAspects = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
-
-// Each sample of a layer is a slice of its own.
-exec::BoxPlace placeInImage(const Image& image, const VkImageSubresourceLayers& layers,
-                            VkImageAspectFlags aspect, const VkOffset3D& offset) {
-    const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
-    const format::LevelDescriptor& level = image.layout().level(aspect, layers.mipLevel);
-    const size_t slice = size_t{layers.baseArrayLayer + offset.z} * image.shape().samples;
-
-    std::byte* start = image.data() + level.offsetBytes + slice * level.slicePitchBytes +
-                       size_t{offset.y / format.blockExtent} * level.rowPitchBytes +
-                       size_t{offset.x / format.blockExtent} * format.blockBytes;
-    return {start, level.rowPitchBytes, level.slicePitchBytes};
-}
-
-// A box with its size and no places. Of the extent's depth and the layer count, one is 1, or else
-// they are equal and the copy is between a 3D image and an array.
-exec::BoxCopy boxInImage(const Image& image, const VkImageSubresourceLayers& layers,
-                         VkImageAspectFlags aspect, const VkExtent3D& extent) {
-    const format::FormatInfo& format = format::aspectFormat(*image.shape().format, aspect);
-    const uint32_t slices =
-        std::max(extent.depth, image.layersFrom(layers.baseArrayLayer, layers.layerCount));
-
-    return {
-        .rowBytes = size_t{blocksIn(extent.width, format.blockExtent)} * format.blockBytes,
-        .rows = blocksIn(extent.height, format.blockExtent),
-        .slices = size_t{slices} * image.shape().samples,
-    };
-}
-
-template <typename Region>
-exec::BoxPlace placeInBuffer(const Buffer& buffer, const format::FormatInfo& format,
-                             const Region& region) {
-    const uint32_t width =
-        region.bufferRowLength != 0 ? region.bufferRowLength : region.imageExtent.width;
-    const uint32_t height =
-        region.bufferImageHeight != 0 ? region.bufferImageHeight : region.imageExtent.height;
-    const size_t rowPitchBytes = size_t{blocksIn(width, format.blockExtent)} * format.blockBytes;
-
-    return {buffer.address(region.bufferOffset), rowPitchBytes,
-            rowPitchBytes * blocksIn(height, format.blockExtent)};
-}
-
-// From the first byte that the copy writes to the last.
-std::span<const std::byte> destinationSpanOf(const exec::BoxCopy& box) {
-    if (box.rows == 0 || box.slices == 0) {
-        return {};
-    }
-    return {box.destination.start, (box.slices - 1) * box.destination.slicePitchBytes +
-                                       (box.rows - 1) * box.destination.rowPitchBytes +
-                                       box.rowBytes};
-}
 
 template <typename Command, typename Region>
 void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
@@ -77,12 +21,12 @@ void recordBufferImageCopy(VkCommandBuffer commandBuffer, VkBuffer bufferHandle,
         const Region& region = regions[i];
         const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
 
-        boxes[i] = boxInImage(image, region.imageSubresource, aspect, region.imageExtent);
-        boxes[i].destination =
-            placeInImage(image, region.imageSubresource, aspect, region.imageOffset);
+        boxes[i] = boxInImage(image, region.imageSubresource, aspect, region.imageOffset,
+                              region.imageExtent);
         boxes[i].source =
-            placeInBuffer(Buffer::from(bufferHandle),
-                          format::aspectFormat(*image.shape().format, aspect), region);
+            placeInBytes(Buffer::from(bufferHandle).address(region.bufferOffset),
+                         format::aspectFormat(*image.shape().format, aspect), region.imageExtent,
+                         {region.bufferRowLength, region.bufferImageHeight});
         noteUse(CommandBuffer::from(commandBuffer), image, region.imageSubresource);
         noteUse(CommandBuffer::from(commandBuffer), Buffer::from(bufferHandle), boxes[i],
                 boxes[i].source);
@@ -113,24 +57,8 @@ void recordImageCopy(VkCommandBuffer commandBuffer, VkImage sourceHandle, VkImag
     for (const Region& region : regions) {
         noteUse(CommandBuffer::from(commandBuffer), source, region.srcSubresource);
         noteUse(CommandBuffer::from(commandBuffer), destination, region.dstSubresource);
-
-        // The extent is in the source's texels.
-        const auto addBox = [&](VkImageAspectFlags from, VkImageAspectFlags to) {
-            exec::BoxCopy& box = boxes[count++];
-            box = boxInImage(source, region.srcSubresource, from, region.extent);
-            box.source = placeInImage(source, region.srcSubresource, from, region.srcOffset);
-            box.destination =
-                placeInImage(destination, region.dstSubresource, to, region.dstOffset);
-        };
-
-        // Only depth and stencil go together. A plane may go to another plane, or to colour.
-        if (region.srcSubresource.aspectMask == kBothAspects &&
-            source.shape().format->aspects == kBothAspects) {
-            addBox(VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_DEPTH_BIT);
-            addBox(VK_IMAGE_ASPECT_STENCIL_BIT, VK_IMAGE_ASPECT_STENCIL_BIT);
-        } else {
-            addBox(region.srcSubresource.aspectMask, region.dstSubresource.aspectMask);
-        }
+        forEachBox(source, destination, region,
+                   [&](const exec::BoxCopy& box) { boxes[count++] = box; });
     }
     stream.append(exec::CopyImage{boxes.first(count)});
 }

@@ -18,9 +18,13 @@ bool isOnlyRead(VkBufferUsageFlags usage) {
     return usage != 0 && (usage & ~kReads) == 0;
 }
 
-void describeBuffer(VkDevice device, VkDeviceSize bytes, VkMemoryRequirements2& requirements) {
-    describeRequirements(device, MemoryModel::Resource::Linear, bytes, kBufferAlignment,
-                         requirements);
+bool asksForSparse(const VkBufferCreateInfo& info) {
+    return (info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0;
+}
+
+void describeBuffer(VkDevice device, const Buffer& buffer, VkMemoryRequirements2& requirements) {
+    describeRequirements(device, MemoryModel::Resource::Linear, buffer.size(), kBufferAlignment,
+                         !buffer.sparseBytes().empty(), requirements);
 }
 
 }  // namespace
@@ -29,9 +33,16 @@ Buffer::Buffer(Device& device, const Allocator& /*allocator*/, const VkBufferCre
     : ObjectOf("VkBuffer"),
       size_(info.size),
       isWritable_(!isOnlyRead(info.usage)),
-      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE) {
+      isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE &&
+                   !hasMaintenance9(device.features())) {
     if (info.size > device.physicalDevice().largestAllocationBytes()) {
         throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+    }
+
+    if (asksForSparse(info)) {
+        sparse_ = SparseRange(size_);
+        data_ = sparseBytes().data();
+        device.noteSparseResource();
     }
 }
 
@@ -57,19 +68,20 @@ void GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer,
                                  VkMemoryRequirements* pRequirements) {
     VkMemoryRequirements2 requirements{};
 
-    describeBuffer(device, Buffer::from(buffer).size(), requirements);
+    describeBuffer(device, Buffer::from(buffer), requirements);
     *pRequirements = requirements.memoryRequirements;
 }
 
 void GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2* pInfo,
                                   VkMemoryRequirements2* pRequirements) {
-    describeBuffer(device, Buffer::from(pInfo->buffer).size(), *pRequirements);
+    describeBuffer(device, Buffer::from(pInfo->buffer), *pRequirements);
 }
 
 void GetDeviceBufferMemoryRequirements(VkDevice device,
                                        const VkDeviceBufferMemoryRequirements* pInfo,
                                        VkMemoryRequirements2* pRequirements) {
-    describeBuffer(device, pInfo->pCreateInfo->size, *pRequirements);
+    describeRequirements(device, MemoryModel::Resource::Linear, pInfo->pCreateInfo->size,
+                         kBufferAlignment, asksForSparse(*pInfo->pCreateInfo), *pRequirements);
 }
 
 VkResult BindBufferMemory(VkDevice /*device*/, VkBuffer buffer, VkDeviceMemory memory,

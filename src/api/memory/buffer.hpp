@@ -1,6 +1,7 @@
 #pragma once
 
 #include "api/device/device.hpp"
+#include "api/memory/sparse_pages.hpp"
 
 namespace baton::exec {
 class OwnershipLedger;
@@ -19,6 +20,9 @@ public:
     // Null unless a missing ownership transfer is to poison it.
     exec::OwnershipLedger* ledger() const { return isExclusive_ ? ledger_ : nullptr; }
 
+    // Empty unless it is sparse.
+    std::span<std::byte> sparseBytes() const { return sparse_.bytes(); }
+
     VkDeviceSize size() const { return size_; }
     std::byte* address(VkDeviceSize offset) const { return data_ + offset; }
 
@@ -33,6 +37,7 @@ private:
     const bool isExclusive_;
     exec::OwnershipLedger* ledger_ = nullptr;
     std::byte* data_ = nullptr;
+    SparseRange sparse_;
 };
 
 }  // namespace baton::api

@@ -71,7 +71,10 @@ VkResult applyToRanges(void (HostCopy::*action)(MemorySpan),
 
 DeviceMemory::DeviceMemory(Device& device, const Allocator& /*allocator*/,
                            const VkMemoryAllocateInfo& info)
-    : ObjectOf("VkDeviceMemory"), device_(device), type_(chooseType(device, info.memoryTypeIndex)) {
+    : ObjectOf("VkDeviceMemory"),
+      device_(device),
+      type_(chooseType(device, info.memoryTypeIndex)),
+      bytes_(info.allocationSize) {
     const auto* fromFile = findInChain<VkImportMemoryFdInfoKHR>(
         info.pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
     const auto* fromHost = findInChain<VkImportMemoryHostPointerInfoEXT>(
@@ -113,8 +116,12 @@ void DeviceMemory::allocatePrivate(size_t bytes) {
     const NewContents contents =
         device_.settings().poisons(Poison::Memory) ? NewContents::Poison : NewContents::Zeros;
 
-    private_ = PrivateBytes(bytes, contents);
-    data_ = private_.data();
+    if (device_.hasSparseResources() && bytes >= kSparseBlockBytes) {
+        useNew(Mapping::shareable(bytes));
+    } else {
+        private_ = PrivateBytes(bytes, contents);
+        data_ = private_.data();
+    }
 
     if (hasFlag(VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !isCoherent()) {
         device_.nonCoherentCopies().add(hostCopy_.emplace(data_, bytes, contents));
@@ -133,11 +140,7 @@ void DeviceMemory::allocateExportable(size_t bytes) {
     if (pwrite(file_.number(), &trailer, sizeof(trailer), static_cast<off_t>(dataBytes)) < 0) {
         throw Error{VK_ERROR_OUT_OF_DEVICE_MEMORY};
     }
-    use(Mapping::ofFile(file_.number(), dataBytes));
-
-    if (device_.settings().poisons(Poison::Memory)) {
-        poisonBytes(data_, dataBytes);
-    }
+    useNew(Mapping::ofFile(file_.number(), dataBytes));
 }
 
 void DeviceMemory::importOpaque(int descriptor, size_t bytes) {
@@ -180,6 +183,21 @@ void DeviceMemory::use(Mapping pages) {
 
     pages_ = std::move(pages);
     data_ = pages_.data();
+}
+
+void DeviceMemory::useNew(Mapping pages) {
+    use(std::move(pages));
+
+    if (device_.settings().poisons(Poison::Memory)) {
+        poisonBytes(data_, alignUp(pages_.size(), pageBytes()));
+    }
+}
+
+void DeviceMemory::prepareSparseBind(MemorySpan span) {
+    if (pages_.isEmpty()) {
+        twin_.share({data_, bytes_}, span.offset, span.bytes);
+    }
+    addWritable(span);
 }
 
 std::byte* DeviceMemory::map() {

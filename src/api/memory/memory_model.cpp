@@ -30,9 +30,9 @@ constexpr VkMemoryType kDiscreteTypes[] = {
 constexpr uint32_t kUnmappableTypeBit = 1 << 0;
 constexpr uint32_t kCoherentHostTypeBit = 1 << 2;
 
-// Each is the most that the specification allows.
+// Each is the most that Vulkan 1.4 allows.
 constexpr VkDeviceSize kCoarsestOffset = 256;
-constexpr VkDeviceSize kCoarsestGranularity = 128 * kKiB;
+constexpr VkDeviceSize kCoarsestGranularity = 4 * kKiB;
 constexpr size_t kLeastMapAlignment = 64;
 
 constexpr VkDeviceSize kDiscreteImageAlignment = 4 * kKiB;
@@ -69,10 +69,10 @@ VkMemoryRequirements MemoryModel::requirements(Resource resource, VkDeviceSize b
         return {bytes, alignment, allTypeBits};
     }
     if (resource == Resource::OptimalImage) {
-        return {alignUp(bytes, kDiscreteImageAlignment), kDiscreteImageAlignment,
-                kUnmappableTypeBit};
+        return {alignUp(bytes, kDiscreteImageAlignment),
+                std::max(alignment, kDiscreteImageAlignment), kUnmappableTypeBit};
     }
-    return {alignUp(bytes, kCoarsestOffset), kCoarsestOffset, allTypeBits};
+    return {alignUp(bytes, kCoarsestOffset), std::max(alignment, kCoarsestOffset), allTypeBits};
 }
 
 uint32_t MemoryModel::hostPointerTypeBits() const {

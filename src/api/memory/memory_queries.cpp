@@ -1,6 +1,7 @@
 #include "api/memory/memory_queries.hpp"
 
 #include "api/device/device.hpp"
+#include "api/memory/sparse_pages.hpp"
 #include "api/structures.hpp"
 #include "generated/prototypes.hpp"
 
@@ -22,7 +23,12 @@ VkExternalMemoryProperties externalMemoryProperties(VkExternalMemoryHandleTypeFl
 }
 
 void describeRequirements(VkDevice device, MemoryModel::Resource resource, VkDeviceSize bytes,
-                          VkDeviceSize alignment, VkMemoryRequirements2& requirements) {
+                          VkDeviceSize alignment, bool isSparse,
+                          VkMemoryRequirements2& requirements) {
+    if (isSparse) {
+        alignment = kSparseBlockBytes;
+        bytes = alignUp(bytes, alignment);
+    }
     requirements.memoryRequirements =
         Device::from(device).physicalDevice().memory().requirements(resource, bytes, alignment);
 
@@ -60,7 +66,7 @@ void GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice /*physicalDevice
     VkExternalMemoryProperties& properties = pProperties->externalMemoryProperties;
     properties = externalMemoryProperties(pInfo->handleType);
 
-    // The flags ask for sparse, protected or replayed buffers, and there are none.
+    // A sparse buffer cannot be shared, and there are no protected or replayed ones.
     if (pInfo->flags != 0) {
         properties = {0, 0, properties.compatibleHandleTypes};
     }

@@ -11,6 +11,7 @@ VkExternalMemoryProperties externalMemoryProperties(VkExternalMemoryHandleTypeFl
 
 // Fills the structure and its chain for a resource of this size.
 void describeRequirements(VkDevice device, MemoryModel::Resource resource, VkDeviceSize bytes,
-                          VkDeviceSize alignment, VkMemoryRequirements2& requirements);
+                          VkDeviceSize alignment, bool isSparse,
+                          VkMemoryRequirements2& requirements);
 
 }  // namespace baton::api

@@ -51,12 +51,20 @@ bool ReadOnlyImport::anyOverlaps(std::span<const std::byte> bytes) {
 }
 
 // The kernel has the last word: these pages may be the writable part, or have been made writable.
+bool isReadOnlyImport(std::span<const std::byte> bytes) {
+    return !bytes.empty() && ReadOnlyImport::anyOverlaps(bytes) &&
+           !arePagesWritable(bytes.data(), bytes.size());
+}
+
+std::string describeReadOnlyWrite(const Named& resource) {
+    return "it would write " + std::string(resource.describe().view()) +
+           ", whose memory was imported from read-only host pages";
+}
+
 void refuseWriteIfReadOnly(CommandBuffer& commandBuffer, const char* call, const Named& resource,
                            std::span<const std::byte> written) {
-    if (!written.empty() && ReadOnlyImport::anyOverlaps(written) &&
-        !arePagesWritable(written.data(), written.size())) {
-        commandBuffer.refuse(call, "it would write " + std::string(resource.describe().view()) +
-                                       ", whose memory was imported from read-only host pages");
+    if (isReadOnlyImport(written)) {
+        commandBuffer.refuse(call, describeReadOnlyWrite(resource));
     }
 }
 

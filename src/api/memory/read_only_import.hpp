@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cstddef>
 #include <span>
+#include <string>
 
 #include "base/basics.hpp"
 #include "base/intrusive_list.hpp"
@@ -31,6 +32,10 @@ private:
 
     const std::span<const std::byte> pages_;
 };
+
+// Whether some of these bytes were imported, and cannot be written just now.
+bool isReadOnlyImport(std::span<const std::byte> bytes);
+std::string describeReadOnlyWrite(const Named& resource);
 
 void refuseWriteIfReadOnly(CommandBuffer& commandBuffer, const char* call, const Named& resource,
                            std::span<const std::byte> written);

@@ -3,6 +3,7 @@
 #include "api/commands/command_buffer.hpp"
 #include "api/graphics/recording.hpp"
 #include "api/image/image.hpp"
+#include "api/structures.hpp"
 #include "generated/prototypes.hpp"
 
 #ifdef VK_KHR_maintenance8
@@ -43,11 +44,16 @@ VkResult UnmapMemory2KHR(VkDevice device, const VkMemoryUnmapInfo* pInfo) {
     return VK_SUCCESS;
 }
 
-void GetImageSubresourceLayout2KHR(VkDevice device, VkImage image,
+void GetImageSubresourceLayout2EXT(VkDevice device, VkImage image,
                                    const VkImageSubresource2* pSubresource,
                                    VkSubresourceLayout2* pLayout) {
     GetImageSubresourceLayout(device, image, &pSubresource->imageSubresource,
                               &pLayout->subresourceLayout);
+
+    if (auto* whole = findInChain<VkSubresourceHostMemcpySize>(
+            pLayout->pNext, VK_STRUCTURE_TYPE_SUBRESOURCE_HOST_MEMCPY_SIZE)) {
+        whole->size = pLayout->subresourceLayout.size;
+    }
 }
 
 // An image without memory holds nothing but its layout.
@@ -56,7 +62,7 @@ void GetDeviceImageSubresourceLayoutKHR(VkDevice handle, const VkDeviceImageSubr
     Device& device = Device::from(handle);
     Image image(device, device.allocator(), *pInfo->pCreateInfo);
 
-    GetImageSubresourceLayout2KHR(handle, image.handle(), pInfo->pSubresource, pLayout);
+    GetImageSubresourceLayout2EXT(handle, image.handle(), pInfo->pSubresource, pLayout);
 }
 
 void GetRenderingAreaGranularityKHR(VkDevice device, const VkRenderingAreaInfo* /*pInfo*/,

@@ -10,7 +10,10 @@
 
 namespace baton::api {
 
-void addNewerFeatures(FeatureSet& features);
+// Vulkan 1.4 with current headers. It demands shaders of a device.
+uint32_t newestApiVersion();
+
+void addNewerFeatures(FeatureSet& features, bool canRunShaders);
 void setNewerProperties(Properties& properties);
 
 // The flags of a VkPipelineCreateFlags2CreateInfo, which replace the create info's own.
@@ -24,6 +27,19 @@ bool hidesNewerCommands(const FeatureSet& enabled);
 
 // Whether an attachment in this layout may be read within its pass of dynamic rendering.
 bool allowsLocalRead(const FeatureSet& enabled, VkImageLayout layout);
+
+// The usage and the format feature of images that the host copies. Zero with older headers.
+VkImageUsageFlags hostTransferUsage();
+VkFormatFeatureFlags2 hostTransferFeature();
+
+// Fills in a VkHostImageCopyDevicePerformanceQuery.
+void reportHostCopyPerformance(void* chain);
+
+// With it, only optimal images need ownership transfers, and barriers can name a volume's slices.
+bool hasMaintenance9(const FeatureSet& enabled);
+
+// Fills in a VkQueueFamilyOwnershipTransferPropertiesKHR.
+void reportOwnershipTransfers(void* chain);
 
 // Fills in a VkBindMemoryStatus.
 void reportBindResult(const void* chain, VkResult result);

@@ -21,12 +21,12 @@ exec::Placement placementOfTransition(BarrierSite site, VkPipelineStageFlags2 so
 std::span<const std::span<std::byte>> storeSpans(exec::CommandStream& stream, const Image& image,
                                                  const VkImageSubresourceRange& range) {
     size_t count = 0;
-    forEachSubresourceSpan(image, range, [&](std::span<std::byte>) { ++count; });
+    forEachTransitionedSpan(image, range, [&](std::span<std::byte>) { ++count; });
 
     const auto spans = stream.allocate<std::span<std::byte>>(count);
     count = 0;
-    forEachSubresourceSpan(image, range,
-                           [&](std::span<std::byte> bytes) { spans[count++] = bytes; });
+    forEachTransitionedSpan(image, range,
+                            [&](std::span<std::byte> bytes) { spans[count++] = bytes; });
     return spans;
 }
 
@@ -62,7 +62,7 @@ void recordImageBarrier(CommandBuffer& commandBuffer, const Barrier& barrier,
     if (commandBuffer.device().settings().poisons(Poison::Layout)) {
         recordTransition(commandBuffer, barrier, placement);
     }
-    forEachSubresourceSpan(image, barrier.subresourceRange, [&](std::span<std::byte> bytes) {
+    forEachTransitionedSpan(image, barrier.subresourceRange, [&](std::span<std::byte> bytes) {
         noteTransfer(commandBuffer, image.ledger(), bytes, barrier.srcQueueFamilyIndex,
                      barrier.dstQueueFamilyIndex);
     });

@@ -31,4 +31,23 @@ void forEachSubresourceSpan(const Image& image, const VkImageSubresourceRange& r
     }
 }
 
+void forEachTransitionedSpan(const Image& image, const VkImageSubresourceRange& range,
+                             FunctionRef<void(std::span<std::byte>)> visit) {
+    if (!image.isTransitionedBySlice()) {
+        return forEachSubresourceSpan(image, range, visit);
+    }
+
+    uint32_t levelIndex = range.baseMipLevel;
+    VkImageSubresourceRange whole = range;
+    whole.baseArrayLayer = 0;
+
+    forEachSubresourceSpan(image, whole, [&](std::span<std::byte> bytes) {
+        const auto& level = image.layout().level(VK_IMAGE_ASPECT_COLOR_BIT, levelIndex++);
+        const size_t first = std::min(range.baseArrayLayer, level.slices);
+        const size_t count = std::min<size_t>(range.layerCount, level.slices - first);
+
+        visit(bytes.subspan(first * level.slicePitchBytes, count * level.slicePitchBytes));
+    });
+}
+
 }  // namespace baton::api

@@ -11,4 +11,8 @@ namespace baton::api {
 void forEachSubresourceSpan(const Image& image, const VkImageSubresourceRange& range,
                             FunctionRef<void(std::span<std::byte>)> visit);
 
+// The same for the range of a barrier or a transition, whose layers may be a volume's slices.
+void forEachTransitionedSpan(const Image& image, const VkImageSubresourceRange& range,
+                             FunctionRef<void(std::span<std::byte>)> visit);
+
 }  // namespace baton::api

@@ -1,4 +1,5 @@
 #include "api/commands/command_buffer.hpp"
+#include "api/memory/sparse_binds.hpp"
 #include "api/structures.hpp"
 #include "api/sync/fence.hpp"
 #include "api/sync/queue.hpp"
@@ -15,6 +16,17 @@ queue::BatchShape shapeOf(const VkSubmitInfo& info) {
 queue::BatchShape shapeOf(const VkSubmitInfo2& info) {
     return {info.waitSemaphoreInfoCount, info.commandBufferInfoCount,
             info.signalSemaphoreInfoCount};
+}
+
+queue::BatchShape shapeOf(const VkBindSparseInfo& info) {
+    return {.waitCount = info.waitSemaphoreCount,
+            .workCount = countSparseBinds(info),
+            .signalCount = info.signalSemaphoreCount,
+            .binds = true};
+}
+
+VkPipelineStageFlags2 waitMaskOf(const VkBindSparseInfo& /*info*/) {
+    return VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
 }
 
 VkPipelineStageFlags2 waitMaskOf(const VkSubmitInfo& info) {
@@ -38,7 +50,8 @@ VkPipelineStageFlags2 waitMaskOf(const VkSubmitInfo2& info) {
 
 // A batch's waits come before its signals, for the binary semaphore that it both waits for and
 // signals.
-void fillBatch(queue::Batch& batch, const VkSubmitInfo& info) {
+template <typename Info>
+void fillSemaphores(queue::Batch& batch, const Info& info) {
     const auto* values = findInChain<VkTimelineSemaphoreSubmitInfo>(
         info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
 
@@ -49,15 +62,24 @@ void fillBatch(queue::Batch& batch, const VkSubmitInfo& info) {
         batch.setWait(i, semaphore.takeWait(value));
     }
 
-    for (uint32_t i = 0; i < info.commandBufferCount; ++i) {
-        batch.streams()[i] = &CommandBuffer::from(info.pCommandBuffers[i]).stream();
-    }
-
     for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
         Semaphore& semaphore = Semaphore::from(info.pSignalSemaphores[i]);
         const uint64_t value = semaphore.isTimeline() ? values->pSignalSemaphoreValues[i] : 0;
         batch.setSignal(i, semaphore.takeSignal(value));
     }
+}
+
+void fillBatch(queue::Batch& batch, const VkSubmitInfo& info) {
+    fillSemaphores(batch, info);
+
+    for (uint32_t i = 0; i < info.commandBufferCount; ++i) {
+        batch.streams()[i] = &CommandBuffer::from(info.pCommandBuffers[i]).stream();
+    }
+}
+
+void fillBatch(queue::Batch& batch, const VkBindSparseInfo& info) {
+    fillSemaphores(batch, info);
+    writeSparseBinds(info, batch.remaps());
 }
 
 void fillBatch(queue::Batch& batch, const VkSubmitInfo2& info) {
@@ -96,6 +118,9 @@ void enqueueBatches(Queue& queue, std::span<const Info> infos, Fence* fence) {
 
     size_t bytes = 0;
     for (const Info& info : infos) {
+        if constexpr (std::is_same_v<Info, VkBindSparseInfo>) {
+            prepareSparseBinds(queue.device(), info);
+        }
         bytes += queue::Batch::bytesFor(fullShapeOf(info));
     }
     queue.core().reserve(bytes);
@@ -157,6 +182,11 @@ VkResult QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo* pS
 VkResult QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitInfo2* pSubmits,
                       VkFence fence) {
     return submit("vkQueueSubmit2", queue, std::span(pSubmits, submitCount), fence);
+}
+
+VkResult QueueBindSparse(VkQueue queue, uint32_t bindInfoCount, const VkBindSparseInfo* pBindInfo,
+                         VkFence fence) {
+    return submit("vkQueueBindSparse", queue, std::span(pBindInfo, bindInfoCount), fence);
 }
 
 }  // namespace baton::api

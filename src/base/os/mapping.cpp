@@ -66,6 +66,14 @@ Mapping Mapping::anonymous(size_t bytes) {
     return mapping;
 }
 
+Mapping Mapping::reserved(size_t bytes) {
+    return {bytes, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1};
+}
+
+Mapping Mapping::shareable(size_t bytes) {
+    return {bytes, MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1};
+}
+
 Mapping Mapping::ofFile(int descriptor, size_t bytes) {
     return {bytes, MAP_SHARED, descriptor};
 }

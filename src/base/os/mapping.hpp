@@ -27,6 +27,10 @@ public:
     }
 
     static Mapping anonymous(size_t bytes);
+    // These two count against no limit on memory until they are written. The pages of the second
+    // can be remapped to other addresses too.
+    static Mapping reserved(size_t bytes);
+    static Mapping shareable(size_t bytes);
     static Mapping ofFile(int descriptor, size_t bytes);
 
     bool isEmpty() const { return data_ == nullptr; }

@@ -34,6 +34,12 @@ void copyRows(const BoxCopy& box, size_t first, size_t end) {
 
 }  // namespace
 
+void copyBoxHere(const BoxCopy& box) {
+    if (box.rows != 0) {
+        copyRows(box, 0, box.rows * box.slices);
+    }
+}
+
 void copyBoxes(Context& context, const char* command, std::span<const BoxCopy> boxes) {
     for (const BoxCopy& box : boxes) {
         if (context.isStopping()) {

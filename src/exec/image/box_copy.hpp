@@ -26,6 +26,9 @@ struct BoxCopy {
 // Large boxes are shared with the pool, and stop early on device loss.
 void copyBoxes(Context& context, const char* command, std::span<const BoxCopy> boxes);
 
+// On the calling thread alone.
+void copyBoxHere(const BoxCopy& box);
+
 inline constexpr char kCopyImageName[] = "vkCmdCopyImage";
 inline constexpr char kCopyBufferToImageName[] = "vkCmdCopyBufferToImage";
 inline constexpr char kCopyImageToBufferName[] = "vkCmdCopyImageToBuffer";

@@ -23,11 +23,15 @@ def feature_names(registry: Registry) -> list[str]:
     return list(dict.fromkeys(member.name for group in groups for member in group))
 
 
+def is_list(member: Parameter) -> bool:
+    return "*" in member.declaration
+
+
 def header(registry: Registry) -> str:
     extensions = "".join(f"    {extension.name[3:]},\n" for extension in registry.extensions)
     features = feature_names(registry)
     feature_lines = "".join(f"    {name},\n" for name in features)
-    properties = {member.name: member.declaration
+    properties = {member.name: "const " * is_list(member) + member.declaration
                   for members in property_structures(registry).values() for member in members
                   if member.name not in SUBGROUP_MEMBERS}
     property_lines = "".join(f"    {declaration};\n" for declaration in properties.values())
@@ -86,9 +90,16 @@ def property_case(registry: Registry, structure: str, members: list[Parameter]) 
     text = f"    case {registry.structure_type(structure)}: {{\n"
     text += f"        auto& to = reinterpret_cast<{structure}&>(structure);\n"
 
+    counts = {member.length for member in members if is_list(member)}
     for member in members:
         origin = SUBGROUP_MEMBERS.get(member.name, member.name)
-        text += f"        std::memcpy(&to.{member.name}, &from.{origin}, sizeof(from.{origin}));\n"
+        size = f"sizeof(from.{origin})"
+
+        if is_list(member):
+            text += (f"        enumerate(from.{member.length}, &to.{member.length}, to.{origin}, "
+                     f"[&](auto& item, uint32_t i) {{ item = from.{origin}[i]; }});\n")
+        elif member.name not in counts:
+            text += f"        std::memcpy(&to.{member.name}, &from.{origin}, {size});\n"
     return text + "        break;\n    }\n"
 
 
@@ -113,6 +124,7 @@ def source(registry: Registry) -> str:
 #include <cstring>
 
 #include "api/present/platforms.hpp"
+#include "api/structures.hpp"
 
 namespace baton::api {{
 namespace {{

@@ -119,7 +119,7 @@ def body(registry: Registry, command: Command, scope: str) -> str:
         return f"return {call};"
 
     owner = "" if command.is_global else f"{command.parameters[0].name}, "
-    is_submit = command.name.startswith("vkQueueSubmit")
+    is_submit = command.name.startswith(("vkQueueSubmit", "vkQueueBindSparse"))
     # A submit that loses the device still owes other processes its signals.
     on_loss = f"if (fault == VK_ERROR_DEVICE_LOST) {{ {call}; }} " if is_submit else ""
     lasting = lasting_fault(command, call, cleanup)

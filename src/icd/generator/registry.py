@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Iterator
 from xml.etree.ElementTree import Element
 
-API_VERSION = (1, 3)
+API_VERSION = (1, 4)
 API_FOLDER = Path(__file__).resolve().parents[2] / "api"
 
 
@@ -99,10 +99,11 @@ class Registry:
         listed = read_list("extensions/*.txt")
         known = {node.get("name") for node in self.root.findall("extensions/extension")
                  if node.get("supported") != "disabled"}
+        self.is_current = "VK_KHR_maintenance8" in known
         # The extensions that are newer than these headers.
         self.left_out = [words[0] for words in listed
                          if ("newer" in words and words[0] not in known)
-                         or ("current" in words and "VK_KHR_maintenance8" not in known)]
+                         or ("current" in words and not self.is_current)]
         self.extensions = [self._read_extension(words) for words in listed
                            if words[0] not in self.left_out]
         self.commands = self._read_commands()
@@ -145,9 +146,15 @@ class Registry:
         return bool(eval(translate(condition, offered, "True", "False", (" and ", " or "))))
 
     def _offered_blocks(self) -> Iterator[tuple[str, Element]]:
-        """Each <require> block that can apply, with its condition. Core comes first."""
-        owners = children(self.root, "feature")
+        """Each <require> block that can apply, with its condition.
+
+        Vulkan 1.3 comes first and 1.4 last, so that a command's first name is in all headers.
+        """
+        versions = children(self.root, "feature")
+        newest = [node for node in versions if node.get("number") == "1.4"]
+        owners = [node for node in versions if node not in newest]
         owners += [self._extension_node(extension.name) for extension in self.extensions]
+        owners += newest if self.is_current else []
 
         for owner in owners:
             for block in children(owner, "require"):

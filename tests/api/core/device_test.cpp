@@ -25,12 +25,15 @@ std::string uuidText(const uint8_t (&uuid)[VK_UUID_SIZE]) {
     return {std::begin(uuid), std::end(uuid)};
 }
 
-TEST_F(PhysicalDevice, IsAVulkan13Cpu) {
+TEST_F(PhysicalDevice, IsACpuOfTheNewestVersionThatItCanBe) {
     VkPhysicalDeviceProperties properties;
     vkGetPhysicalDeviceProperties(device.physicalDevice(), &properties);
+    const bool hasShaders =
+        (device.instance().queueFamilies()[0].queueFlags & VK_QUEUE_COMPUTE_BIT) != 0;
 
     EXPECT_EQ(VK_API_VERSION_MAJOR(properties.apiVersion), 1U);
-    EXPECT_EQ(VK_API_VERSION_MINOR(properties.apiVersion), 3U);
+    EXPECT_EQ(VK_API_VERSION_MINOR(properties.apiVersion),
+              kHasCurrentHeaders && hasShaders ? 4U : 3U);
     EXPECT_EQ(properties.deviceType, VK_PHYSICAL_DEVICE_TYPE_CPU);
     EXPECT_TRUE(contains(properties.deviceName, "Baton"));
     EXPECT_GE(properties.limits.maxMemoryAllocationCount, 4096U);
@@ -278,11 +281,14 @@ TEST_F(DebugUtils, LabelsMaySpanCommandBuffers) {
 }
 
 TEST_F(RefusedCommands, SayTheirNameAndFail) {
-    SKIP_UNDER_VALIDATION("no queue can run this command");
+    SKIP_UNDER_VALIDATION("the feature is not offered");
     const CapturedStderr log;
+    const Buffer buffer(device, 4);
+    const VkBufferDeviceAddressInfo info{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr,
+                                         buffer};
 
-    EXPECT_EQ(vkQueueBindSparse(queue, 0, nullptr, VK_NULL_HANDLE), VK_ERROR_UNKNOWN);
-    EXPECT_TRUE(contains(log.text(), "vkQueueBindSparse"));
+    EXPECT_EQ(vkGetBufferOpaqueCaptureAddress(device, &info), 0U);
+    EXPECT_TRUE(contains(log.text(), "vkGetBufferOpaqueCaptureAddress"));
 }
 
 }  // namespace

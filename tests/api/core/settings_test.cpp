@@ -6,7 +6,8 @@ namespace {
 
 std::string kindOf(const VkQueueFamilyProperties& family) {
     switch (family.queueFlags) {
-        case VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT:
+        case VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT |
+            VK_QUEUE_SPARSE_BINDING_BIT:
             return "graphics";
         case VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT:
             return "compute";

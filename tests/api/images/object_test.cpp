@@ -75,7 +75,7 @@ TEST_F(ImageObjects, AUsageNeedsItsFeatureInTheFormatOrInOneOfItsViews) {
     }
 
     VkImageCreateInfo sparse = imageInfo(VK_FORMAT_R8_UNORM, {4, 4, 1});
-    sparse.flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT;
+    sparse.flags = VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT;
     EXPECT_EQ(query(sparse, limits), VK_ERROR_FORMAT_NOT_SUPPORTED);
 }
 

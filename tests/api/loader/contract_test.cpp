@@ -28,12 +28,13 @@ TEST(Library, ExportsOnlyTheLoadersThreeSymbols) {
     EXPECT_TRUE(contains(symbols.out, "vk_icdNegotiateLoaderICDInterfaceVersion T"));
 }
 
-TEST(Manifest, NamesTheLibraryAndVulkan13) {
+TEST(Manifest, NamesTheLibraryAndItsVersion) {
     const Json manifest = Json::parse(readFile(builtFile("baton_icd.json")));
 
     EXPECT_TRUE(manifest["file_format_version"].text().starts_with("1.0."));
     EXPECT_TRUE(manifest["ICD"]["library_path"].text().ends_with("libvulkan_baton.so"));
-    EXPECT_TRUE(manifest["ICD"]["api_version"].text().starts_with("1.3."));
+    EXPECT_TRUE(
+        manifest["ICD"]["api_version"].text().starts_with(kHasCurrentHeaders ? "1.4." : "1.3."));
 }
 
 TEST(Vulkaninfo, RunsClean) {
@@ -114,11 +115,11 @@ TEST_F(LoaderContract, RefusesUnknownExtensions) {
 TEST_F(LoaderContract, NamesTheFeatureThatItLacks) {
     const CapturedStderr log;
     const VkPhysicalDeviceFeatures2 wanted{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,
-                                           .features = {.sparseBinding = VK_TRUE}};
+                                           .features = {.sparseResidencyImage2D = VK_TRUE}};
     ASSERT_EQ(createInstance(VK_API_VERSION_1_3), VK_SUCCESS);
 
     EXPECT_EQ(createDevice({}, &wanted), VK_ERROR_FEATURE_NOT_PRESENT);
-    EXPECT_TRUE(contains(log.text(), "sparseBinding")) << log.text();
+    EXPECT_TRUE(contains(log.text(), "sparseResidencyImage2D")) << log.text();
 }
 
 TEST_F(LoaderContract, ABadSettingFailsInitialisation) {

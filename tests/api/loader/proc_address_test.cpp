@@ -26,8 +26,9 @@ bool belongsTo(const RegisteredCommand& command, const std::vector<const char*>&
            command.extensions.end();
 }
 
-bool isInVulkan13(const RegisteredCommand& command) {
-    return command.coreVersion != 0 && command.coreVersion <= VK_API_VERSION_1_3;
+bool isCore(const RegisteredCommand& command) {
+    return command.coreVersion != 0 &&
+           command.coreVersion <= VK_MAKE_API_VERSION(0, 1, kHasCurrentHeaders ? 4 : 3, 0);
 }
 
 // Such a command needs each of its extensions at once, as vkCmdPushDescriptorSetWithTemplateKHR
@@ -66,7 +67,7 @@ TEST_F(ProcAddress, AnInstanceGivesCoreEnabledAndAvailableCommands) {
 
         for (const RegisteredCommand& command : registeredCommands()) {
             const bool expected = command.level != Level::kGlobal &&
-                                  (isInVulkan13(command) || belongsTo(command, enabled) ||
+                                  (isCore(command) || belongsTo(command, enabled) ||
                                    belongsTo(command, availableNames));
             if (!expected || !isConditional(command)) {
                 EXPECT_EQ(instanceProc(instance, command.name) != nullptr, expected)
@@ -85,7 +86,7 @@ TEST_F(ProcAddress, ADeviceGivesCoreCommandsAndThoseOfEachEnabledExtension) {
 
         for (const RegisteredCommand& command : registeredCommands()) {
             const bool expected = command.level == Level::kDevice &&
-                                  (isInVulkan13(command) || belongsTo(command, {extension}));
+                                  (isCore(command) || belongsTo(command, {extension}));
             if (!expected || !isConditional(command)) {
                 EXPECT_EQ(deviceProc(command.name) != nullptr, expected)
                     << command.name << " with only " << extension;

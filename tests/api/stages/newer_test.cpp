@@ -9,7 +9,7 @@ namespace {
 
 class Newer : public testing::Test {
 protected:
-    void SetUp() override { SKIP_UNDER_VALIDATION("the layer is older than these extensions"); }
+    void SetUp() override { SKIP_UNDER_OLD_LAYER(); }
 
     Numbers firstRow() const {
         Numbers row = numbers.read();
@@ -24,9 +24,7 @@ protected:
                 .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST};
     }
 
-    VkPhysicalDeviceDynamicRenderingLocalReadFeatures localRead{
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DYNAMIC_RENDERING_LOCAL_READ_FEATURES};
-    Device device{{.moreFeatures = underValidation() ? nullptr : &localRead}};
+    Device device{{.isVulkan14 = true}};
     Target numbers{
         device, {.format = VK_FORMAT_R32_UINT, .moreUsage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT}};
     Pass pass{.colors = {{&numbers}}};
@@ -37,7 +35,7 @@ TEST_F(Newer, IndicesPastTheBoundSizeAreZero) {
     Drawing drawing(device);
 
     drawing.begin(pass).use(points());
-    DEVICE_PROC(device, vkCmdBindIndexBuffer2KHR)(drawing, indices, 0, 4, VK_INDEX_TYPE_UINT16);
+    DEVICE_PROC(device, vkCmdBindIndexBuffer2)(drawing, indices, 0, 4, VK_INDEX_TYPE_UINT16);
     vkCmdDrawIndexed(drawing, 3, 1, 0, 0, 0);
     drawing.run();
 
@@ -68,7 +66,7 @@ TEST_F(Newer, AStageNeedsNoModuleAndConstantsArePushedByAStructure) {
                                    sizeof(value),
                                    &value};
     drawing.begin(pass).use(state);
-    DEVICE_PROC(device, vkCmdPushConstants2KHR)(drawing, &push);
+    DEVICE_PROC(device, vkCmdPushConstants2)(drawing, &push);
     drawing.draw(2).run();
 
     EXPECT_EQ(firstRow(), (Numbers{7, 7, 0, 0}));
@@ -136,6 +134,29 @@ TEST_F(Newer, AnImagesLayoutIsKnownBeforeItIsMade) {
     DEVICE_PROC(device, vkGetDeviceImageSubresourceLayoutKHR)(device, &info, &layout);
     EXPECT_EQ(layout.subresourceLayout.offset, 128U);
     EXPECT_EQ(layout.subresourceLayout.rowPitch, 32U);
+}
+
+TEST_F(Newer, Vulkan14HasWhatItDemands) {
+    VkPhysicalDeviceVulkan14Features has{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
+    VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &has};
+    vkGetPhysicalDeviceFeatures2(device.physicalDevice(), &features);
+
+    EXPECT_TRUE(has.globalPriorityQuery && has.shaderSubgroupRotateClustered &&
+                has.shaderFloatControls2 && has.shaderExpectAssume && has.bresenhamLines &&
+                has.vertexAttributeInstanceRateDivisor && has.indexTypeUint8 && has.maintenance5 &&
+                has.maintenance6 && has.pushDescriptor && has.dynamicRenderingLocalRead &&
+                has.pipelineRobustness && has.hostImageCopy);
+
+    for (const char* memory : {"unified", "discrete"}) {
+        const Instance instance({.settings = {{"BATON_MEMORY", memory}}});
+        VkPhysicalDeviceProperties properties;
+        vkGetPhysicalDeviceProperties(instance.physicalDevice(), &properties);
+
+        EXPECT_LE(properties.limits.bufferImageGranularity, 4096U);
+        EXPECT_GE(properties.limits.maxPushConstantsSize, 256U);
+        EXPECT_GE(properties.limits.maxBoundDescriptorSets, 7U);
+        EXPECT_GE(properties.limits.pointSizeRange[1], 256);
+    }
 }
 
 }  // namespace

@@ -73,7 +73,7 @@ public:
     void submit(const Submission& submission, size_t queueIndex = 0) {
         queue::Queue& queue = queues[queueIndex];
         const queue::BatchShape shape{.waitCount = submission.wait.counter != nullptr,
-                                      .streamCount = submission.commands != nullptr,
+                                      .workCount = submission.commands != nullptr,
                                       .signalCount = submission.signal.counter != nullptr,
                                       .isBooked = engine.scheduler() != nullptr};
 

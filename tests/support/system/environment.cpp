@@ -8,7 +8,7 @@
 namespace baton::test {
 namespace {
 
-bool validationEnabled = false;
+Layer enabledLayer = Layer::kNone;
 
 }  // namespace
 
@@ -49,15 +49,21 @@ void selectDriver() {
     setenv("VK_LOADER_DISABLE_SELECT", "1", 1);
 }
 
-void enableValidation() {
-    validationEnabled = true;
+void enableValidation(Layer layer) {
+    enabledLayer = layer;
 
     // The layer is large. Holding it here spares the loader from mapping it anew for each test.
-    dlopen("libVkLayer_khronos_validation.so", RTLD_LAZY);
+    if (layer == Layer::kOld) {
+        dlopen("libVkLayer_khronos_validation.so", RTLD_LAZY);
+    }
 }
 
 bool underValidation() {
-    return validationEnabled;
+    return enabledLayer != Layer::kNone;
+}
+
+bool underOldLayer() {
+    return enabledLayer == Layer::kOld;
 }
 
 bool underSchedule() {

@@ -37,9 +37,11 @@ std::string builtFile(const std::string& name);
 // environment names another manifest, to see what a peer makes of a test.
 void selectDriver();
 
-// Makes every later Instance load the Khronos validation layer.
-void enableValidation();
+// Makes every later Instance load the Khronos validation layer. The old one is 1.3.239.
+enum class Layer { kNone, kOld, kCurrent };
+void enableValidation(Layer layer);
 bool underValidation();
+bool underOldLayer();
 
 // Whether BATON_SCHEDULE is set for the whole program.
 bool underSchedule();
@@ -56,5 +58,7 @@ inline constexpr bool kSanitized = BATON_TEST_SANITIZED;
     } while (false)
 
 #define SKIP_UNDER_VALIDATION(reason) SKIP_IF(::baton::test::underValidation(), reason)
+#define SKIP_UNDER_OLD_LAYER() \
+    SKIP_IF(::baton::test::underOldLayer(), "the layer is older than this feature")
 #define SKIP_UNDER_SCHEDULE(reason) SKIP_IF(::baton::test::underSchedule(), reason)
 #define SKIP_UNDER_SANITIZER(reason) SKIP_IF(::baton::test::kSanitized, reason)

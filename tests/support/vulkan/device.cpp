@@ -19,7 +19,8 @@ VKAPI_ATTR VkBool32 VKAPI_CALL failOnLayerMessage(VkDebugUtilsMessageSeverityFla
 
 // Layer 1.3.239 warns of any device that enables one of these.
 bool isNewerThanLayer(std::string_view extension) {
-    constexpr std::string_view kNewer[] = {"VK_KHR_compute_shader_derivatives",
+    constexpr std::string_view kNewer[] = {"VK_EXT_host_image_copy",
+                                           "VK_KHR_compute_shader_derivatives",
                                            "VK_KHR_shader_expect_assume",
                                            "VK_KHR_shader_float_controls2",
                                            "VK_KHR_shader_maximal_reconvergence",
@@ -33,9 +34,14 @@ bool isNewerThanLayer(std::string_view extension) {
                                            "VK_KHR_maintenance6",
                                            "VK_KHR_maintenance7",
                                            "VK_KHR_maintenance8",
+                                           "VK_KHR_maintenance9",
                                            "VK_KHR_map_memory2",
                                            "VK_KHR_vertex_attribute_divisor"};
     return std::ranges::find(kNewer, extension) != std::end(kNewer);
+}
+
+bool asksFor14(const Options& options) {
+    return options.isVulkan14 && !underOldLayer();
 }
 
 // The loader and the driver send general messages, so these types are the layer's.
@@ -61,8 +67,9 @@ Instance::Instance(const Options& options) : allocator_(options.allocator) {
                            "VK_KHR_xcb_surface", "VK_KHR_xlib_surface", "VK_KHR_wayland_surface"});
     }
 
-    const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-                                        .apiVersion = VK_API_VERSION_1_3};
+    const VkApplicationInfo application{
+        .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+        .apiVersion = VK_MAKE_API_VERSION(0, 1, asksFor14(options) ? 4 : 3, 0)};
     const VkInstanceCreateInfo info{
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pNext = validates ? &kLayerMessenger : nullptr,
@@ -146,6 +153,17 @@ void Device::createDevice(const Options& options) {
     features.vulkan11.pNext = &features.vulkan12;
     features.vulkan12.pNext = &features.vulkan13;
     features.vulkan13.pNext = options.moreFeatures;
+
+#ifdef VK_KHR_maintenance8
+    VkPhysicalDeviceMaintenance8FeaturesKHR maintenance8{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_8_FEATURES_KHR, options.moreFeatures};
+    VkPhysicalDeviceVulkan14Features vulkan14{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES,
+                                              &maintenance8};
+    if (asksFor14(options)) {
+        features.vulkan13.pNext = &vulkan14;
+    }
+#endif
+
     vkGetPhysicalDeviceFeatures2(physicalDevice_, &features.core);
     if (options.editFeatures != nullptr) {
         options.editFeatures(features);
@@ -155,7 +173,7 @@ void Device::createDevice(const Options& options) {
     std::vector<const char*> extensionNames;
     for (const VkExtensionProperties& extension : extensions) {
         const std::string_view name = extension.extensionName;
-        if (underValidation() && isNewerThanLayer(name)) {
+        if (underOldLayer() && isNewerThanLayer(name)) {
             continue;
         }
 

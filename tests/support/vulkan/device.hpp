@@ -19,6 +19,12 @@
 
 namespace baton::test {
 
+#ifdef VK_KHR_maintenance8
+inline constexpr bool kHasCurrentHeaders = true;
+#else
+inline constexpr bool kHasCurrentHeaders = false;
+#endif
+
 struct Features {
     VkPhysicalDeviceFeatures2 core{.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2};
     VkPhysicalDeviceVulkan11Features vulkan11{
@@ -47,6 +53,9 @@ struct Options {
 
     // Enables the extensions for surfaces and swapchains.
     bool presents = false;
+
+    // Asks for Vulkan 1.4, and enables its features and maintenance8. The old layer prevents it.
+    bool isVulkan14 = false;
 };
 
 // Runs one of Vulkan's count-then-fill queries: enumerate<VkLayerProperties>(vkEnumerate..., ...).

@@ -16,7 +16,7 @@ public:
     }
 
     void submit(uint32_t streamCount) {
-        const BatchShape shape{.streamCount = streamCount};
+        const BatchShape shape{.workCount = streamCount};
 
         if (!ring_.hasRoom(Batch::bytesFor(shape))) {
             ring_.makeRoom(Batch::bytesFor(shape), head_.position);
