@@ -91,37 +91,56 @@ private:
         });
     }
 
+    // The lists of wide blocks are those of every tile.
+    bool isHere(const Primitive& primitive) const {
+        return !tile_.partOf(primitive.bounds).isEmpty() &&
+               (pass_.present == 0 || primitive.layer() == tile_.layer);
+    }
+
     void drawBlock(const BinBlock& block, bool isWide) {
+        uint32_t count = 0;
         for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
-            const Rect rect = tile_.partOf(primitive->bounds);
+            primitives_.list[count] = primitive;
+            count += !isWide || isHere(*primitive) ? 1 : 0;
+        }
+        if (count == 0) {
+            return;
+        }
 
-            if (isWide &&
-                (rect.isEmpty() || (pass_.present != 0 && primitive->layer() != tile_.layer))) {
-                continue;
-            }
-            if (block.job != job_) {
-                turnTo(block.job);
-            }
-
-            if (job_->isClear()) {
-                fillRect(tile_, job_->clear->attachment, job_->clear->value, rect);
-            } else {
-                draw(*primitive, rect);
-            }
+        if (block.job != job_) {
+            turnTo(block.job);
+        }
+        if (!job_->isClear()) {
+            return draw(count);
+        }
+        for (const Primitive* primitive : std::span(primitives_.list.data(), count)) {
+            fillRect(tile_, job_->clear->attachment, job_->clear->value,
+                     tile_.partOf(primitive->bounds));
         }
     }
 
-    [[gnu::always_inline]] void draw(const Primitive& primitive, const Rect& rect) {
+    // A draw's primitives all have as many corners.
+    void draw(uint32_t count) {
         const Plan& plan = *job_->plan;
-        const bool hasFourCorners = (primitive.flags & Primitive::kHasFourCorners) != 0;
+        const Primitive* const some = primitives_.list[0];
+        const CoverFunction cover = (some->flags & Primitive::kHasFourCorners) != 0
+                                        ? coverFunctionFor<4>(plan)
+                                        : coverFunctionFor<3>(plan);
 
-        // Only an opaque draw gains by a long wait.
-        if (counts_.queuedQuads > (mayHide_ ? QuadQueue::kCapacity - kTileQuads : kTileQuads / 4)) {
-            drainQueue();
-            startRun();
+        primitives_.count = count;
+        for (uint32_t lane = 0; lane < kLanes; ++lane) {
+            primitives_.list[count + lane] = some;
         }
 
-        (hasFourCorners ? coverFour_ : coverThree_)(tile_, plan, primitive, rect, counts_);
+        for (uint32_t next = 0; next < count;) {
+            // Only an opaque draw gains by a long wait.
+            if (counts_.queuedQuads >
+                (mayHide_ ? QuadQueue::kCapacity - kMostQuadsPerCover : kTileQuads / 4)) {
+                drainQueue();
+                startRun();
+            }
+            next = cover(tile_, plan, primitives_, next, counts_);
+        }
     }
 
     void turnTo(const Job* job) {
@@ -142,8 +161,6 @@ private:
             drainQueue();
         }
         if (!job->isClear()) {
-            coverThree_ = coverFunctionFor<3>(*job->plan);
-            coverFour_ = coverFunctionFor<4>(*job->plan);
             startRun();
         }
     }
@@ -231,8 +248,7 @@ private:
     AttachmentSet changed_ = 0;
 
     const Job* job_ = nullptr;
-    CoverFunction coverThree_ = nullptr;
-    CoverFunction coverFour_ = nullptr;
+    TilePrimitives primitives_;
     CoverageCounts counts_;
     bool mayHide_ = false;
     uint32_t runCount_ = 0;

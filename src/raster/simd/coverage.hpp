@@ -1,62 +1,17 @@
-// Finds the samples of a tile that a primitive covers, tests them if that may come before shading,
+// Finds the samples of a tile that primitives cover, tests them if that may come before shading,
 // and queues the quads that are left.
+//
+// How many blocks a small primitive has is hard to predict. So the blocks of many are listed first,
+// and one loop without such a branch then covers them all.
 #pragma once
 
 #include "raster/simd/early_tests.hpp"
+#include "raster/simd/edges.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
 // The first quad of a record, in every sample.
 inline constexpr Coverage kFirstQuad = 0xf * kEverySample;
-
-// An exact edge function: at pixel (x, y) of the tile, a sample is inside if
-// perX * x + perY * y + atCorner[sample] is not negative.
-template <uint32_t kSamples>
-struct Edge {
-    [[gnu::always_inline]] void set(const Tile& tile, bool atCentres, int32_t fromX, int32_t fromY,
-                                    int32_t toX, int32_t toY) {
-        // Beyond this, the sign is the same all over the tile.
-        constexpr int64_t kFar = 1 << 30;
-
-        perX = fromY - toY;
-        perY = toX - fromX;
-
-        // A sample on the edge is inside only if the edge is a left or a top one.
-        const int64_t tie = 2 * perX + (perY > 0 ? 1 : 0) > 0 ? 0 : -1;
-        const int64_t atPixelCorner = int64_t{perX} * (tile.left * kSubpixels - fromX) +
-                                      int64_t{perY} * (tile.top * kSubpixels - fromY) + tie;
-
-#pragma GCC unroll 4
-        for (uint32_t sample = 0; sample < kSamples; ++sample) {
-            const SampleOffset offset = sampleOffset(atCentres ? 1 : kSamples, sample);
-            const int64_t value =
-                atPixelCorner + int64_t{perX} * offset.x + int64_t{perY} * offset.y;
-            atCorner[sample] =
-                static_cast<int32_t>(lesser(greater(value >> kSubpixelBits, -kFar), kFar));
-        }
-    }
-
-    // Over the samples of the tile's first block.
-    [[gnu::always_inline]] int32_t least() const {
-        int32_t value = atCorner[0];
-        for (const int32_t other : atCorner) {
-            value = lesser(value, other);
-        }
-        return value + 3 * (lesser(perX, 0) + lesser(perY, 0));
-    }
-
-    [[gnu::always_inline]] int32_t most() const {
-        int32_t value = atCorner[0];
-        for (const int32_t other : atCorner) {
-            value = greater(value, other);
-        }
-        return value + 3 * (greater(perX, 0) + greater(perY, 0));
-    }
-
-    int32_t perX;
-    int32_t perY;
-    int32_t atCorner[kSamples];
-};
 
 // What the primitives of one draw add up to in a tile.
 struct CoverageCounts {
@@ -94,142 +49,177 @@ BATON_SIMD_INLINE uint32_t enqueue(QuadQueue& queue, uint32_t count, const Primi
 #endif
 }
 
-template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
-class Coverer {
+// The blocks that primitives may touch, in the order of the primitives.
+class BlockList {
 public:
-    [[gnu::always_inline]] Coverer(const Tile& tile, const Plan& plan, const Primitive& primitive,
-                                   CoverageCounts& counts)
-        : plan_(plan),
-          primitive_(primitive),
-          queue_(tile.memory.queue),
-          counts_(counts),
-          sampleMask_(plan.sampleMask),
-          shades_(plan.shades),
-          countsCovered_(plan.testTime == TestTime::Both),
-          tests_(tile, plan, primitive) {
-        unrolled<kEdges>([&]<uint32_t kFrom>() BATON_SIMD_LAMBDA {
-            constexpr uint32_t kTo = (kFrom + 1) % kEdges;
-            edges_[kFrom].set(tile, kEdges == 4 && plan.coversWholePixels, primitive.x[kFrom],
-                              primitive.y[kFrom], primitive.x[kTo], primitive.y[kTo]);
-            inFirstPart_[kFrom] =
-                columnsOfPart(0) * edges_[kFrom].perX + rowsOfPart(0) * edges_[kFrom].perY;
-        });
-    }
+    // It is full from this many on, and one primitive adds a tile's worth at most.
+    static constexpr uint32_t kEnough = 64;
+    static constexpr uint32_t kCapacity = kEnough + kTileQuads / 4;
 
-    [[gnu::always_inline]] void run(const Rect& rect) {
-        // With fewer blocks, testing each is quicker than sorting them first.
-        constexpr uint32_t kFewBlocks = 6;
-        const BlockMasks masks(rect);
-        const LaneMask columns = (1U << masks.endColumn) - (1U << masks.firstColumn);
-        const bool isLarge =
-            (masks.endColumn - masks.firstColumn) * (masks.endRow - masks.firstRow) > kFewBlocks;
+    struct Entry {
+        uint16_t column : 4;
+        uint16_t row : 4;
+        uint16_t primitive : 8;
+    };
 
-        for (uint32_t row = masks.firstRow; row < masks.endRow; ++row) {
-            const RowOfBlocks blocks = isLarge ? classify(row) : RowOfBlocks{~0U, 0};
-            const LaneMask rowLanes = masks.ofRow(row);
+    bool isFull() const { return count_ >= kEnough; }
+    std::span<const Entry> entries() const { return {entries_.data(), count_}; }
 
-            for (LaneMask left = columns & blocks.touched; left != 0; left &= left - 1) {
-                const uint32_t column = firstLane(left);
-                Coverage coverage =
-                    (rowLanes & masks.ofColumn(column)) * kEverySample & sampleMask_;
+    // It looks at four by four blocks at a time.
+    template <uint32_t kEdges>
+    [[gnu::always_inline]] void add(const TilePrimitives& primitives, uint32_t index) {
+        const int32_t firstColumn = primitives.left[index] / 4;
+        const int32_t lastColumn = primitives.lastColumn[index] / 4;
+        const int32_t lastRow = primitives.lastRow[index] / 4;
 
-                if ((blocks.covered >> column & 1) == 0) {
-                    coverage &= insideEdges(column, row);
-                }
-                if (coverage != 0) {
-                    addBlock(column, row, coverage);
-                }
+        for (int32_t row = primitives.top[index] / 4; row <= lastRow; row += 4) {
+            for (int32_t column = firstColumn; column <= lastColumn; column += 4) {
+                append(index << 8 | row << 4 | column,
+                       touchedBlocks<kEdges>(primitives, index, column, row));
             }
         }
     }
 
 private:
-    struct RowOfBlocks {
-        LaneMask touched;
-        LaneMask covered;
-    };
-
-    // A lane for each block.
-    [[gnu::always_inline]] RowOfBlocks classify(uint32_t row) const {
-        RowOfBlocks blocks{0xffff, 0xffff};
-
-#pragma GCC unroll 4
-        for (uint32_t part = 0; part < kParts; ++part) {
-            const Ints x = 4 * (laneIndices() + static_cast<int32_t>(part * kLanes));
-            Ints most{};
-            Ints least{};
-
-#pragma GCC unroll 4
-            for (const Edge<kSamples>& edge : edges_) {
-                const Ints step = x * edge.perX + static_cast<int32_t>(4 * row) * edge.perY;
-                most |= step + edge.most();
-                least |= step + edge.least();
+    // For each set of four blocks in a row, their columns as four entries.
+    static constexpr auto kColumnsOfSet = [] {
+        std::array<uint64_t, 16> table{};
+        for (uint32_t set = 0; set < table.size(); ++set) {
+            for (uint32_t column = 4; column-- > 0;) {
+                table[set] = (set >> column & 1) != 0 ? table[set] << 16 | column : table[set];
             }
-            blocks.touched ^= lanesNegative(most) << part * kLanes;
-            blocks.covered ^= lanesNegative(least) << part * kLanes;
         }
-        return blocks;
-    }
+        return table;
+    }();
 
-    [[gnu::always_inline]] Coverage insideEdges(uint32_t column, uint32_t row) const {
-        Coverage outside = 0;
+    template <uint32_t kEdges>
+    [[gnu::always_inline]] static LaneMask touchedBlocks(const TilePrimitives& primitives,
+                                                         uint32_t index, int32_t column,
+                                                         int32_t row) {
+        LaneMask missed = 0;
 
-        unrolled<kParts * kSamples>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
-            constexpr uint32_t kQuad = kIndex % kParts * kQuads;
-            const auto x = static_cast<int32_t>(4 * column + kQuad % 2 * 2);
-            const auto y = static_cast<int32_t>(4 * row + kQuad / 2 * 2);
-            Ints signs{};
+        unrolled<kParts>([&]<uint32_t kPart>() BATON_SIMD_LAMBDA {
+            const Ints lanes = laneIndices() + int32_t{kPart * kLanes};
+            const Ints x = 4 * (lanes & 3) + 4 * column;
+            const Ints y = (lanes & 12) + 4 * row;
+            Ints signs = (primitives.lastColumn[index] - x) | (primitives.lastRow[index] - y);
 
 #pragma GCC unroll 4
-            for (uint32_t index = 0; index < kEdges; ++index) {
-                const Edge<kSamples>& edge = edges_[index];
-                signs |= inFirstPart_[index] +
-                         (edge.perX * x + edge.perY * y + edge.atCorner[kIndex / kParts]);
+            for (const TilePrimitives::Edge& edge : std::span(primitives.edges, kEdges)) {
+                signs |= as<Ints>(riseTo(edge, index, x, y) + as<uint32_t>(edge.most[index]));
             }
-            outside |= Coverage{lanesNegative(signs)} << kIndex * kLanes;
+            missed |= lanesNegative(signs) << kPart * kLanes;
         });
-        return ~outside;
+        return ~missed;
     }
 
-    [[gnu::always_inline]] void addBlock(uint32_t column, uint32_t row, Coverage covered) {
-        const Coverage passed = tests_.run(column, row, covered);
+    [[gnu::always_inline]] void append(uint32_t firstEntry, LaneMask blocks) {
+        constexpr uint64_t kEachEntry = 0x0001'0001'0001'0001;
 
-        // With both tests, how many pass the first depends on when the queue was last drained.
-        const Coverage counted = countsCovered_ ? covered : passed;
-        counts_.passedSamples += std::popcount(passed);
-        counts_.fragments += std::popcount(
-            kSamples == 1 || plan_.shadesEachSample ? counted : lanesOfAnySample(counted));
+#pragma GCC unroll 4
+        for (uint32_t row = 0; row < 4; ++row) {
+            const uint32_t set = blocks >> 4 * row & 15;
 
-        if (shades_) {
-            counts_.queuedQuads = enqueue(queue_, counts_.queuedQuads, primitive_,
-                                          placeOfBlock(column, row), passed, covered);
+            storeVector(&entries_[count_],
+                        kColumnsOfSet[set] + (firstEntry + 16 * row) * kEachEntry);
+            count_ += std::popcount(set);
         }
     }
 
-    const Plan& plan_;
-    const Primitive& primitive_;
-    QuadQueue& queue_;
-    CoverageCounts& counts_;
-    const Coverage sampleMask_;
-    const bool shades_;
-    const bool countsCovered_;
-    const EarlyTests<kSamples, kKind> tests_;
-    Edge<kSamples> edges_[kEdges];
-    // Each edge function's change from a vector's first pixel to each of its lanes.
-    Ints inFirstPart_[kEdges];
+    uint32_t count_ = 0;
+    std::array<Entry, kCapacity + 4> entries_;
 };
 
-// It queues at most kTileQuads quads.
-using CoverFunction = void (*)(const Tile& tile, const Plan& plan, const Primitive& primitive,
-                               const Rect& rect, CoverageCounts& counts);
+// The most that one call of a CoverFunction queues.
+inline constexpr uint32_t kMostQuadsPerCover = 4 * BlockList::kCapacity;
+
+template <uint32_t kEdges, uint32_t kSamples>
+BATON_SIMD_INLINE Coverage samplesInside(const TilePrimitives& primitives, uint32_t index,
+                                         const BlockPixels& pixels) {
+    Coverage outside = 0;
+
+    unrolled<kParts>([&]<uint32_t kPart>() BATON_SIMD_LAMBDA {
+        const Ints x = pixels.columns(kPart);
+        const Ints y = pixels.rows(kPart);
+        const Ints ofBounds = (x - primitives.left[index]) | (primitives.lastColumn[index] - x) |
+                              (y - primitives.top[index]) | (primitives.lastRow[index] - y);
+
+        unrolled<kSamples>([&]<uint32_t kSample>() BATON_SIMD_LAMBDA {
+            Ints signs = ofBounds;
+
+#pragma GCC unroll 4
+            for (const TilePrimitives::Edge& edge : std::span(primitives.edges, kEdges)) {
+                signs |= as<Ints>(riseTo(edge, index, x, y)) + edge.atCorner[kSample][index];
+            }
+            outside |= Coverage{lanesNegative(signs)} << (kSample * kMaxLanes + kPart * kLanes);
+        });
+    });
+    return ~outside;
+}
+
+// Covers primitives from `first` on, and returns the first that it has left.
+using CoverFunction = uint32_t (*)(const Tile& tile, const Plan& plan, TilePrimitives& primitives,
+                                   uint32_t first, CoverageCounts& counts);
+
+template <uint32_t kEdges>
+[[gnu::noinline]] uint32_t listBlocks(const TilePrimitives& primitives, uint32_t index, bool shades,
+                                      BlockList& blocks) {
+    for (; index < primitives.count && !blocks.isFull(); ++index) {
+        blocks.add<kEdges>(primitives, index);
+
+        // Another thread has most likely written them, and the queue will want them soon.
+        for (uint32_t corner = 0; shades && corner < 3; ++corner) {
+            __builtin_prefetch(primitives.list[index]->varyings[corner]);
+        }
+    }
+    return index;
+}
 
 template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
-void cover(const Tile& tile, const Plan& plan, const Primitive& primitive, const Rect& rect,
-           CoverageCounts& counts) {
-    CoverageCounts local = counts;
+uint32_t cover(const Tile& tile, const Plan& plan, TilePrimitives& primitives, uint32_t first,
+               CoverageCounts& total) {
+    if (first == 0) {
+        setUpEdges<kEdges, kSamples>(tile, plan, primitives);
+    }
 
-    Coverer<kEdges, kSamples, kKind>(tile, plan, primitive, local).run(rect);
-    counts = local;
+    BlockList blocks;
+    const uint32_t end = listBlocks<kEdges>(primitives, first, plan.shades, blocks);
+
+    // Locals, which stores to the tile cannot alias.
+    const EarlyTests<kSamples, kKind> tests(tile, plan);
+    const Coverage sampleMask = plan.sampleMask & (kSamples == 1 ? 0xffff : ~Coverage{0});
+    const uint32_t coveringTile = primitives.coveringTile;
+    const bool shades = plan.shades;
+    const bool countsSamples = kSamples == 1 || plan.shadesEachSample;
+    // With both tests, how many pass the first depends on when the queue was last drained.
+    const Coverage countedAnyway = plan.testTime == TestTime::Both ? ~Coverage{0} : 0;
+    QuadQueue& queue = tile.memory.queue;
+    CoverageCounts counts = total;
+
+    for (const BlockList::Entry entry : blocks.entries()) {
+        const uint32_t index = entry.primitive;
+        const Primitive& primitive = *primitives.list[index];
+        const BlockPixels pixels{entry.column, entry.row};
+
+        Coverage covered = sampleMask;
+        if ((coveringTile >> index & 1) == 0) {
+            covered &= samplesInside<kEdges, kSamples>(primitives, index, pixels);
+        }
+
+        const Coverage passed = tests.run(primitive, primitives.fromOriginX[index],
+                                          primitives.fromOriginY[index], pixels, covered);
+        const Coverage counted = passed | (covered & countedAnyway);
+        counts.passedSamples += std::popcount(passed);
+        counts.fragments += std::popcount(countsSamples ? counted : lanesOfAnySample(counted));
+
+        if (shades) {
+            counts.queuedQuads =
+                enqueue(queue, counts.queuedQuads, primitive, pixels.place(), passed, covered);
+        }
+    }
+
+    total = counts;
+    return end;
 }
 
 template <uint32_t kEdges>

@@ -171,20 +171,14 @@ private:
         return count;
     }
 
-    [[gnu::always_inline]] void fillRecord(const Packet& packet, Coverage coverage, uint32_t sample,
-                                           LaneWords* record) const {
+    [[gnu::always_inline]] static void fillHeader(const Packet& packet, Coverage coverage,
+                                                  LaneWords* record) {
         const LaneMask live = lanesOfAnySample(coverage);
         auto* header = reinterpret_cast<shader::RecordHeader*>(record);
 
         header->active = wholeQuadsOf(live);
         header->live = live;
         header->primitives = &packet;
-
-        for (uint32_t part = 0; part < kParts; ++part) {
-            if (kParts == 1 || partOf(live, part) != 0) {
-                fillInputs(packet, part, sample, record);
-            }
-        }
     }
 
     Coverage survivors(const Packet& packet, const LaneWords* record, Coverage coverage) const {
@@ -214,8 +208,9 @@ private:
 
         for (uint32_t index = 0; index < packetCount_; ++index) {
             coverage[index] = packets_[index].coverage & samples;
-            fillRecord(packets_[index], coverage[index], sample, records + index * rowCount);
+            fillHeader(packets_[index], coverage[index], records + index * rowCount);
         }
+        fillInputs({packets_, records, rowCount, packetCount_}, sample);
 
         stage_.function(&arguments_, tile_.worker.stageScratch, records, packetCount_);
 

@@ -14,9 +14,6 @@ struct Packet {
     // What has passed the tests so far, and what the primitives cover.
     Coverage coverage;
     Coverage covered;
-
-    // A primitive's quads are consecutive.
-    bool hasOnePrimitive() const { return primitives[0] == primitives[3]; }
 };
 
 // Coordinates in pixels.
@@ -81,19 +78,42 @@ BATON_SIMD_INLINE Words placesOfQuads(const uint32_t* places) {
     return result;
 }
 
+// A group of varyings in each quad: those of vertex 0, and how those of the others differ.
+struct VaryingQuads {
+    template <uint32_t kIndex>
+    [[gnu::always_inline]] Floats flat() const {
+        return spread<kIndex>(base);
+    }
+
+    template <uint32_t kIndex>
+    [[gnu::always_inline]] Floats at(const Weights& weights) const {
+        return spread<kIndex>(base) +
+               (weights.second * spread<kIndex>(second) + weights.third * spread<kIndex>(third));
+    }
+
+    Floats base;
+    Floats second;
+    Floats third;
+};
+
 // One vector of a packet, which takes what it needs from each quad's primitive.
 template <bool kHasOnePrimitive>
 class PacketPart {
 public:
-    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part) {
+    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part)
+        : PacketPart(packet, part, packet) {}
+
+    // `model` has the same tile, and the same primitive if there is one. A loop's is invariant.
+    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part, const Packet& model) {
         unrolled<kQuads>([&]<uint32_t kQuad>() BATON_SIMD_LAMBDA {
-            primitives_[kQuad] = packet.primitives[part * kQuads + kQuad];
+            primitives_[kQuad] =
+                kHasOnePrimitive ? model.primitives[0] : packet.primitives[part * kQuads + kQuad];
         });
 
         const Ints words =
             as<Ints>(placesOfQuads(&packet.places[part * kQuads])) + (laneIndices() & 3);
-        pixels_ = {toFloats(columnOfWord(words) + packet.tile->left),
-                   toFloats(rowOfWord(words) + packet.tile->top)};
+        pixels_ = {toFloats(columnOfWord(words) + model.tile->left),
+                   toFloats(rowOfWord(words) + model.tile->top)};
 
         const auto origins = as<Floats>(groupAt(offsetof(Primitive, originX)));
         fromOrigin_ = {pixels_.x - spread<0>(origins), pixels_.y - spread<1>(origins)};
@@ -139,27 +159,21 @@ public:
                 inverseW};
     }
 
+    [[gnu::always_inline]] VaryingQuads varyings(uint32_t group) const {
+        const Floats base = ofVertex(0, group);
+        return {base, ofVertex(1, group) - base, ofVertex(2, group) - base};
+    }
+
     // Calls `take(index, values)` for the first `count` words of a group of varyings.
     template <class Take>
     [[gnu::always_inline]] void interpolate(uint32_t group, uint32_t count, uint8_t flags,
                                             const Weights& weights, const Take& take) const {
-        const Floats base = varyings(0, group);
+        VaryingQuads quads = varyings(group);
 
-        if ((flags & shader::kInterpolateFlat) != 0) {
-            unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
-                if (kIndex < count) {
-                    take(kIndex, spread<kIndex>(base));
-                }
-            });
-            return;
-        }
-
-        const Floats second = varyings(1, group) - base;
-        const Floats third = varyings(2, group) - base;
         unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
             if (kIndex < count) {
-                take(kIndex, spread<kIndex>(base) + (weights.second * spread<kIndex>(second) +
-                                                     weights.third * spread<kIndex>(third)));
+                take(kIndex, (flags & shader::kInterpolateFlat) != 0 ? quads.flat<kIndex>()
+                                                                     : quads.at<kIndex>(weights));
             }
         });
     }
@@ -181,7 +195,7 @@ private:
         });
     }
 
-    [[gnu::always_inline]] Floats varyings(uint32_t vertex, uint32_t group) const {
+    [[gnu::always_inline]] Floats ofVertex(uint32_t vertex, uint32_t group) const {
         return as<Floats>(fromPrimitives([&](const Primitive* primitive) BATON_SIMD_LAMBDA {
             return primitive->varyings[vertex] + 4 * group;
         }));
@@ -243,50 +257,117 @@ inline Words sampleMaskOf(const Packet& packet, uint32_t part, uint32_t onlySamp
     fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(packet, part, sample); });
 }
 
-// `siteFlag` is kInterpolateAtCentroid or zero. If `isForAll`, it fills the groups of both.
-template <bool kHasOnePrimitive>
-BATON_SIMD_INLINE void fillVaryings(const Packet& packet, uint32_t part, const Points& position,
-                                    uint8_t siteFlag, bool isForAll, LaneWords* record) {
-    const PacketPart<kHasOnePrimitive> quads(packet, part);
-    Barycentrics barycentrics = quads.barycentrics(position);
-    uint32_t index = 0;
+// Packets, and the records that they are shaded in.
+struct PacketBatch {
+    // Calls `visit(packet, part, record, vector)`, where `vector` counts the calls.
+    template <class Visit>
+    [[gnu::always_inline]] void forEachVector(const Visit& visit) const {
+        LaneWords* record = records;
 
-    for (const VaryingGroup& group : packet.plan->program->varyings()) {
-        if (isForAll || (group.interpolation & shader::kInterpolateAtCentroid) == siteFlag) {
-            quads.interpolate(
-                index, group.count, group.interpolation, barycentrics.forFlags(group.interpolation),
-                [&](uint32_t word, Floats values)
-                    BATON_SIMD_LAMBDA { storePart(record[group.inputs[word]], part, values); });
+        for (uint32_t index = 0; index < count; ++index, record += rowCount) {
+            for (uint32_t part = 0; part < kParts; ++part) {
+                visit(packets[index], part, record, index * kParts + part);
+            }
         }
-        ++index;
+    }
+
+    // A primitive's quads are consecutive.
+    bool hasOnePrimitive() const {
+        return packets[0].primitives[0] == packets[count - 1].primitives[3];
+    }
+
+    const Packet* packets;
+    LaneWords* records;
+    uint32_t rowCount;
+    uint32_t count;
+};
+
+using BatchWeights = Weights[kRecordsPerCall * kParts];
+
+// What all the vectors share stays in registers.
+BATON_SIMD_INLINE void fillGroupOfOnePrimitive(const PacketBatch batch, uint32_t index,
+                                               const VaryingGroup group, const Weights* weights) {
+    VaryingQuads quads = PacketPart<true>(batch.packets[0], 0).varyings(index);
+
+    unrolled<4>([&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
+        if (kWord >= group.count) {
+            return;
+        }
+        batch.forEachVector([&](const Packet&, uint32_t part, LaneWords* record,
+                                uint32_t vector) BATON_SIMD_LAMBDA {
+            storePart(record[group.inputs[kWord]], part, quads.at<kWord>(weights[vector]));
+        });
+    });
+}
+
+BATON_SIMD_INLINE void fillGroup(const PacketBatch batch, uint32_t index, const VaryingGroup group,
+                                 const Weights* weights) {
+    batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record,
+                            uint32_t vector) BATON_SIMD_LAMBDA {
+        Weights own = weights[vector];
+
+        PacketPart<false>(packet, part)
+            .interpolate(index, group.count, group.interpolation, own,
+                         [&](uint32_t word, Floats values) BATON_SIMD_LAMBDA {
+                             storePart(record[group.inputs[word]], part, values);
+                         });
+    });
+}
+
+// Fills the groups whose flags, under `mask`, are `site`. The divisions of all the vectors come
+// first, so that they overlap.
+template <bool kHasOnePrimitive, class PositionOf>
+[[gnu::noinline]] void fillVaryings(const PacketBatch batch, uint8_t mask, uint8_t site,
+                                    const PositionOf positionOf) {
+    BatchWeights linear;
+    BatchWeights perspective;
+
+    batch.forEachVector(
+        [&](const Packet& packet, uint32_t part, LaneWords*, uint32_t vector) BATON_SIMD_LAMBDA {
+            Barycentrics barycentrics = PacketPart<kHasOnePrimitive>(packet, part, batch.packets[0])
+                                            .barycentrics(positionOf(packet, part));
+            linear[vector] = barycentrics.linear;
+            perspective[vector] = barycentrics.perspective;
+        });
+
+    const std::span groups = batch.packets[0].plan->program->varyings();
+    for (uint32_t index = 0; index < groups.size(); ++index) {
+        const uint8_t flags = groups[index].interpolation;
+        const Weights* weights = (flags & shader::kInterpolateLinearly) != 0 ? linear : perspective;
+
+        if ((flags & mask) != site) {
+            continue;
+        }
+        if (kHasOnePrimitive && (flags & shader::kInterpolateFlat) == 0) {
+            fillGroupOfOnePrimitive(batch, index, groups[index], weights);
+        } else {
+            fillGroup(batch, index, groups[index], weights);
+        }
     }
 }
 
-[[gnu::noinline]] inline void fillVaryingsWithCentroid(const Packet& packet, uint32_t part,
-                                                       LaneWords* record) {
-    for (const bool isAtCentroid : {false, true}) {
-        fillVaryings<false>(packet, part, isAtCentroid ? centroidOf(packet, part) : pixelCentre(),
-                            isAtCentroid ? shader::kInterpolateAtCentroid : 0, false, record);
-    }
-}
+BATON_SIMD_INLINE void fillInputs(const PacketBatch& batch, uint32_t sample) {
+    constexpr uint8_t kCentroid = shader::kInterpolateAtCentroid;
+    const Plan& plan = *batch.packets[0].plan;
+    const auto ofRecord = [sample](const Packet&, uint32_t)
+                              BATON_SIMD_LAMBDA { return positionOfRecord(sample); };
 
-BATON_SIMD_INLINE void fillInputs(const Packet& packet, uint32_t part, uint32_t sample,
-                                  LaneWords* record) {
-    const Program& program = *packet.plan->program;
-
-    if (program.hasBuiltInFragmentInputs()) {
-        fillBuiltIns(packet, part, sample, record);
+    if (plan.program->hasBuiltInFragmentInputs()) {
+        batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record, uint32_t) {
+            fillBuiltIns(packet, part, sample, record);
+        });
     }
-    if (program.varyings().empty()) {
+    if (plan.program->varyings().empty()) {
         return;
     }
 
-    if (program.hasCentroidInputs() && packet.plan->samples > 1 && sample == kWholePixel) {
-        fillVaryingsWithCentroid(packet, part, record);
-    } else if (kQuads == 1 || packet.hasOnePrimitive()) {
-        fillVaryings<true>(packet, part, positionOfRecord(sample), 0, true, record);
+    if (plan.program->hasCentroidInputs() && plan.samples > 1 && sample == kWholePixel) {
+        fillVaryings<false>(batch, kCentroid, 0, ofRecord);
+        fillVaryings<false>(batch, kCentroid, kCentroid, &centroidOf);
+    } else if (batch.hasOnePrimitive()) {
+        fillVaryings<true>(batch, 0, 0, ofRecord);
     } else {
-        fillVaryings<false>(packet, part, positionOfRecord(sample), 0, true, record);
+        fillVaryings<false>(batch, 0, 0, ofRecord);
     }
 }
 

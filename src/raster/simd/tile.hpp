@@ -33,6 +33,22 @@ BATON_SIMD_INLINE Ints rowsOfPart(uint32_t part) {
     return rowOfWord(laneIndices() + static_cast<int32_t>(part * kLanes));
 }
 
+// The pixels of a block, counted from the tile's corner.
+struct BlockPixels {
+    [[gnu::always_inline]] uint32_t place() const { return placeOfBlock(column, row); }
+
+    [[gnu::always_inline]] Ints columns(uint32_t part) const {
+        return columnsOfPart(part) + static_cast<int32_t>(4 * column);
+    }
+
+    [[gnu::always_inline]] Ints rows(uint32_t part) const {
+        return rowsOfPart(part) + static_cast<int32_t>(4 * row);
+    }
+
+    uint32_t column;
+    uint32_t row;
+};
+
 // A rectangle of a tile, as the lanes that it has of each block.
 class BlockMasks {
 public:

@@ -45,12 +45,41 @@ inline void divideInstances(const uint32_t* instances, uint32_t firstInstance, u
     }
 }
 
+// Most attributes are floats already, and need only their missing components.
+BATON_SIMD_INLINE Texels decodeAttribute(const format::FormatInfo& format, Texels stored) {
+    if (format.components[0].bits != 32) {
+        return decodeAny(format, stored);
+    }
+
+    unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
+        if (4 * kIndex >= format.blockBytes) {
+            stored.part[kIndex] = splat(missingComponent(format, kIndex));
+        }
+    });
+    return stored;
+}
+
+BATON_SIMD_INLINE Texels loadElements(const VertexAttribute& attribute, uint32_t plainCount,
+                                      const uint32_t* elements) {
+    const std::byte* address = attribute.address;
+    const size_t stride = attribute.strideBytes;
+    const Words numbers = loadVector(elements);
+
+    if (lanesBelow(numbers, plainCount) != kAllLanes) {
+        return fetchCarefully(attribute, elements);
+    }
+    if (attribute.isPerInstance && lanesEqual(numbers, elements[0]) == kAllLanes) {
+        const Words one = repeatQuad(address + elements[0] * stride);
+        return {{spread<0>(one), spread<1>(one), spread<2>(one), spread<3>(one)}};
+    }
+    return loadStructures([&](uint32_t lane)
+                              BATON_SIMD_LAMBDA { return address + elements[lane] * stride; });
+}
+
 inline void fetchAttribute(const Job& job, const VertexAttribute& attribute,
                            const VertexRecords& batch, const uint32_t* indices) {
     const Row* rows = &job.plan->program->vertex().interface.inputRows[4 * attribute.location];
     const uint32_t plainCount = plainElementCount(attribute);
-    const std::byte* address = attribute.address;
-    const size_t stride = attribute.strideBytes;
 
     for (uint32_t first = 0; first < batch.count; first += kLanes) {
         const uint32_t* elements = indices + first;
@@ -61,12 +90,8 @@ inline void fetchAttribute(const Job& job, const VertexAttribute& attribute,
             elements = divided;
         }
 
-        Texels stored = lanesBelow(loadVector(elements), plainCount) == kAllLanes
-                            ? loadStructures([&](uint32_t lane) BATON_SIMD_LAMBDA {
-                                  return address + elements[lane] * stride;
-                              })
-                            : fetchCarefully(attribute, elements);
-        Texels values = decode(*attribute.format, stored);
+        Texels values =
+            decodeAttribute(*attribute.format, loadElements(attribute, plainCount, elements));
 
         LaneWords* record = batch.recordOf(first);
 #pragma GCC unroll 4

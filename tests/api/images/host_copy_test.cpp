@@ -87,7 +87,7 @@ TEST_F(HostCopies, ReadWhatAQueueWroteInEveryFormat) {
 TEST_F(HostCopies, MoveBoxesWithPitchesAndLeaveTheRestAsTheTransitionDid) {
     constexpr uint32_t kPoison = 0x7ffb7ffb;
     const Image first = makeImage(imageInfo(VK_FORMAT_R32_UINT, {3, 2, 1}));
-    const Image second = makeImage(imageInfo(VK_FORMAT_R8G8B8A8_UINT, {3, 2, 1}));
+    const Image second = makeImage(imageInfo(VK_FORMAT_R32_UINT, {3, 2, 1}));
     const uint32_t padded[] = {1, 2, 0, 0, 3, 4};
     const VkImageCopy2 column{
         VK_STRUCTURE_TYPE_IMAGE_COPY_2, nullptr, kColor, {2, 0, 0}, kColor, {}, {1, 2, 1}};

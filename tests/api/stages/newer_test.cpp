@@ -24,7 +24,9 @@ protected:
                 .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST};
     }
 
-    Device device{{.isVulkan14 = true}};
+    VkPhysicalDeviceRobustness2FeaturesEXT robustness{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
+    Device device{{.moreFeatures = &robustness, .isVulkan14 = true}};
     Target numbers{
         device, {.format = VK_FORMAT_R32_UINT, .moreUsage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT}};
     Pass pass{.colors = {{&numbers}}};
