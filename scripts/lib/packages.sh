@@ -24,7 +24,7 @@ packaging_packages=(
     dpkg-dev file
 )
 bench_packages=(
-    libbenchmark-dev mesa-vulkan-drivers ffmpeg xvfb
+    libbenchmark-dev mesa-vulkan-drivers ffmpeg xvfb libgl1 libgl1-mesa-dri glmark2-x11
 )
 lint_packages=(
     libbenchmark-dev

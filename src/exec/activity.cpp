@@ -59,6 +59,12 @@ void Activity::insertLabel(std::string_view text) {
     }
 }
 
+void Activity::traceStep(std::optional<TraceSlice>& slice, const char* name) {
+    if (trace_ != nullptr) {
+        slice.emplace(*trace_, track_, "step", name);
+    }
+}
+
 ShortText Activity::openLabels() const {
     ShortText text;
 

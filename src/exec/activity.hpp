@@ -70,6 +70,9 @@ public:
     void endLabel();
     void insertLabel(std::string_view text);
 
+    // Puts a slice in the trace, if there is one, for as long as `slice` lives.
+    void traceStep(std::optional<TraceSlice>& slice, const char* name);
+
     // The open labels as describe() gives them, cut short if need be.
     ShortText openLabels() const;
     bool hasOpenLabels() const { return labelDepth_ != 0; }

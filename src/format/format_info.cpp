@@ -116,7 +116,9 @@ VkFormatFeatureFlags2 imageFeatures(const FormatInfo& info, VkImageTiling tiling
 }
 
 VkFormatFeatureFlags2 bufferFeatures(const FormatInfo& info) {
-    VkFormatFeatureFlags2 features = isPlainColor(info) ? VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT : 0;
+    const bool suitsVertices = isPlainColor(info) && info.numeric != Numeric::Srgb;
+    VkFormatFeatureFlags2 features = suitsVertices ? VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT : 0;
+
     if (suitsTexelBuffers(info)) {
         features |= VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT;
     }

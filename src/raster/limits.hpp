@@ -40,7 +40,7 @@ inline constexpr uint32_t kMostAmplifiedPrimitives = 8192;
 inline constexpr uint32_t kPieceOverhead = 16;
 
 // A stage gets this many records in a call: enough to pay for it, and few enough for the cache.
-inline constexpr uint32_t kRecordsPerCall = 8;
+inline constexpr uint32_t kRecordsPerCall = 16;
 
 // A primitive that touches more tiles than this is listed once, for all tiles to look at. That
 // bounds the memory that a primitive can take.

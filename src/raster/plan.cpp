@@ -168,6 +168,32 @@ bool planWriteMask(ColorPlan& color, uint32_t mask) {
     return writes;
 }
 
+// These two return false for what a CommonBlend cannot express.
+bool planFactor(VkBlendFactor factor, CommonBlend::Factor& planned) {
+    const bool isInverse = factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+
+    planned.constant = factor == VK_BLEND_FACTOR_ONE || isInverse ? 1 : 0;
+    planned.perAlpha = factor == VK_BLEND_FACTOR_SRC_ALPHA ? 1 : 0;
+    planned.perAlpha -= isInverse ? 1 : 0;
+    return factor <= VK_BLEND_FACTOR_ONE || factor == VK_BLEND_FACTOR_SRC_ALPHA || isInverse;
+}
+
+bool planFactors(const BlendFunction& function, CommonBlend::Factors& factors) {
+    return function.op == VK_BLEND_OP_ADD && planFactor(function.source, factors.source) &&
+           planFactor(function.destination, factors.destination);
+}
+
+void planByteOutput(ColorPlan& color, const State& state) {
+    const BlendEquation& equation = state.blendEquations[color.attachment];
+    const VkFormat format = color.format->format;
+
+    color.writesBytes =
+        (format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM) &&
+        !color.hasLogicOp && !state.alphaToOne &&
+        (!color.blends || (planFactors(equation.color, color.blend.color) &&
+                           planFactors(equation.alpha, color.blend.alpha)));
+}
+
 void planColor(Plan& plan, const Pass& pass, uint32_t attachment) {
     const State& state = *plan.state;
     const Stage& fragment = plan.program->fragment();
@@ -184,6 +210,7 @@ void planColor(Plan& plan, const Pass& pass, uint32_t attachment) {
         color.format->isInteger() || numeric == Numeric::Unorm || numeric == Numeric::Snorm;
     color.hasLogicOp = state.hasLogicOp && hasBitsForLogic;
     color.blends = state.blends[attachment] && !state.hasLogicOp && !color.format->isInteger();
+    planByteOutput(color, state);
 
     const bool hasValue = color.rows != std::array<Row, 4>{};
     if (hasValue && planWriteMask(color, state.colorWriteMasks[attachment])) {

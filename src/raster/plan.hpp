@@ -61,6 +61,23 @@ struct DepthStencilPlan {
     bool testsAnything() const { return testsDepth || testsBounds || testsStencil; }
 };
 
+// The usual equations add, with factors of the form constant + perAlpha * the source's alpha. They
+// need no branch.
+struct CommonBlend {
+    struct Factor {
+        float constant;
+        float perAlpha;
+    };
+
+    struct Factors {
+        Factor source;
+        Factor destination;
+    };
+
+    Factors color;
+    Factors alpha;
+};
+
 struct ColorPlan {
     uint32_t attachment;
     const format::FormatInfo* format;
@@ -72,6 +89,9 @@ struct ColorPlan {
     bool keepsBits;
     bool blends;
     bool hasLogicOp;
+    // It is an 8-bit picture that is written plainly, or with `blend`.
+    bool writesBytes;
+    CommonBlend blend;
 
     bool readsDestination() const { return keepsBits || blends || hasLogicOp; }
 };

@@ -5,12 +5,14 @@ import re
 import sys
 from pathlib import Path
 
-from runner import chart, checking, compute, document, drawing, drivers, frames, waits
+from runner import (chart, checking, compute, document, drawing, drivers, frames, layered, scaling,
+                    waits)
 from runner.session import Session
 
 SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
             compute.summary, compute.clients, compute.pipelines, compute.compilation,
             drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs,
+            layered.layered, scaling.drawing_growth, scaling.scene_scaling,
             frames.presentation, checking.checker]
 
 

@@ -31,6 +31,11 @@ public:
     }
 
     void share(uint32_t mostHelpers, size_t scratchBytes, Task task) override {
+        std::optional<TraceSlice> slice;
+        if (mostHelpers != 0) {
+            context_.activity().traceStep(slice, "shared step");
+        }
+
         context_.share(mostHelpers, [&](Scratch& scratch) {
             if (std::byte* memory = scratch.reserve(scratchBytes)) {
                 const shader::DefaultFloatMode floatMode;

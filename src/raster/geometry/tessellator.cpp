@@ -12,7 +12,7 @@ using shader::Spacing;
 
 constexpr int32_t kWhole = 1 << 22;
 
-// No segment is shorter, so no triangle of the mesh is without area.
+// A level just above a whole number still makes triangles that have an area.
 constexpr int32_t kShortestSegment = 64;
 
 uint32_t outerLevelCount(Domain domain) {
@@ -61,9 +61,16 @@ public:
         }
     }
 
-    // An inner level of one counts as slightly more.
+    // An inner level of one counts as slightly more. With odd spacing its cuts then lie on the
+    // ends, so that it has no inner triangle, just as when the outer levels are one too.
     static Cuts inner(float level, Spacing spacing) {
-        return {level > 1 ? level : std::nextafter(1.0F, 2.0F), spacing};
+        Cuts cuts(level > 1 ? level : std::nextafter(1.0F, 2.0F), spacing);
+
+        if (!(level > 1) && spacing == Spacing::FractionalOdd) {
+            cuts.places_[1] = 0;
+            cuts.places_[2] = kWhole;
+        }
+        return cuts;
     }
 
     uint32_t count() const { return count_; }
@@ -261,10 +268,17 @@ private:
         for (uint32_t row = 0; row < rows; ++row) {
             for (uint32_t column = 0; column < columns; ++column) {
                 addVertex({across[column + 1], down[row + 1]});
-                if (row != 0 && column != 0) {
-                    addCell(at(column - 1, row - 1), at(column, row - 1), at(column, row),
-                            at(column - 1, row));
+                if (row == 0 || column == 0) {
+                    continue;
                 }
+
+                // Diagonals point at the centre, as they would in concentric rings.
+                std::array corners{at(column - 1, row - 1), at(column, row - 1), at(column, row),
+                                   at(column - 1, row)};
+                if ((2 * column < columns) != (2 * row < rows)) {
+                    std::ranges::rotate(corners, corners.begin() + 1);
+                }
+                addCell(corners[0], corners[1], corners[2], corners[3]);
             }
         }
 

@@ -1,8 +1,8 @@
 // Blend equations and logic operations.
 #pragma once
 
+#include "raster/plan.hpp"
 #include "raster/simd/quads.hpp"
-#include "raster/state.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
@@ -99,62 +99,23 @@ BATON_SIMD_INLINE Floats blendComponent(const BlendFunction& function, const Ble
     return result;
 }
 
-// The usual equations add, with factors of the form constant + perAlpha * the source's alpha. They
-// need no branch.
-class CommonBlend {
-public:
-    explicit CommonBlend(const BlendEquation& equation) {
-        applies_ = describe(equation.color, color_) && describe(equation.alpha, alpha_);
-    }
-
-    bool applies() const { return applies_; }
-
-    // For colours from 0 to `most`. The source's `alpha` is from 0 to 1.
-    [[gnu::always_inline]] Colors upTo(float most, const Colors& source, const Colors& destination,
-                                       Floats alpha) const {
-        Colors result;
+// For colours from 0 to `most`. The source's `alpha` is from 0 to 1.
+BATON_SIMD_INLINE Colors blendCommonly(const CommonBlend& blend, float most, const Colors& source,
+                                       const Colors& destination, Floats alpha) {
+    const auto at = [alpha](CommonBlend::Factor factor)
+                        BATON_SIMD_LAMBDA { return factor.constant + factor.perAlpha * alpha; };
+    Colors result;
 
 #pragma GCC unroll 4
-        for (uint32_t index = 0; index < 4; ++index) {
-            const Factors& factors = index < 3 ? color_ : alpha_;
-            result.part[index] = lesser(source.part[index] * factors.source.at(alpha) +
-                                            destination.part[index] * factors.destination.at(alpha),
-                                        splat(most));
-        }
-        return result;
+    for (uint32_t index = 0; index < 4; ++index) {
+        const CommonBlend::Factors& factors = index < 3 ? blend.color : blend.alpha;
+
+        result.part[index] = lesser(source.part[index] * at(factors.source) +
+                                        destination.part[index] * at(factors.destination),
+                                    splat(most));
     }
-
-private:
-    struct Factor {
-        [[gnu::always_inline]] Floats at(Floats alpha) const { return constant + perAlpha * alpha; }
-
-        float constant = 0;
-        float perAlpha = 0;
-    };
-
-    struct Factors {
-        Factor source;
-        Factor destination;
-    };
-
-    static bool describe(VkBlendFactor factor, Factor& described) {
-        const bool isInverse = factor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
-
-        described.constant = factor == VK_BLEND_FACTOR_ONE || isInverse ? 1 : 0;
-        described.perAlpha = factor == VK_BLEND_FACTOR_SRC_ALPHA ? 1 : 0;
-        described.perAlpha -= isInverse ? 1 : 0;
-        return factor <= VK_BLEND_FACTOR_ONE || factor == VK_BLEND_FACTOR_SRC_ALPHA || isInverse;
-    }
-
-    static bool describe(const BlendFunction& function, Factors& factors) {
-        return function.op == VK_BLEND_OP_ADD && describe(function.source, factors.source) &&
-               describe(function.destination, factors.destination);
-    }
-
-    Factors color_;
-    Factors alpha_;
-    bool applies_;
-};
+    return result;
+}
 
 // The bits of a VkLogicOp are its truth table.
 BATON_SIMD_INLINE Words applyLogicOp(VkLogicOp op, Words source, Words destination) {

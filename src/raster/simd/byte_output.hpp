@@ -8,36 +8,23 @@
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
 // Shaded records, and the samples of each that are left.
-struct ShadedBatch {
+struct ShadedBatch : PacketBatch {
     // Calls `write(access, record, part, coverage)` for each vector that has a sample left.
     template <class Write>
     [[gnu::always_inline]] void forEachPart(const Write& write) const {
-        const LaneWords* record = records;
+        const Coverage* const samples = coverage;
 
-        for (uint32_t index = 0; index < count; ++index, record += rowCount) {
-            for (uint32_t part = 0; part < kParts; ++part) {
-                if (const Coverage ofPart =
-                        coverage[index] >> part * kLanes & kAllLanes * kEverySample) {
-                    write(QuadAccess(packets[index].places.data(), part), record, part, ofPart);
-                }
+        forEachVector([&](const Packet& packet, uint32_t part, const LaneWords* record,
+                          uint32_t vector) BATON_SIMD_LAMBDA {
+            if (const Coverage ofPart =
+                    samples[vector / kParts] >> part * kLanes & kAllLanes * kEverySample) {
+                write(QuadAccess(packet.places.data(), part), record, part, ofPart);
             }
-        }
+        });
     }
 
-    const Packet* packets;
-    const LaneWords* records;
-    uint32_t rowCount;
     const Coverage* coverage;
-    uint32_t count;
 };
-
-inline bool canWriteBytes(const Plan& plan, const ColorPlan& color) {
-    const VkFormat format = color.format->format;
-
-    return (format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM) &&
-           !color.hasLogicOp && !plan.state->alphaToOne &&
-           (!color.blends || CommonBlend(plan.state->blendEquations[color.attachment]).applies());
-}
 
 // Each is from 0 to 255, and they are in the order of the bytes.
 BATON_SIMD_INLINE Words packBytes(const Colors& values) {
@@ -53,12 +40,12 @@ BATON_SIMD_INLINE Colors unpackBytes(Words bytes) {
 
 // The blend works on values from 0 to 255, which saves scaling the destination.
 template <bool kBlends>
-[[gnu::noinline]] void writeBytes(const Tile& tile, const Plan& plan, const ColorPlan& color,
-                                  const ShadedBatch batch) {
+[[gnu::noinline]] void writeBytes(const Tile& tile, const ColorPlan& color,
+                                  const ShadedBatch& batch) {
     const bool isBgr = color.format->format == VK_FORMAT_B8G8R8A8_UNORM;
     const uint32_t rows[4] = {color.rows[isBgr ? 2 : 0], color.rows[1], color.rows[isBgr ? 0 : 2],
                               color.rows[3]};
-    const CommonBlend blend(plan.state->blendEquations[color.attachment]);
+    const CommonBlend blend = color.blend;
     const uint32_t keptBits = color.keptBits[0];
     uint32_t* const firstPlane = tile.planeOf(color.attachment, 0);
 
@@ -77,8 +64,10 @@ template <bool kBlends>
 
             if (kBlends || keptBits != 0) {
                 const Words old = access.load(plane);
-                bytes = kBlends ? packBytes(blend.upTo(255.0F, source, unpackBytes(old), alpha))
-                                : plain;
+                bytes =
+                    kBlends
+                        ? packBytes(blendCommonly(blend, 255.0F, source, unpackBytes(old), alpha))
+                        : plain;
                 bytes = (bytes & ~keptBits) | (old & keptBits);
             }
             access.store(plane, bytes, lanesOfSample(coverage, 0));

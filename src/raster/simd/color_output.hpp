@@ -165,8 +165,8 @@ template <class Format>
 // The format of deferred shading is worth code of its own too.
 inline void writeColor(const Tile& tile, const Plan& plan, const ColorPlan& color,
                        const ShadedBatch& batch) {
-    if (canWriteBytes(plan, color)) {
-        (color.blends ? writeBytes<true> : writeBytes<false>)(tile, plan, color, batch);
+    if (color.writesBytes) {
+        (color.blends ? writeBytes<true> : writeBytes<false>)(tile, color, batch);
     } else if (color.format->format == VK_FORMAT_R16G16B16A16_SFLOAT) {
         writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(tile, plan, color, batch);
     } else {

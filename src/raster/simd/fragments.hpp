@@ -205,12 +205,13 @@ private:
         const uint32_t rowCount = stage_.interface.rowCount;
         LaneWords* records = tile_.memory.records.data();
         Coverage coverage[kRecordsPerCall];
+        const ShadedBatch batch{{packets_, records, rowCount, packetCount_}, coverage};
 
         for (uint32_t index = 0; index < packetCount_; ++index) {
             coverage[index] = packets_[index].coverage & samples;
             fillHeader(packets_[index], coverage[index], records + index * rowCount);
         }
-        fillInputs({packets_, records, rowCount, packetCount_}, sample);
+        fillInputs(batch, sample);
 
         stage_.function(&arguments_, tile_.worker.stageScratch, records, packetCount_);
 
@@ -220,7 +221,7 @@ private:
                 survivors(packets_[index], records + index * rowCount, coverage[index]);
         }
         for (const ColorPlan& color : std::span(plan_.colors.data(), plan_.colorCount)) {
-            writeColor(tile_, plan_, color, {packets_, records, rowCount, coverage, packetCount_});
+            writeColor(tile_, plan_, color, batch);
         }
     }
 

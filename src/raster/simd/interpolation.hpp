@@ -262,11 +262,14 @@ struct PacketBatch {
     // Calls `visit(packet, part, record, vector)`, where `vector` counts the calls.
     template <class Visit>
     [[gnu::always_inline]] void forEachVector(const Visit& visit) const {
+        // Locals, which the visitor's stores cannot alias.
+        const std::span all(packets, count);
+        const size_t stride = rowCount;
         LaneWords* record = records;
 
-        for (uint32_t index = 0; index < count; ++index, record += rowCount) {
+        for (uint32_t index = 0; index < all.size(); ++index, record += stride) {
             for (uint32_t part = 0; part < kParts; ++part) {
-                visit(packets[index], part, record, index * kParts + part);
+                visit(all[index], part, record, index * kParts + part);
             }
         }
     }
@@ -285,7 +288,7 @@ struct PacketBatch {
 using BatchWeights = Weights[kRecordsPerCall * kParts];
 
 // What all the vectors share stays in registers.
-BATON_SIMD_INLINE void fillGroupOfOnePrimitive(const PacketBatch batch, uint32_t index,
+BATON_SIMD_INLINE void fillGroupOfOnePrimitive(const PacketBatch& batch, uint32_t index,
                                                const VaryingGroup group, const Weights* weights) {
     VaryingQuads quads = PacketPart<true>(batch.packets[0], 0).varyings(index);
 
@@ -300,7 +303,7 @@ BATON_SIMD_INLINE void fillGroupOfOnePrimitive(const PacketBatch batch, uint32_t
     });
 }
 
-BATON_SIMD_INLINE void fillGroup(const PacketBatch batch, uint32_t index, const VaryingGroup group,
+BATON_SIMD_INLINE void fillGroup(const PacketBatch& batch, uint32_t index, const VaryingGroup group,
                                  const Weights* weights) {
     batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record,
                             uint32_t vector) BATON_SIMD_LAMBDA {
@@ -317,8 +320,8 @@ BATON_SIMD_INLINE void fillGroup(const PacketBatch batch, uint32_t index, const 
 // Fills the groups whose flags, under `mask`, are `site`. The divisions of all the vectors come
 // first, so that they overlap.
 template <bool kHasOnePrimitive, class PositionOf>
-[[gnu::noinline]] void fillVaryings(const PacketBatch batch, uint8_t mask, uint8_t site,
-                                    const PositionOf positionOf) {
+[[gnu::noinline]] void fillVaryings(const PacketBatch& batch, uint8_t mask, uint8_t site,
+                                    const PositionOf& positionOf) {
     BatchWeights linear;
     BatchWeights perspective;
 
@@ -349,8 +352,8 @@ template <bool kHasOnePrimitive, class PositionOf>
 BATON_SIMD_INLINE void fillInputs(const PacketBatch& batch, uint32_t sample) {
     constexpr uint8_t kCentroid = shader::kInterpolateAtCentroid;
     const Plan& plan = *batch.packets[0].plan;
-    const auto ofRecord = [sample](const Packet&, uint32_t)
-                              BATON_SIMD_LAMBDA { return positionOfRecord(sample); };
+    const auto ofRecord = [position = positionOfRecord(sample)](const Packet&, uint32_t)
+                              BATON_SIMD_LAMBDA { return position; };
 
     if (plan.program->hasBuiltInFragmentInputs()) {
         batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record, uint32_t) {
@@ -363,7 +366,7 @@ BATON_SIMD_INLINE void fillInputs(const PacketBatch& batch, uint32_t sample) {
 
     if (plan.program->hasCentroidInputs() && plan.samples > 1 && sample == kWholePixel) {
         fillVaryings<false>(batch, kCentroid, 0, ofRecord);
-        fillVaryings<false>(batch, kCentroid, kCentroid, &centroidOf);
+        fillVaryings<false>(batch, kCentroid, kCentroid, centroidOf);
     } else if (batch.hasOnePrimitive()) {
         fillVaryings<true>(batch, 0, 0, ofRecord);
     } else {

@@ -17,8 +17,11 @@ public:
         scene.record(studio_);
         studio_.finishRecording();
 
-        // The peers compile during the first frame.
+        // The peers compile during the first frame. Its memory includes the targets' first use.
+        const double beforeBytes = statusBytes("VmRSS");
+        resetPeakResident();
         studio_.runFrame();
+        peakBytes_ = statusBytes("VmHWM") - beforeBytes;
     }
 
     void run(benchmark::State& state) override {
@@ -26,11 +29,13 @@ public:
         for (auto _ : state) {
             studio_.runFrame();
         }
+        state.counters["peak_bytes"] = peakBytes_;
         studio_.savePicture();
     }
 
 private:
     Studio studio_;
+    double peakBytes_ = 0;
 };
 
 // What a unit test does: it draws a little, reads it back and looks at it.

@@ -45,11 +45,12 @@ PipelineState blended(PipelineState state) {
     return state;
 }
 
+template <int kCount>
 void layers(Studio& studio) {
     Drawing& frame = studio.frame().begin(flatPass(studio)).use(blended(fullScreen("wash.frag")));
     Dice dice;
 
-    for (int layer = 0; layer < 12; ++layer) {
+    for (int layer = 0; layer < kCount; ++layer) {
         frame.push(Vec4{dice.between(0, 1), dice.between(0, 1), dice.between(0, 1), 0.3F}).draw();
     }
 }
@@ -87,6 +88,7 @@ void anisotropic(Studio& studio) {
         .draw(10);
 }
 
+template <int kCount>
 void sprites(Studio& studio) {
     Drawing& frame = studio.frame({studio.sampled(tileTexture(studio, 256), VK_FILTER_LINEAR)});
     Dice dice;
@@ -95,7 +97,7 @@ void sprites(Studio& studio) {
         .use(blended({.vertex = shaderText("sprite.vert"),
                       .fragment = shaderText("textured.frag"),
                       .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP}));
-    for (int sprite = 0; sprite < 5000; ++sprite) {
+    for (int sprite = 0; sprite < kCount; ++sprite) {
         frame.push(Vec4{std::floor(dice.between(0, 1264)), std::floor(dice.between(0, 704)),
                         dice.between(0, 1), dice.between(0, 1)});
         frame.draw(4);
@@ -128,9 +130,10 @@ void litMultisampled(Studio& studio) {
             crowd(studio));
 }
 
-void million(Studio& studio) {
+template <uint32_t kAround, uint32_t kAcross>
+void fineMesh(Studio& studio) {
     const Placement closeUp{{0, 0, -5.5F, 2.6F}, {-0.5F, 0.1F, 0.1F, 0.8544F}};
-    drawLit(studio, deepPass(studio), {studio, 1250, 400, {closeUp}});
+    drawLit(studio, deepPass(studio), {studio, kAround, kAcross, {closeUp}});
 }
 
 void shadowMap(Studio& studio) {
@@ -307,15 +310,15 @@ void resolve(Studio& studio) {
 }
 
 constexpr Scene kScenes[] = {
-    {"layers", layers},
+    {"layers", layers<12>},
     {"trilinear", trilinear},
     {"anisotropic", anisotropic},
     {"bc", blockCompressed},
-    {"sprites", sprites},
+    {"sprites", sprites<5000>},
     {"raymarch", rayMarcher},
     {"lit", lit},
     {"lit_msaa", litMultisampled},
-    {"million", million},
+    {"million", fineMesh<1250, 400>},
     {"shadow", shadowMap},
     {"deferred", deferred},
     {"lines", lines},
@@ -324,6 +327,12 @@ constexpr Scene kScenes[] = {
     {"blit", blit},
     {"mips", mipChain},
     {"resolve", resolve},
+    {"grow/triangles/once", fineMesh<400, 125>},
+    {"grow/triangles/tenfold", fineMesh<1250, 400>},
+    {"grow/draws/once", sprites<2000>},
+    {"grow/draws/tenfold", sprites<20'000>},
+    {"grow/pixels/once", layers<3>},
+    {"grow/pixels/tenfold", layers<30>},
 };
 
 }  // namespace

@@ -6,26 +6,12 @@
 import { writeFileSync } from 'node:fs';
 import process from 'node:process';
 
+import { openDevice } from './device.mjs';
 import * as scenes from './scenes.mjs';
 
-async function openDawn(path) {
-  const { create, globals } = await import(path);
-  Object.assign(globalThis, globals);
-  return create(['backend=vulkan']);
-}
-
 const [folder, dawnPath] = process.argv.slice(2);
+const device = await openDevice(dawnPath, ['texture-compression-bc']);
 
-// It is global, because Dawn's objects must not outlive it.
-globalThis.gpu = dawnPath ? await openDawn(dawnPath) : navigator.gpu;
-const adapter = await gpu.requestAdapter();
-if (!adapter) {
-  console.log('no adapter');
-  process.exit(3);
-}
-console.log(adapter.info.device, adapter.info.description);
-
-const device = await adapter.requestDevice({ requiredFeatures: ['texture-compression-bc'] });
 for (const [name, scene] of Object.entries(scenes)) {
   device.pushErrorScope('validation');
   const bytes = await scene(device);

@@ -1,7 +1,7 @@
 // Each scene gives bytes: a picture of 256 by 256 RGBA pixels, or numbers if its name says so.
 
 import {
-  Cubes, FULL_SCREEN, SIZE, cleared, clearedDepth, finish, makeBuffer, makeChequers, makeKernel,
+  Cubes, FULL_SCREEN, SIZE, TexturedCubes, cleared, clearedDepth, finish, makeBuffer, makeKernel,
   makePipeline, makeTarget, trilinear, use,
 } from './tools.mjs';
 
@@ -10,7 +10,6 @@ const OVER = {
   color: { srcFactor: 'src-alpha', dstFactor: 'one-minus-src-alpha' },
   alpha: { srcFactor: 'one', dstFactor: 'one-minus-src-alpha' },
 };
-const PLAIN_CUBES = Cubes.SHADER + '@vertex fn place(corner: Corner) -> Surface { return surfaceOf(corner); }';
 
 // How often each remainder of 16 occurs among the squares of the numbers below 4,096.
 export async function histogramNumbers(device) {
@@ -57,33 +56,12 @@ export async function occlusionNumbers(device) {
   return finish(device, encoder, counts);
 }
 
-// Instancing, depth, a texture with levels, multisampling, and a render bundle.
 export async function texturedCubes(device) {
   const encoder = device.createCommandEncoder();
-  const chequers = makeChequers(device, encoder);
-  const picture = makeTarget(device, RGBA);
+  const scene = new TexturedCubes(device, encoder, SIZE);
 
-  const bundle = device.createRenderBundleEncoder({
-    colorFormats: [RGBA], depthStencilFormat: 'depth32float', sampleCount: 4,
-  });
-  use(device, bundle, makePipeline(device, PLAIN_CUBES + `
-    @group(0) @binding(0) var chequers: texture_2d<f32>;
-    @group(0) @binding(1) var linear: sampler;
-    @fragment fn shade(at: Surface) -> @location(0) vec4f {
-      let light = 0.3 + 0.7 * max(dot(at.normal, SUN), 0);
-      return vec4f(textureSample(chequers, linear, at.uv).rgb * light, 1);
-    }`, { ...Cubes.STATE, targets: [{ format: RGBA }], multisample: { count: 4 } }),
-  chequers.createView(), trilinear(device));
-  new Cubes(device).draw(bundle);
-
-  const samples = makeTarget(device, RGBA, { sampleCount: 4 });
-  const pass = encoder.beginRenderPass({
-    colorAttachments: [cleared(samples, { resolveTarget: picture.createView(), storeOp: 'discard' })],
-    depthStencilAttachment: clearedDepth(makeTarget(device, 'depth32float', { sampleCount: 4 })),
-  });
-  pass.executeBundles([bundle.finish()]);
-  pass.end();
-  return finish(device, encoder, picture);
+  scene.draw(encoder);
+  return finish(device, encoder, scene.picture);
 }
 
 // A biased depth-only pass, two float targets, and a comparing sampler.
@@ -110,7 +88,7 @@ export async function deferredShadows(device) {
     colorAttachments: surfaces.map((each) => cleared(each)),
     depthStencilAttachment: clearedDepth(depth),
   });
-  use(device, pass, makePipeline(device, PLAIN_CUBES + `
+  use(device, pass, makePipeline(device, Cubes.PLAIN_SHADER + `
     struct Outputs { @location(0) world: vec4f, @location(1) normal: vec4f }
     @fragment fn keep(at: Surface) -> Outputs { return Outputs(vec4f(at.world, 1), vec4f(at.normal, 0)); }`,
   { ...Cubes.STATE, targets: surfaces.map(({ format }) => ({ format })) }));

@@ -50,13 +50,14 @@ export function use(device, pass, pipeline, ...resources) {
 
 // Submits the encoder, and gives the bytes of a buffer or of a texture with four to a texel.
 export async function finish(device, encoder, source) {
-  const size = source.size ?? 4 * SIZE * SIZE;
+  const size = source.size ?? 4 * source.width * source.height;
   const buffer = device.createBuffer({ size, usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST });
 
   if (source.size) {
     encoder.copyBufferToBuffer(source, 0, buffer, 0, size);
   } else {
-    encoder.copyTextureToBuffer({ texture: source }, { buffer, bytesPerRow: 4 * SIZE }, [SIZE, SIZE]);
+    encoder.copyTextureToBuffer({ texture: source }, { buffer, bytesPerRow: 4 * source.width },
+      [source.width, source.height]);
   }
   device.queue.submit([encoder.finish()]);
 
@@ -70,7 +71,7 @@ export const FULL_SCREEN = `
   }`;
 
 // A chequered texture that a kernel paints, and whose levels render passes make.
-export function makeChequers(device, encoder) {
+function makeChequers(device, encoder) {
   const texture = device.createTexture({
     size: [128, 128],
     format: 'rgba8unorm',
@@ -143,6 +144,8 @@ export class Cubes {
                      corner.uv * corner.place.w);
     }`;
 
+  static PLAIN_SHADER = Cubes.SHADER + '@vertex fn place(corner: Corner) -> Surface { return surfaceOf(corner); }';
+
   static STATE = {
     buffers: Cubes.BUFFERS,
     primitive: { cullMode: 'back' },
@@ -178,5 +181,40 @@ export class Cubes {
     pass.setVertexBuffer(1, this.places);
     pass.setIndexBuffer(this.indices, 'uint16');
     pass.drawIndexed(36, 26);
+  }
+}
+
+// Instancing, depth, a texture with levels, multisampling, and a render bundle.
+export class TexturedCubes {
+  // The texture is painted by `encoder`.
+  constructor(device, encoder, side) {
+    const [format, size] = ['rgba8unorm', [side, side]];
+    const bundle = device.createRenderBundleEncoder({
+      colorFormats: [format], depthStencilFormat: 'depth32float', sampleCount: 4,
+    });
+
+    use(device, bundle, makePipeline(device, Cubes.PLAIN_SHADER + `
+      @group(0) @binding(0) var chequers: texture_2d<f32>;
+      @group(0) @binding(1) var linear: sampler;
+      @fragment fn shade(at: Surface) -> @location(0) vec4f {
+        let light = 0.3 + 0.7 * max(dot(at.normal, SUN), 0);
+        return vec4f(textureSample(chequers, linear, at.uv).rgb * light, 1);
+      }`, { ...Cubes.STATE, targets: [{ format }], multisample: { count: 4 } }),
+    makeChequers(device, encoder).createView(), trilinear(device));
+    new Cubes(device).draw(bundle);
+
+    this.bundle = bundle.finish();
+    this.picture = makeTarget(device, format, { size });
+    this.pass = {
+      colorAttachments: [cleared(makeTarget(device, format, { size, sampleCount: 4 }),
+        { resolveTarget: this.picture.createView(), storeOp: 'discard' })],
+      depthStencilAttachment: clearedDepth(makeTarget(device, 'depth32float', { size, sampleCount: 4 })),
+    };
+  }
+
+  draw(encoder) {
+    const pass = encoder.beginRenderPass(this.pass);
+    pass.executeBundles([this.bundle]);
+    pass.end();
   }
 }

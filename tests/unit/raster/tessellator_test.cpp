@@ -45,14 +45,25 @@ TEST(Tessellator, TilesTheDomainWithTrianglesThatAllTurnOneWay) {
                                               shader::VertexOrder::Clockwise};
         const TessellationLevels levels{{level(), level(), level(), level()}, {level(), level()}};
         const auto mesh = meshOf(modes, levels);
+        const bool hasRingOnEdge =
+            modes.spacing == Spacing::FractionalOdd && std::ranges::count(levels.inner, 1.0F) != 0;
         double area = 0;
 
         for (uint32_t triangle = 0; triangle < mesh->primitiveCount; ++triangle) {
-            ASSERT_GT(areaOf(*mesh, triangle), 0) << round;
+            ASSERT_TRUE(areaOf(*mesh, triangle) > 0 || (hasRingOnEdge && areaOf(*mesh, triangle) == 0)) << round;
             area += areaOf(*mesh, triangle);
         }
         ASSERT_DOUBLE_EQ(area, modes.domain == Domain::Quads ? 1 : 0.5) << round;
         ASSERT_LE(mesh->primitiveCount, mostPrimitivesOf(modes, levels)) << round;
+    }
+}
+
+// Inner triangles must not depend on the outer levels, and with all levels at one there are none.
+TEST(Tessellator, PutsNoVertexInsideForAnOddInnerLevelOfOne) {
+    const auto mesh = meshOf({Domain::Triangles, Spacing::FractionalOdd}, {{3, 1, 5}, {1}});
+
+    for (const auto& [u, v, w] : std::span(mesh->coordinates.data(), mesh->vertexCount)) {
+        EXPECT_EQ(u * v * w, 0);
     }
 }
 
