@@ -31,14 +31,15 @@ def drawing_growth(session: Session) -> str:
 
 
 def serial_share(trace: Path) -> Figure:
-    """The median over the frames of the time that is not in a step which threads can share."""
+    """The median over the frames of their passes' time outside the steps that threads share."""
     slices = [event for event in json.loads(trace.read_text())["traceEvents"] if "dur" in event]
-    steps = [each for each in slices if each["name"] == "shared step"]
     shares = []
 
     for batch in (each for each in slices if each["cat"] == "batch"):
-        within = sum(step["dur"] for step in steps if 0 <= step["ts"] - batch["ts"] < batch["dur"])
-        shares += [1 - within / batch["dur"]] if within else []
+        within = [each for each in slices if 0 <= each["ts"] - batch["ts"] < batch["dur"]]
+        shared, whole = (sum(each["dur"] for each in within if each["cat"] == category)
+                         for category in ("step", "command"))
+        shares += [1 - shared / whole] if shared else []
     return median(shares) if shares else None
 
 

@@ -50,7 +50,9 @@ TEST(Tessellator, TilesTheDomainWithTrianglesThatAllTurnOneWay) {
         double area = 0;
 
         for (uint32_t triangle = 0; triangle < mesh->primitiveCount; ++triangle) {
-            ASSERT_TRUE(areaOf(*mesh, triangle) > 0 || (hasRingOnEdge && areaOf(*mesh, triangle) == 0)) << round;
+            ASSERT_TRUE(areaOf(*mesh, triangle) > 0 ||
+                        (hasRingOnEdge && areaOf(*mesh, triangle) == 0))
+                << round;
             area += areaOf(*mesh, triangle);
         }
         ASSERT_DOUBLE_EQ(area, modes.domain == Domain::Quads ? 1 : 0.5) << round;
