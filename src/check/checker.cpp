@@ -12,15 +12,16 @@ constexpr size_t kForgottenPerSweep = 1024;
 class ReachFinder {
 public:
     void add(const Resource* resource, Range range, bool writes) {
-        Allocation* allocation = resource != nullptr ? resource->allocation() : nullptr;
-        if (allocation == nullptr || allocation->host == nullptr || resource->isOpaque()) {
+        if (resource == nullptr || !resource->mayBeMapped()) {
             return;
         }
-        Reach& reach = found_[allocation];
-        reach.allocation = std::static_pointer_cast<Allocation>(resource->backing);
-        reach.readable.push_back(range);
-        if (writes) {
-            reach.writable.push_back(range);
+        if (!resource->sparse) {
+            return add(*resource->allocation(), only(range), writes);
+        }
+        for (const auto& [memory, ranges] : resource->sparse->reachable) {
+            if (memory->host != nullptr) {
+                add(*memory, ranges, writes);
+            }
         }
     }
 
@@ -51,6 +52,15 @@ public:
     }
 
 private:
+    void add(Allocation& allocation, RangeSpan ranges, bool writes) {
+        Reach& reach = found_[&allocation];
+        reach.allocation = allocation.shared_from_this();
+        reach.readable.insert(reach.readable.end(), ranges.begin(), ranges.end());
+        if (writes) {
+            reach.writable.insert(reach.writable.end(), ranges.begin(), ranges.end());
+        }
+    }
+
     std::map<Allocation*, Reach> found_;
 };
 
@@ -83,6 +93,7 @@ Checker::Checker(CheckKinds kinds, Suppressions suppressions, TraceWriter* trace
       host_(reporter_, hostClock_),
       lifetimes_(reporter_, hostClock_),
       signals_(*this),
+      presents_(*this),
       threadCount_(threadCount),
       processId_(getpid()) {
     const std::lock_guard lock(liveCheckers.mutex);
@@ -131,6 +142,14 @@ void Checker::remove(const Named* object, const Place* place) {
     } else if (const auto resource = std::dynamic_pointer_cast<Resource>(record)) {
         resource->unbind();
         addressedBuffers_.erase(resource);
+        if (resource->sparse) {
+            removeAllocation(resource->allocation()->shared_from_this());
+            resource->allocation()->noteDestroyed(place);
+        }
+    }
+    if (const auto* semaphore = dynamic_cast<const Semaphore*>(record.get());
+        semaphore != nullptr && semaphore->lastPresent != nullptr) {
+        presents_.checkDestroyed(*semaphore, *semaphore->lastPresent, place);
     }
     record->noteDestroyed(place);
     record->letGo();
@@ -187,12 +206,12 @@ std::shared_ptr<Resource> Checker::bufferHolding(Range range, bool needsDeviceAd
 
 void Checker::noteDeviceAddress(const std::shared_ptr<Resource>& buffer) {
     addressedBuffers_.insert(buffer);
-    descriptorsChanged_ = true;
+    reachHasChanged_ = true;
 }
 
-History& Checker::historyOf(const Resource& resource) {
-    remembered_.insert(std::static_pointer_cast<Allocation>(resource.backing));
-    return resource.allocation()->history;
+History& Checker::historyOf(Allocation& allocation) {
+    remembered_.insert(allocation.shared_from_this());
+    return allocation.history;
 }
 
 Replay& Checker::addQueue() {
@@ -200,11 +219,18 @@ Replay& Checker::addQueue() {
     return *queues_.emplace_back(std::make_unique<Replay>(*this, number, threadCount_));
 }
 
-Replay& Checker::presentationEngine() {
-    if (presentationEngine_ == nullptr) {
-        presentationEngine_ = &addQueue();
+Replay& Checker::beginHostAccess(const Place* place) {
+    if (hostQueue_ == nullptr) {
+        hostQueue_ = &addQueue();
     }
-    return *presentationEngine_;
+    hostQueue_->beginHostCall(place);
+    return *hostQueue_;
+}
+
+void Checker::endHostAccess() {
+    const QueueOrder& order = hostQueue_->order();
+    hostClock_.column(order.queue()).ticks.raise(kEveryStage, order.now());
+    forgetPast();
 }
 
 bool Checker::isRunnable(const Recording& recording, const std::shared_ptr<Batch>& batch) {
@@ -237,6 +263,15 @@ void Checker::pin(const Recording& recording, Work& work) {
     }
 }
 
+void Checker::expect(const SparseBind& bind, const Work& work) {
+    bind.resource->sparse->expect(bind);
+    bind.resource->uses.note(work.batch, work.batch->place);
+    if (bind.binding.memory != nullptr) {
+        bind.binding.memory->uses.note(work.batch, work.batch->place);
+    }
+    reachHasChanged_ = true;
+}
+
 std::vector<Reach> Checker::reachOf(const Work& work) {
     ReachFinder finder;
     for (const std::shared_ptr<const Recording>& recording : work.recordings) {
@@ -254,12 +289,13 @@ void Checker::submit(Replay& queue, std::vector<Work> works, const Place* place)
     for (Work& work : works) {
         for (Work::Wait& wait : work.waits) {
             signals_.submitWait(work, wait);
-            if (work.presents.empty()) {
-                wait.semaphore->uses.note(work.batch, place);
-            }
+            wait.semaphore->uses.note(work.batch, place);
         }
         for (const std::shared_ptr<const Recording>& recording : work.recordings) {
             pin(*recording, work);
+        }
+        for (const SparseBind& bind : work.binds) {
+            expect(bind, work);
         }
         for (Work::Release& release : work.signals) {
             signals_.submitSignal(work, release);
@@ -288,7 +324,7 @@ void Checker::onFinished(const Work& work) {
 
 // Work that waits for the host may use what the host has written and bound since it was submitted.
 void Checker::releaseHost(const Place* place) {
-    if (waitingForHost_ != 0 && std::exchange(descriptorsChanged_, false)) {
+    if (waitingForHost_ != 0 && std::exchange(reachHasChanged_, false)) {
         for (const std::unique_ptr<Replay>& queue : queues_) {
             for (Work& work : queue->waiting()) {
                 std::vector<Reach> before = std::exchange(work.reach, reachOf(work));

@@ -7,6 +7,7 @@
 
 #include "base/intrusive_list.hpp"
 #include "check/lifetimes.hpp"
+#include "check/presents.hpp"
 #include "check/signal_rules.hpp"
 
 namespace baton::check {
@@ -24,6 +25,7 @@ public:
     HostRules& host() { return host_; }
     Lifetimes& lifetimes() { return lifetimes_; }
     SignalRules& signals() { return signals_; }
+    Presents& presents() { return presents_; }
 
     // The record of an object, which is made if there is none.
     template <typename Record = Tracked>
@@ -49,7 +51,7 @@ public:
         return found != records_.end() ? std::dynamic_pointer_cast<Record>(found->second) : nullptr;
     }
 
-    // The object is destroyed. It reports nothing.
+    // The object is destroyed. The caller has asked whether batches use it.
     void remove(const Named* object, const Place* place);
 
     // `isCoherent` is absent if the host cannot map it.
@@ -63,10 +65,14 @@ public:
     std::shared_ptr<Resource> bufferHolding(Range range, bool needsDeviceAddress) const;
     void noteDeviceAddress(const std::shared_ptr<Resource>& buffer);
 
-    History& historyOf(const Resource& resource);
+    History& historyOf(Allocation& allocation);
 
     Replay& addQueue();
-    Replay& presentationEngine();
+
+    // The host's own accesses to images are those of one more queue, which it never has to wait
+    // for.
+    Replay& beginHostAccess(const Place* place);
+    void endHostAccess();
 
     // False if the recording uses something that has been destroyed, which is reported.
     bool isRunnable(const Recording& recording, const std::shared_ptr<Batch>& batch);
@@ -84,7 +90,7 @@ public:
 
     // The host does something that pending work may be waiting for. `place` may be null.
     void releaseHost(const Place* place);
-    void noteDescriptorUpdate() { descriptorsChanged_ = true; }
+    void noteDescriptorUpdate() { reachHasChanged_ = true; }
 
     // All that has happened anywhere.
     Clock everything() const;
@@ -103,6 +109,7 @@ public:
 private:
     bool isKnownToAll(FunctionRef<bool(const Clock&)> knows) const;
     void pin(const Recording& recording, Work& work);
+    void expect(const SparseBind& bind, const Work& work);
     std::vector<Reach> reachOf(const Work& work);
 
     std::mutex mutex_;
@@ -112,6 +119,7 @@ private:
     HostRules host_;
     Lifetimes lifetimes_;
     SignalRules signals_;
+    Presents presents_;
     const uint32_t threadCount_;
     const int processId_;
 
@@ -124,13 +132,13 @@ private:
     size_t forgottenCount_ = 0;
 
     std::vector<std::unique_ptr<Replay>> queues_;
-    Replay* presentationEngine_ = nullptr;
+    Replay* hostQueue_ = nullptr;
 
     // Counts of waiting batches.
     size_t waitingShaders_ = 0;
     size_t waitingForHost_ = 0;
 
-    bool descriptorsChanged_ = false;
+    bool reachHasChanged_ = false;
     bool isLost_ = false;
 };
 

@@ -52,6 +52,20 @@ void Lifetimes::reportStale(const Tracked& object, const Place* command, const P
     });
 }
 
+void Lifetimes::reportPresented(const Tracked& object, const Place* place, const Batch& present) {
+    const FindingKey key{CheckKind::Lifetime, "present", place, present.place};
+    reporter_.report(key, &object, [&](Wording& wording) {
+        wording.headline(place->command() + " destroys what a present may still use");
+        wording.subject(object);
+        wording.call("use", *present.place);
+        wording.more(wording.submission(present));
+        wording.call("host", *place);
+        wording.line("fix",
+                     "a submit's fence says nothing about a present: call vkQueueWaitIdle, or wait "
+                     "for a present fence");
+    });
+}
+
 // The same whichever of the two happened first.
 void Lifetimes::report(const Tracked& object, const char* verb, const Place* place,
                        const Uses::Use& use) {

@@ -25,6 +25,9 @@ public:
     void reportStale(const Tracked& object, const Place* command, const Place* gone,
                      const Batch& batch);
 
+    // The host destroys a swapchain or a semaphore of a present that may not have begun.
+    void reportPresented(const Tracked& object, const Place* place, const Batch& present);
+
     // A shader uses a descriptor. `known` is what its queue has waited for.
     void useDescriptor(DescriptorSet& set, size_t slot, const Origin& origin, const Clock& known);
 

@@ -40,6 +40,11 @@ struct Touch {
     const char* activity = "";
 
     Role role = Role::Other;
+
+    bool isBound() const {
+        return resource != nullptr && resource->allocation() != nullptr &&
+               !resource->allocation()->isDestroyed() && !ranges.empty();
+    }
 };
 
 // What the draws of a subpass may touch: its colour attachments, then depth and stencil.
@@ -77,6 +82,9 @@ struct Dependencies {
 
         // If there are any, the first scope is what preceded their setting.
         std::vector<std::shared_ptr<Marker>> events;
+
+        // Null for a global barrier.
+        std::shared_ptr<Resource> resource;
     };
 
     std::vector<Entry> entries;

@@ -32,14 +32,11 @@ void Replay::beginBatch() {
     Probe::install(probes_[0].get());
     order_.wait(work.host, kEveryStage);
 
-    Clock awaited = work.host;
     for (const Work::Wait& wait : work.waits) {
-        const Clock clock = checker_.signals().clockOf(wait);
-        order_.wait(clock, wait.stages);
-        awaited.join(clock);
+        order_.wait(checker_.signals().clockOf(wait), wait.stages);
     }
-    for (const Work::Present& each : work.presents) {
-        present(each, awaited);
+    if (!work.binds.empty()) {
+        bind(work.binds);
     }
 }
 
@@ -63,6 +60,7 @@ void Replay::endBatch() {
     waiting_.pop_front();
     commandBuffer_ = nullptr;
     origin_ = nullptr;
+    checker_.presents().replayThoseReady();
     checker_.forgetPast();
 }
 
@@ -84,25 +82,27 @@ void Replay::endCommands() {
     bufferShadows_.clear();
 }
 
-// The engine is a queue of its own, which knows only what the present waited for.
-void Replay::present(const Work::Present& present, const Clock& awaited) {
-    Replay& engine = checker_.presentationEngine();
-    engine.origin_ = std::make_shared<Origin>(Origin{current().batch->place, current().batch});
-    engine.order_.advance();
+Clock Replay::present(Origin origin, std::span<const Touch> reads, const Clock& awaited) {
+    origin_ = std::make_shared<Origin>(std::move(origin));
+    order_.advance();
+    order_.wait(awaited, 0);
 
-    const Touch read{present.image, {present.image->span}, stage::kCopy};
-    if (present.image->allocation() != nullptr) {
-        engine.order_.wait(awaited, 0);
-        engine.record(engine.makeAccess(read), read.ranges, {.published = awaited});
-
-        Touch presented = read;
-        presented.layout = VK_IMAGE_LAYOUT_PRESENT_SRC_KHR;
-        engine.checkLayout(presented, "presenting needs");
+    for (const Touch& read : reads) {
+        if (read.isBound()) {
+            record(makeAccess(read), read.ranges, {.published = awaited});
+            checkLayout(read, "presenting needs");
+        }
     }
 
-    present.done->clock = awaited;
-    present.done->clock->column(engine.order_.queue())
-        .ticks.raise(kEveryStage, engine.order_.now());
+    Clock done = awaited;
+    done.column(order_.queue()).ticks.raise(kEveryStage, order_.now());
+    return done;
+}
+
+void Replay::beginHostCall(const Place* place) {
+    origin_ = std::make_shared<Origin>(Origin{place});
+    order_.advance();
+    order_.wait(checker_.hostClock(), kEveryStage);
 }
 
 size_t Replay::forget(FunctionRef<bool(const Access&)> isPast) {

@@ -32,17 +32,11 @@ struct Work {
         std::shared_ptr<const Batch> earlierWait;
     };
 
-    // The engine's read of an image, which ends when the image is next acquired.
-    struct Present {
-        std::shared_ptr<Resource> image;
-        std::shared_ptr<Signal> done;
-    };
-
     std::shared_ptr<Batch> batch;
     std::vector<Wait> waits;
     std::vector<std::shared_ptr<const Recording>> recordings;
+    std::vector<SparseBind> binds;
     std::vector<Release> signals;
-    std::vector<Present> presents;
 
     // What the host knew when it submitted.
     Clock host;
@@ -74,6 +68,13 @@ public:
 
     void attend(exec::Scratch& scratch, exec::WorkerPool::Task task) override;
 
+    // For the presentation engine's queue, which knows only `awaited`. Gives that and the reads.
+    Clock present(Origin origin, std::span<const Touch> reads, const Clock& awaited);
+
+    // For the host's queue. Touches and copies may follow too.
+    void beginHostCall(const Place* place);
+    void transitionOnHost(const Transition& change);
+
     // Lets go of the accesses that `isPast` accepts, and of the oldest if there are too many.
     size_t forget(FunctionRef<bool(const Access&)> isPast);
 
@@ -86,12 +87,15 @@ public:
 
     void depend(const Place* place, const Dependencies& dependencies);
     void change(Marker& marker, Stages first, bool sets);
-    void announceToHost(const Barrier& barrier);
 
     void beginPass(bool isResuming);
     void beginSubpass(const std::shared_ptr<const Targets>& targets, bool isResuming);
     void draw(Targets::Use use);
     void endPass() { targets_ = nullptr; }
+
+    // While conditional rendering discards draws, dispatches and the clears within a pass.
+    bool skipsWork() const { return skipsWork_; }
+    void setSkipsWork(bool skips) { skipsWork_ = skips; }
 
     void beginLabel(const std::string& text);
     void endLabel();
@@ -99,11 +103,12 @@ public:
 private:
     // replay.cpp
     Work& current() { return waiting_.front(); }
-    void present(const Work::Present& present, const Clock& awaited);
 
     // replay_accesses.cpp
     AccessPointer makeAccess(const Touch& touch);
     void record(const AccessPointer& access, RangeSpan ranges, const Past& past);
+    void recordIn(Allocation& memory, const AccessPointer& access, RangeSpan ranges,
+                  const Past& past);
     void perform(const Touch& touch, const AccessPointer& access);
     void checkLayout(const Touch& touch, const char* sayer);
     void checkOwner(const Touch& touch);
@@ -113,9 +118,14 @@ private:
 
     // replay_barriers.cpp
     Past pastOf(const Dependencies::Entry& entry, bool isAcquire) const;
+    void announceToHost(const Dependencies::Entry& entry);
     bool isAcquire(const Transition& transition);
     void transition(const Transition& transition, Stages second, const Past& past);
     void acquire(const Transition& transition);
+
+    // replay_sparse.cpp
+    void bind(std::span<const SparseBind> binds);
+    void recordSparsely(const Access& access, RangeSpan ranges, const Past& past);
 
     // replay_shading.cpp
     void useDescriptor(const Track& track);
@@ -138,6 +148,7 @@ private:
     Tick subpass_ = 0;
     std::shared_ptr<const Targets> targets_;
     Targets::Use drawnTo_;
+    bool skipsWork_ = false;
 
     BufferShadows bufferShadows_;
 

@@ -4,11 +4,6 @@
 namespace baton::check {
 namespace {
 
-bool isBound(const Touch& touch) {
-    return touch.resource != nullptr && touch.resource->allocation() != nullptr &&
-           !touch.resource->allocation()->isDestroyed() && !touch.ranges.empty();
-}
-
 // The parts of `to` that the parts `some` of `from` go to, when one is copied to the other.
 Ranges imageOf(RangeSpan some, RangeSpan from, RangeSpan to) {
     Ranges positions;
@@ -51,6 +46,20 @@ Ranges undefinedIn(const Touch& touch) {
     return missing;
 }
 
+bool mayBeWrittenUnseen(const Resource& resource) {
+    const auto isMapped = [&](const Allocation& memory) {
+        return !resource.isOpaque() && !memory.everMapped.empty();
+    };
+    if (resource.sparse) {
+        return std::ranges::any_of(resource.sparse->reachable, [&](const auto& entry) {
+            return entry.first->isExternal || isMapped(*entry.first);
+        });
+    }
+
+    const Allocation& memory = *resource.allocation();
+    return memory.isExternal || (memory.host == nullptr && isMapped(memory));
+}
+
 }  // namespace
 
 void Replay::beginCommand(const Place* place) {
@@ -72,24 +81,38 @@ AccessPointer Replay::makeAccess(const Touch& touch) {
 }
 
 void Replay::record(const AccessPointer& access, RangeSpan ranges, const Past& past) {
-    Reporter& reporter = checker_.reporter();
-    accesses_.push_back(access);
-    if (!reporter.wants(CheckKind::Race)) {
-        return;
+    if (access->resource->sparse) {
+        recordSparsely(*access, ranges, past);
+    } else {
+        recordIn(*access->resource->allocation(), access, ranges, past);
     }
+}
 
+void Replay::recordIn(Allocation& memory, const AccessPointer& access, RangeSpan ranges,
+                      const Past& past) {
+    Reporter& reporter = checker_.reporter();
     const auto onRace = [&](const Access& earlier, const Verdict& verdict) {
+        const CheckKind kind =
+            isByHost(earlier) || isByHost(*access) ? CheckKind::Host : CheckKind::Race;
         const auto [first, second] =
             std::minmax(earlier.origin->place, access->origin->place, std::less());
-        reporter.report(
-            {CheckKind::Race, "", first, second}, access->resource.get(),
-            [&](Wording& wording) { describeRace(wording, earlier, *access, verdict, order_); });
+        reporter.report({kind, "", first, second}, access->resource.get(), [&](Wording& wording) {
+            describeRace(wording, earlier, *access, verdict, order_);
+        });
     };
-    checker_.historyOf(*access->resource).add(access, ranges, order_, past, onRace);
+
+    accesses_.push_back(access);
+    if (reporter.wants(CheckKind::Race) ||
+        (reporter.wants(CheckKind::Host) && access->resource->image)) {
+        checker_.historyOf(memory).add(access, ranges, order_, past, onRace);
+    }
+    if (memory.host != nullptr && !access->isTransition() && !isByHost(*access)) {
+        checker_.host().onAccess(memory, access, ranges, past);
+    }
 }
 
 void Replay::touch(const Touch& touch) {
-    if (isBound(touch)) {
+    if (touch.isBound()) {
         perform(touch, makeAccess(touch));
     }
 }
@@ -105,9 +128,6 @@ void Replay::perform(const Touch& touch, const AccessPointer& access) {
 
     checkOwner(touch);
     record(access, touch.ranges, past);
-    if (touch.resource->allocation()->host != nullptr) {
-        checker_.host().onAccess(access, touch.ranges, past);
-    }
 
     if (touch.contents == Contents::Needed) {
         checkDefined(touch);
@@ -122,7 +142,7 @@ void Replay::perform(const Touch& touch, const AccessPointer& access) {
 void Replay::copy(const Touch& source, const Touch& destination) {
     touch(source);
     touch(destination);
-    if (!isBound(source) || !isBound(destination)) {
+    if (!source.isBound() || !destination.isBound()) {
         return;
     }
 
@@ -130,14 +150,14 @@ void Replay::copy(const Touch& source, const Touch& destination) {
     constexpr const char* kCause = "a copy of undefined contents";
     if (missing == source.ranges) {
         discard(*destination.resource, destination.ranges, kCause);
-    } else if (source.stages == stage::kCopy &&
+    } else if ((source.stages & (stage::kCopy | kHostStage)) != 0 &&
                totalBytes(source.ranges) == totalBytes(destination.ranges) && !missing.empty()) {
         discard(*destination.resource, imageOf(missing, source.ranges, destination.ranges), kCause);
     }
 }
 
 void Replay::define(const Touch& touch) {
-    if (!isBound(touch)) {
+    if (!touch.isBound()) {
         return;
     }
     Allocation& allocation = *touch.resource->allocation();
@@ -152,7 +172,8 @@ void Replay::discard(const Resource& resource, RangeSpan ranges, const char* cau
     if (!allocation.written) {
         return;
     }
-    const Ranges lost = subtract(ranges, resource.isOpaque() ? RangeSpan() : allocation.everMapped);
+    const Ranges lost = subtract(subtract(ranges, allocation.sparselyBound),
+                                 resource.isOpaque() ? RangeSpan() : allocation.everMapped);
     for (const Range& range : lost) {
         allocation.written->erase(range);
     }
@@ -225,11 +246,11 @@ void Replay::checkLayout(const Touch& touch, const char* sayer) {
 // A write needs no transfer, since it does not need the old contents.
 void Replay::checkOwner(const Touch& touch) {
     Resource& resource = *touch.resource;
-    const Allocation& allocation = *resource.allocation();
-    const bool hostMayWriteUnseen =
-        allocation.host == nullptr && !resource.isOpaque() && !allocation.everMapped.empty();
-    if (!resource.isExclusive || allocation.isExternal || hostMayWriteUnseen) {
+    if (!resource.isExclusive || mayBeWrittenUnseen(resource)) {
         return;
+    }
+    if (origin_->batch == nullptr) {
+        return resource.owners.erase(touch.writes ? touch.ranges : RangeSpan());
     }
 
     const uint32_t family = origin_->batch->family;

@@ -17,6 +17,19 @@ bool isTransfer(const Transition& transition) {
            !isExternalFamily(transition.destinationFamily);
 }
 
+// A barrier for a sparse resource is one for the memory that is bound to it.
+Barrier withItsMemory(const Dependencies::Entry& entry) {
+    Barrier barrier = entry.barrier;
+    if (entry.resource != nullptr && entry.resource->sparse) {
+        for (const SparseState::Part& part :
+             entry.resource->sparse->memoryOf(entry.barrier.ranges)) {
+            barrier.ranges.insert(barrier.ranges.end(), part.bytes.begin(), part.bytes.end());
+        }
+        normalise(barrier.ranges);
+    }
+    return barrier;
+}
+
 }  // namespace
 
 bool Replay::isAcquire(const Transition& transition) {
@@ -57,7 +70,7 @@ void Replay::depend(const Place* place, const Dependencies& dependencies) {
 
     beginCommand(place);
     for (size_t i = 0; i < pasts.size(); ++i) {
-        order_.depend(dependencies.entries[i].barrier, pasts[i]);
+        order_.depend(withItsMemory(dependencies.entries[i]), pasts[i]);
     }
 
     for (const Transition& each : dependencies.transitions) {
@@ -67,26 +80,28 @@ void Replay::depend(const Place* place, const Dependencies& dependencies) {
             past.join(pasts[index]);
             second |= dependencies.entries[index].barrier.second.ordered;
         }
-        if (each.resource->allocation() != nullptr && !each.ranges.empty()) {
-            transition(each, second, past);
-        }
+        transition(each, second, past);
     }
     for (const Dependencies::Entry& entry : dependencies.entries) {
-        announceToHost(entry.barrier);
+        announceToHost(entry);
     }
 }
 
 // The dependency must be the queue's latest.
-void Replay::announceToHost(const Barrier& barrier) {
+void Replay::announceToHost(const Dependencies::Entry& entry) {
     constexpr VkAccessFlags2 kHostAccesses = VK_ACCESS_2_HOST_READ_BIT | VK_ACCESS_2_HOST_WRITE_BIT;
-    if (barrier.second.holds(kHostStage, kHostAccesses)) {
+    if (entry.barrier.second.holds(kHostStage, kHostAccesses)) {
         Past past = order_.pastOf(kHostStage);
-        checker_.host().onHostBarrier(barrier, order_, past);
+        checker_.host().onHostBarrier(withItsMemory(entry), order_, past);
     }
 }
 
 void Replay::transition(const Transition& transition, Stages second, const Past& past) {
     Resource& resource = *transition.resource;
+    if (resource.allocation() == nullptr || resource.allocation()->isDestroyed() ||
+        transition.ranges.empty()) {
+        return;
+    }
     if (isAcquire(transition)) {
         return acquire(transition);
     }
@@ -117,6 +132,10 @@ void Replay::transition(const Transition& transition, Stages second, const Past&
         resource.owners.assign(
             touch.ranges, {transition.sourceFamily, transition.destinationFamily, origin_->place});
     }
+}
+
+void Replay::transitionOnHost(const Transition& change) {
+    transition(change, kHostStage, order_.pastOf(kHostStage));
 }
 
 // The release has made the layout transition, if there was a release.

@@ -86,11 +86,12 @@ void Replay::shade(const Shading& shading) {
     });
 
     for (size_t i = 0; i < tracks.size();) {
-        const Track& track = *tracks[i];
-        Touch touch{track.descriptor.resource, {}, track.stage, track.access, track.writes};
-        for (; i < tracks.size() && isSameTrack(*tracks[i], track); ++i) {
-            touch.ranges = unite(touch.ranges, tracks[i]->footprint.ranges());
+        Track& track = *tracks[i];
+        for (++i; i < tracks.size() && isSameTrack(*tracks[i], track); ++i) {
+            track.footprint.absorb(tracks[i]->footprint);
         }
+        Touch touch{track.descriptor.resource, track.footprint.ranges(), track.stage, track.access,
+                    track.writes};
 
         useDescriptor(track);
         if (touch.ranges.empty() || touch.resource->allocation()->isDestroyed()) {

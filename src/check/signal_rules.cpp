@@ -40,18 +40,26 @@ void SignalRules::submitWait(Work& work, Work::Wait& wait) {
         return;
     }
 
-    wait.signal = std::exchange(semaphore.untaken, nullptr);
+    wait.signal = takeSignal(semaphore, work.batch->place);
     work.mayWaitForHost |= semaphore.isShared || wait.signal == nullptr;
-    if (wait.signal == nullptr) {
+    semaphore.lastWait = work.batch;
+}
+
+void SignalRules::presentWait(const Signal& present, Work::Wait& wait) {
+    wait.signal = takeSignal(*wait.semaphore, present.place);
+    wait.semaphore->lastWait = nullptr;
+    wait.semaphore->lastPresent = present.present;
+}
+
+std::shared_ptr<Signal> SignalRules::takeSignal(Semaphore& semaphore, const Place* place) {
+    if (semaphore.untaken == nullptr) {
         const Batch* last = semaphore.lastWait.get();
-        report(semaphore, work.batch->place,
+        report(semaphore, place,
                {"waits for a binary semaphore whose signal has not been submitted",
                 "submit a signal before each wait, or use a timeline semaphore", "wait",
                 last != nullptr ? last->place : nullptr, last});
     }
-
-    // When the presentation engine has finished its wait, a program can hardly know.
-    semaphore.lastWait = work.presents.empty() ? work.batch : nullptr;
+    return std::exchange(semaphore.untaken, nullptr);
 }
 
 void SignalRules::submitSignal(Work& work, Work::Release& release) {
@@ -92,6 +100,15 @@ void SignalRules::giveSignal(Semaphore& semaphore, const std::shared_ptr<Signal>
                 "wait for each signal once, or use a timeline semaphore", "signal", before->place,
                 before->batch.get()});
     }
+
+    const std::shared_ptr<const Batch> present = std::exchange(semaphore.lastPresent, nullptr);
+    if (present != nullptr && !checker_.presents().isOver(*present)) {
+        report(semaphore, place,
+               {"signals a binary semaphore that a present may still be waiting for",
+                "a submit's fence says nothing about a present: keep a semaphore for each "
+                "swapchain image, or wait for a present fence",
+                "wait", present->place, present.get()});
+    }
     semaphore.untaken = signal;
 }
 
@@ -109,8 +126,8 @@ void SignalRules::acquire(Semaphore* semaphore, Fence* fence,
                           const std::shared_ptr<Signal>& presented, const Place* place) {
     auto signal = std::make_shared<Signal>(Signal{place, nullptr, Clock()});
     if (presented != nullptr) {
-        signal->clock = presented->clock.value_or(Clock());
-        signal->follows = presented->clock ? nullptr : presented;
+        signal->follows = presented;
+        checker_.presents().noteOver(*presented->present);
     }
     if (fence != nullptr) {
         giveSignal(*fence, signal, place);
@@ -130,6 +147,14 @@ void SignalRules::acquire(Semaphore* semaphore, Fence* fence,
     giveSignal(*semaphore, signal, place);
 }
 
+// The engine has given the image back, so it is too late for a present that has not been replayed.
+const Clock& SignalRules::clockOfPresent(Signal& done) {
+    if (!done.clock) {
+        done.clock = checker_.everything();
+    }
+    return *done.clock;
+}
+
 // What a signal from elsewhere follows is unknown, so it may be anything that has happened.
 Clock SignalRules::clockOf(const Work::Wait& wait) {
     const Semaphore& semaphore = *wait.semaphore;
@@ -139,7 +164,7 @@ Clock SignalRules::clockOf(const Work::Wait& wait) {
     const Signal* signal =
         semaphore.isTimeline ? semaphore.signalReaching(wait.value) : wait.signal.get();
     if (signal != nullptr && signal->follows != nullptr) {
-        signal = signal->follows.get();
+        return clockOfPresent(*signal->follows);
     }
     if (signal != nullptr && signal->clock && !semaphore.isShared) {
         return *signal->clock;
@@ -214,10 +239,15 @@ void SignalRules::onSeen(const Fence& fence) {
     if (signal != nullptr && signal->follows != nullptr) {
         signal = signal->follows.get();
     }
-    if (fence.isShared) {
-        checker_.learn(checker_.everything());
+
+    if (signal != nullptr && signal->present != nullptr) {
+        checker_.presents().noteOver(*signal->present);
+        checker_.learn(signal->clock ? *signal->clock : checker_.everything());
     } else if (signal != nullptr && signal->clock) {
         checker_.learn(*signal->clock);
+    }
+    if (fence.isShared) {
+        checker_.learn(checker_.everything());
     }
 }
 

@@ -20,6 +20,10 @@ public:
     void resetFence(Fence& fence, const Place* place);
     void signalFromHost(Semaphore& semaphore, uint64_t value, const Place* place);
 
+    // A present takes its semaphores' signals, and signals its fences.
+    void presentWait(const Signal& present, Work::Wait& wait);
+    void giveSignal(Fence& fence, const std::shared_ptr<Signal>& signal, const Place* place);
+
     // Either may be null. `presented` is the image's last present, or null.
     void acquire(Semaphore* semaphore, Fence* fence, const std::shared_ptr<Signal>& presented,
                  const Place* place);
@@ -29,7 +33,8 @@ public:
     void onSeen(Semaphore& semaphore, uint64_t value);
 
 private:
-    void giveSignal(Fence& fence, const std::shared_ptr<Signal>& signal, const Place* place);
+    std::shared_ptr<Signal> takeSignal(Semaphore& semaphore, const Place* place);
+    const Clock& clockOfPresent(Signal& done);
     void giveSignal(Semaphore& semaphore, const std::shared_ptr<Signal>& signal,
                     const Place* place);
     void advanceTimeline(Semaphore& semaphore, const std::shared_ptr<Signal>& signal);

@@ -56,14 +56,16 @@ function(baton_add_strict_run)
     endif()
 endfunction()
 
-# The checker must find nothing in a valid program. This runs those of the folder's tests that match
-# `filter` under it, as api.<folder>.check.
-function(baton_add_checked_run filter)
+# The checker must find nothing in a valid program. baton_add_checked_run([EXCEPT <pattern>...]) runs
+# the folder's tests under it, as api.<folder>.check.
+function(baton_add_checked_run)
+    cmake_parse_arguments(PARSE_ARGV 0 arg "" "" EXCEPT)
+    list(JOIN arg_EXCEPT : left_out)
     cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
     if(NOT BATON_SANITIZE)
         add_test(NAME api.${folder}.check
                  COMMAND baton check -- $<TARGET_FILE:baton_api_${folder}_tests> --gtest_brief=1
-                         --gtest_filter=${filter})
+                         --gtest_filter=-${left_out})
     endif()
 endfunction()
 

@@ -3,6 +3,7 @@
 import json
 import sys
 import unittest
+from pathlib import Path
 from xml.etree import ElementTree
 
 from support import EXAMPLES, HAS_SHADERS, CommandTest
@@ -13,30 +14,43 @@ UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
 BUG = (EXAMPLES / "missing_barrier", "bug")
 RACE = "baton: race: vkCmdCopyBuffer reads what vkCmdFillBuffer writes, and nothing orders them"
 
+BUGS = {"missing_barrier": RACE,
+        "missing_semaphore": "baton: race:",
+        "missing_fence_wait": "baton: host: the host reads",
+        "staging_reuse": "baton: host: the host writes",
+        "missing_flush": "did not flush",
+        "missing_acquire_wait": "overwrites what vkQueuePresentKHR reads",
+        "present_semaphore_reuse": "that a present may still be waiting for",
+        "early_swapchain_destroy": "vkDestroySwapchainKHR destroys what a present may still use"}
+SHADER_BUGS = {"missing_dispatch_barrier": "srcStageMask, TRANSFER, lacks COMPUTE_SHADER",
+               "wrong_wait_stage": "the queue waits for a semaphore, but only in other stages",
+               "missing_ownership_transfer": "baton: ownership:",
+               "missing_workgroup_barrier": "baton: shader-race:",
+               "unwritten_workgroup_memory": "baton: undefined:"}
+RECORDED_BY_HELPERS = {"missing_flush", "missing_workgroup_barrier", "unwritten_workgroup_memory"}
+
+SOURCES = Path(__file__).parents[2] / "examples"
+
 
 class Check(CommandTest):
     def test_names_the_bug_of_each_example(self):
-        bugs = {"missing_barrier": RACE,
-                "missing_semaphore": "baton: race:",
-                "missing_fence_wait": "baton: host: the host reads",
-                "staging_reuse": "baton: host: the host writes"}
-        if HAS_SHADERS:
-            bugs["missing_dispatch_barrier"] = "srcStageMask, TRANSFER, lacks COMPUTE_SHADER"
-
-        for name, words in bugs.items():
+        for name, words in {**BUGS, **(SHADER_BUGS if HAS_SHADERS else {})}.items():
             with self.subTest(name):
-                output = self.baton("check", EXAMPLES / name, "bug", status=1, **UNAIDED)
+                output = self.baton("check", "--memory=discrete", EXAMPLES / name, "bug", status=1,
+                                    **UNAIDED)
                 self.assertIn(words, output)
-                self.assertIn(f"{name}.cpp:", output)
-                self.assertEqual(self.baton("check", EXAMPLES / name, "fix"),
+                self.assertRegex(output, r"support/\w+\.cpp:" if name in RECORDED_BY_HELPERS
+                                 else rf"{name}\.cpp:")
+                self.assertEqual(self.baton("check", "--memory=discrete", EXAMPLES / name, "fix"),
                                  "ok\nbaton: no findings; the program passed\n")
 
+    @unittest.skipUnless(HAS_SHADERS, "many of the examples need the shader compiler")
     def test_finds_nothing_in_correct_programs(self):
-        for program in (["queue_deadlock", "fix"], ["never_signalled", "fix"],
-                        ["device_loss", "fix"], ["producer_consumer"]):
-            with self.subTest(program):
-                output = self.baton("check", EXAMPLES / program[0], *program[1:])
-                self.assertIn("no findings", output)
+        for source in sorted(SOURCES.glob("*.cpp")):
+            with self.subTest(source.stem):
+                arguments = [] if source.stem == "producer_consumer" else ["fix"]
+                self.assertIn("baton: no findings; the program passed",
+                              self.baton("check", EXAMPLES / source.stem, *arguments))
         self.baton("demo", "--check")
 
     def test_fails_a_program_whose_result_was_right(self):

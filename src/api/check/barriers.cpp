@@ -69,6 +69,7 @@ private:
         transition.destinationFamily = barrier.dstQueueFamilyIndex;
         transition.barriers = {found_.entries.size()};
         add(barrier, transition.ranges);
+        found_.entries.back().resource = transition.resource;
         if (transition.oldLayout != transition.newLayout ||
             transition.sourceFamily != transition.destinationFamily) {
             found_.transitions.push_back(std::move(transition));
@@ -87,7 +88,7 @@ private:
         }
         for (const auto& barrier : images) {
             const auto image = recorder_.resource(barrier.image);
-            add(barrier, check::Transition{image, image->subresources(barrier.subresourceRange),
+            add(barrier, check::Transition{image, image->transitioned(barrier.subresourceRange),
                                            barrier.oldLayout, barrier.newLayout});
         }
     }
@@ -274,6 +275,12 @@ void CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool pool, uint32_t
 void CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool pool, uint32_t query) {
     checkQueryWrite(commandBuffer, __func__, pool);
     api::CmdEndQuery(commandBuffer, pool, query);
+}
+
+void CmdEndQueryIndexedEXT(VkCommandBuffer commandBuffer, VkQueryPool pool, uint32_t query,
+                           uint32_t index) {
+    checkQueryWrite(commandBuffer, __func__, pool);
+    api::CmdEndQueryIndexedEXT(commandBuffer, pool, query, index);
 }
 
 void CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits stage,

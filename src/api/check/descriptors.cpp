@@ -185,7 +185,7 @@ template <typename Dispatch>
 void recordDispatch(Recorder& recorder, const check::Touch& counts, const Dispatch& dispatch) {
     recorder.flush();
     const auto shading = recorder.prepareShading(VK_PIPELINE_BIND_POINT_COMPUTE);
-    recorder.command([counts, shading](check::Replay& replay) {
+    recorder.conditionalCommand([counts, shading](check::Replay& replay) {
         replay.touch(counts);
         replay.shade(*shading);
     });

@@ -195,7 +195,10 @@ void destroyChecked(VkDevice device, const char* name, const Named* object, Reac
         }
         call->remove(object, call.place());
 
-        const bool mayBeReached = reachable == Reachable::ByShaders && call->hasWaitingShaders();
+        const auto* resource = dynamic_cast<const check::Resource*>(record.get());
+        const bool ownsPages = resource != nullptr && resource->sparse;
+        const bool mayBeReached =
+            (reachable == Reachable::ByShaders || ownsPages) && call->hasWaitingShaders();
         if (record != nullptr && mayDefer && !call->isLost() &&
             (mayBeReached || call.checks().isBusy(*record))) {
             return call.checks().defer(destroy);

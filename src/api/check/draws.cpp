@@ -168,7 +168,7 @@ private:
                             start + end * indices.indexBytes});
 
         const uint32_t restart = UINT32_MAX >> (32 - 8 * indices.indexBytes);
-        check::Footprint vertices({0, uint64_t{1} << 32});
+        check::Footprint vertices;
         for (uint64_t i = draw.firstIndex; i < end && !streams_.empty(); ++i) {
             uint32_t index = 0;
             std::memcpy(&index, indices.address + i * indices.indexBytes, indices.indexBytes);
@@ -198,8 +198,8 @@ void checkDraws(Recorder& recorder, bool isIndexed, const Draw& draw, FindDraws 
         inputs = &commandBuffer.graphics().inputsOfDraw(commandBuffer, "vkCmdDraw", isIndexed);
     });
 
-    recorder.command([fetches = Fetches(*inputs, recorder.state()), shading,
-                      findDraws = std::move(findDraws)](check::Replay& replay) {
+    recorder.conditionalCommand([fetches = Fetches(*inputs, recorder.state()), shading,
+                                 findDraws = std::move(findDraws)](check::Replay& replay) {
         replay.shade(*shading);
         fetches.replay(replay, findDraws(replay));
     });
@@ -221,14 +221,6 @@ struct IndirectDraws {
     VkBuffer countBuffer = VK_NULL_HANDLE;
     VkDeviceSize countOffset = 0;
 };
-
-template <typename Value>
-Value valueIn(Range range) {
-    Value value{};
-    std::memcpy(&value, reinterpret_cast<const void*>(range.begin),
-                std::min(range.size(), sizeof(value)));
-    return value;
-}
 
 DrawRange drawRangeOf(const VkDrawIndirectCommand& command) {
     return {command.vertexCount, command.instanceCount, 0,
@@ -439,7 +431,9 @@ void CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t count,
         use.writes[Targets::kStencil] =
             use.writes[Targets::kStencil] || (clear.aspectMask & VK_IMAGE_ASPECT_STENCIL_BIT) != 0;
     }
-    Recorder(commandBuffer, __func__).command([use](check::Replay& replay) { replay.draw(use); });
+    Recorder(commandBuffer, __func__).conditionalCommand([use](check::Replay& replay) {
+        replay.draw(use);
+    });
 }
 
 }  // namespace checked

@@ -115,9 +115,21 @@ void CmdBeginConditionalRenderingEXT(VkCommandBuffer commandBuffer,
         buffer, rangesOf(buffer->part(pBegin->offset, sizeof(uint32_t))),
         exec::stage::kConditionalRendering, VK_ACCESS_2_CONDITIONAL_RENDERING_READ_BIT_EXT);
 
-    recorder.command([predicate](check::Replay& replay) { replay.touch(predicate); });
+    const bool isInverted = (pBegin->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT) != 0;
+    recorder.command([predicate, isInverted](check::Replay& replay) {
+        replay.touch(predicate);
+        replay.setSkipsWork(!predicate.ranges.empty() &&
+                            (valueIn<uint32_t>(predicate.ranges[0]) == 0) != isInverted);
+    });
     recorder.flush();
     recorder.unlocked([&] { api::CmdBeginConditionalRenderingEXT(commandBuffer, pBegin); });
+}
+
+void CmdEndConditionalRenderingEXT(VkCommandBuffer commandBuffer) {
+    api::CmdEndConditionalRenderingEXT(commandBuffer);
+    Recorder(commandBuffer, nullptr).step([](check::Replay& replay) {
+        replay.setSkipsWork(false);
+    });
 }
 
 }  // namespace checked

@@ -292,7 +292,7 @@ private:
         forEachLayerRun(*from.view, views, [&](uint32_t first, uint32_t count) {
             transition.ranges =
                 unite(transition.ranges,
-                      transition.resource->subresources(
+                      transition.resource->transitioned(
                           {from.aspect, from.view->subresources.baseMipLevel, 1, first, count}));
         });
         transition.barriers.resize(explicitCount);
@@ -300,7 +300,7 @@ private:
         if (implicit) {
             implicit->ranges = transition.ranges;
             transition.barriers.push_back(found.entries.size());
-            found.entries.push_back({*implicit});
+            found.entries.push_back({*implicit, {}, transition.resource});
         }
         found.transitions.push_back(std::move(transition));
     }

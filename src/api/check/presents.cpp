@@ -36,45 +36,57 @@ VkResult checkAcquire(VkDevice device, const char* name, VkResult result,
     return result;
 }
 
-// A batch of the checker's own takes the present's semaphores and passes them on, so that the
-// present is replayed on its queue before the engine can give the image back.
-VkResult submitPresentBatch(VkQueue queue, const char* name, const VkPresentInfoKHR& info) {
-    CheckedSubmit submit(queue, name);
-    check::Work& work = submit.addBatch();
-    for (const VkSemaphore semaphore : std::span(info.pWaitSemaphores, info.waitSemaphoreCount)) {
-        submit.addWait(semaphore, 0, VK_PIPELINE_STAGE_2_NONE);
+// Nothing can tell a program when the presents of a swapchain that it has replaced are over.
+void forgivePresents(CheckedCall& call, const SwapchainRecord& swapchain) {
+    for (const SwapchainRecord::Image& image : swapchain.images) {
+        if (image.presented != nullptr) {
+            call->presents().noteOver(*image.presented->present);
+        }
     }
+}
 
+std::span<const VkFence> presentFencesOf(const VkPresentInfoKHR& info) {
     const auto* fences = findInChain<VkSwapchainPresentFenceInfoEXT>(
         info.pNext, VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT);
+    return fences != nullptr ? std::span(fences->pFences, fences->swapchainCount)
+                             : std::span<const VkFence>();
+}
+
+check::Present describePresent(CheckedSubmit& call, const VkPresentInfoKHR& info) {
+    check::Present present{.done = call->presents().start(call.describeBatch()),
+                           .lastBatch = call.earlierBatchCount(),
+                           .host = call->hostClock()};
+
+    for (const VkSemaphore semaphore : std::span(info.pWaitSemaphores, info.waitSemaphoreCount)) {
+        present.waits.push_back({call.track<check::Semaphore>(semaphore)});
+        call->signals().presentWait(*present.done, present.waits.back());
+    }
     for (uint32_t i = 0; i < info.swapchainCount; ++i) {
-        auto& images = submit.track<SwapchainRecord>(info.pSwapchains[i])->images;
-        if (info.pImageIndices[i] >= images.size()) {
-            continue;
-        }
-        SwapchainRecord::Image& image = images[info.pImageIndices[i]];
-        image.presented = std::make_shared<check::Signal>(check::Signal{submit.place()});
-        work.presents.push_back({image.record, image.presented});
-        if (fences != nullptr) {
-            submit->signals().acquire(nullptr, submit.track<check::Fence>(fences->pFences[i]).get(),
-                                      image.presented, submit.place());
+        auto& images = call.track<SwapchainRecord>(info.pSwapchains[i])->images;
+        if (info.pImageIndices[i] < images.size()) {
+            images[info.pImageIndices[i]].presented = present.done;
+            present.images.push_back(images[info.pImageIndices[i]].record);
         }
     }
+    for (const VkFence handle : presentFencesOf(info)) {
+        if (const auto fence = call.track<check::Fence>(handle)) {
+            call->signals().giveSignal(*fence, present.done, call.place());
+        }
+    }
+    return present;
+}
 
-    const std::vector<VkCommandBuffer> commandBuffers = submit.addCommandBuffers({});
-    const std::vector<VkPipelineStageFlags> stages(info.waitSemaphoreCount,
-                                                   VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
-    const VkSubmitInfo batch{
-        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-        .waitSemaphoreCount = info.waitSemaphoreCount,
-        .pWaitSemaphores = info.pWaitSemaphores,
-        .pWaitDstStageMask = stages.data(),
-        .commandBufferCount = static_cast<uint32_t>(commandBuffers.size()),
-        .pCommandBuffers = commandBuffers.data(),
-        .signalSemaphoreCount = info.waitSemaphoreCount,
-        .pSignalSemaphores = info.pWaitSemaphores,
-    };
-    return submit.run([&] { return api::QueueSubmit(queue, 1, &batch, VK_NULL_HANDLE); });
+// A present that runs out of memory leaves its semaphores and fences as they were.
+void takeBack(CheckedCall& call, const check::Present& present, const VkPresentInfoKHR& info) {
+    for (const check::Work::Wait& wait : present.waits) {
+        wait.semaphore->untaken = wait.signal;
+        wait.semaphore->lastPresent = nullptr;
+    }
+    for (const VkFence handle : presentFencesOf(info)) {
+        if (const auto fence = call.track<check::Fence>(handle)) {
+            fence->signal = nullptr;
+        }
+    }
 }
 
 }  // namespace
@@ -83,6 +95,11 @@ namespace checked {
 
 VkResult CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* pInfo,
                             const VkAllocationCallbacks* pAllocator, VkSwapchainKHR* pSwapchain) {
+    if (pInfo->oldSwapchain != VK_NULL_HANDLE) {
+        CheckedCall call(device);
+        forgivePresents(call, *call.track<SwapchainRecord>(pInfo->oldSwapchain));
+    }
+
     const VkResult result = api::CreateSwapchainKHR(device, pInfo, pAllocator, pSwapchain);
     if (result != VK_SUCCESS) {
         return result;
@@ -96,8 +113,7 @@ VkResult CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* pIn
         const auto memory = call->addAllocation(
             swapchain, {start, start + image->layout().sizeBytes()}, false, std::nullopt);
         memory->backing = record;
-        record->images.push_back(
-            {image.get(), addImageRecord(call, *image, pInfo->imageSharingMode)});
+        record->images.push_back({image.get(), addImageRecord(call, *image)});
         record->images.back().record->bind(memory, start);
     }
     return result;
@@ -110,8 +126,11 @@ void DestroySwapchainKHR(VkDevice device, VkSwapchainKHR swapchain,
         if (const auto record = call.find<SwapchainRecord>(swapchain)) {
             call.prepareChange(*record, "destroys");
             for (const SwapchainRecord::Image& image : record->images) {
-                const auto memory =
-                    std::static_pointer_cast<check::Allocation>(image.record->backing);
+                if (image.presented != nullptr) {
+                    call->presents().checkDestroyed(*record, *image.presented->present,
+                                                    call.place());
+                }
+                const auto memory = image.record->allocation()->shared_from_this();
                 call->remove(image.object, call.place());
                 call->removeAllocation(memory);
                 memory->noteDestroyed(call.place());
@@ -137,10 +156,16 @@ VkResult AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR* 
 }
 
 VkResult QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* pInfo) {
-    const VkResult result = submitPresentBatch(queue, __func__, *pInfo);
-    return result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST
-               ? api::QueuePresentKHR(queue, pInfo)
-               : result;
+    CheckedSubmit call(queue, __func__);
+    const check::Present present = describePresent(call, *pInfo);
+    call->presents().submit(present);
+
+    VkResult result = VK_SUCCESS;
+    call.unlocked([&] { result = api::QueuePresentKHR(queue, pInfo); });
+    if (result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY) {
+        takeBack(call, present, *pInfo);
+    }
+    return result;
 }
 
 // The host is taken to know of every present that has been replayed.
@@ -151,6 +176,7 @@ VkResult WaitForPresentKHR(VkDevice device, VkSwapchainKHR swapchain, uint64_t p
     for (const SwapchainRecord::Image& image : call.track<SwapchainRecord>(swapchain)->images) {
         if ((result == VK_SUCCESS || result == VK_SUBOPTIMAL_KHR) && image.presented != nullptr &&
             image.presented->clock) {
+            call->presents().noteOver(*image.presented->present);
             call->learn(*image.presented->clock);
         }
     }

@@ -58,9 +58,7 @@ Recorder::Recorder(VkCommandBuffer commandBuffer, const char* name)
 
 void Recorder::reach(const std::shared_ptr<check::Resource>& resource, check::RangeSpan ranges,
                      bool writes) {
-    const check::Allocation* allocation = resource != nullptr ? resource->allocation() : nullptr;
-    if (allocation != nullptr && allocation->host != nullptr && !resource->isOpaque() &&
-        !ranges.empty()) {
+    if (resource != nullptr && resource->mayBeMapped() && !ranges.empty()) {
         recording().spans.push_back({resource, {ranges.front().begin, ranges.back().end}, writes});
     }
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstring>
+
 #include "api/check/device_checks.hpp"
 #include "check/shader/shading.hpp"
 #include "raster/geometry/feedback.hpp"
@@ -91,6 +93,16 @@ public:
         });
     }
 
+    // The same, for one that conditional rendering may discard.
+    template <typename Work>
+    void conditionalCommand(Work work) {
+        command([work = std::move(work)](check::Replay& replay) {
+            if (!replay.skipsWork()) {
+                work(replay);
+            }
+        });
+    }
+
     // Has the queue replay the steps so far before it runs the next real command. Within a render
     // pass instance they wait for its end, since it runs as a whole.
     void flush();
@@ -106,6 +118,15 @@ private:
 // Each reports the members that pending work uses.
 void removeMembers(CheckedCall& call, check::Pool& pool, std::span<const Named* const> members);
 void removeAllMembers(CheckedCall& call, check::Pool& pool);
+
+// What the device has there now.
+template <typename Value>
+Value valueIn(check::Range range) {
+    Value value{};
+    std::memcpy(&value, reinterpret_cast<const void*>(range.begin),
+                std::min(range.size(), sizeof(value)));
+    return value;
+}
 
 inline check::Ranges rangesOf(check::Range range) {
     return range.isEmpty() ? check::Ranges() : check::Ranges{range};

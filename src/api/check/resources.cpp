@@ -31,8 +31,7 @@ VkResult forEachMappedRange(CheckedCall& call, std::span<const VkMappedMemoryRan
                             const Ordinary& ordinary, const Checked& checked) {
     for (const VkMappedMemoryRange& range : ranges) {
         const auto allocation = call.find<check::Allocation>(range.memory);
-        if (allocation != nullptr && allocation->host != nullptr &&
-            allocation->host->copy != nullptr) {
+        if (allocation != nullptr && allocation->isCopied()) {
             checked(*allocation, rangeIn(*allocation, range.offset, range.size));
         } else {
             ordinary(range);
@@ -84,14 +83,29 @@ void noteBound(CheckedCall& call, const Named* object, VkDeviceMemory memory,
     }
 }
 
+// Its addresses count as external memory, so that nothing is known of their contents.
+template <typename Real>
+void noteSparse(CheckedCall& call, const Real& object, check::Resource& resource) {
+    const std::span<std::byte> bytes = object.sparseBytes();
+    if (bytes.empty()) {
+        return;
+    }
+
+    const uint64_t start = addressOf(bytes.data());
+    const auto table =
+        call->addAllocation(object, {start, start + bytes.size()}, true, std::nullopt);
+    resource.sparse.emplace();
+    resource.bind(table, start);
+}
+
 }  // namespace
 
-std::shared_ptr<check::Resource> addImageRecord(CheckedCall& call, const Image& image,
-                                                VkSharingMode sharing) {
+std::shared_ptr<check::Resource> addImageRecord(CheckedCall& call, const Image& image) {
     auto record = call->add<check::Resource>(image);
     record->image = image.layout();
     record->sizeBytes = image.layout().sizeBytes();
-    record->isExclusive = sharing == VK_SHARING_MODE_EXCLUSIVE;
+    record->isExclusive = image.isExclusive();
+    record->isTransitionedBySlice = image.isTransitionedBySlice();
     record->initialLayout = VK_IMAGE_LAYOUT_UNDEFINED;
     return record;
 }
@@ -188,7 +202,8 @@ VkResult CreateBuffer(VkDevice device, const VkBufferCreateInfo* pInfo,
         CheckedCall call(device);
         const auto buffer = call->add<check::Resource>(Buffer::from(*pBuffer));
         buffer->sizeBytes = pInfo->size;
-        buffer->isExclusive = pInfo->sharingMode == VK_SHARING_MODE_EXCLUSIVE;
+        buffer->isExclusive = Buffer::from(*pBuffer).isExclusive();
+        noteSparse(call, Buffer::from(*pBuffer), *buffer);
     }
     return result;
 }
@@ -198,12 +213,13 @@ VkResult CreateImage(VkDevice device, const VkImageCreateInfo* pInfo,
     const VkResult result = api::CreateImage(device, pInfo, pAllocator, pImage);
     if (result == VK_SUCCESS) {
         CheckedCall call(device);
-        const auto image = addImageRecord(call, Image::from(*pImage), pInfo->sharingMode);
+        const auto image = addImageRecord(call, Image::from(*pImage));
         image->isLinear = pInfo->tiling != VK_IMAGE_TILING_OPTIMAL;
         image->initialLayout = pInfo->initialLayout;
         if ((pInfo->flags & VK_IMAGE_CREATE_ALIAS_BIT) != 0) {
             image->initialLayout.reset();
         }
+        noteSparse(call, Image::from(*pImage), *image);
     }
     return result;
 }

@@ -6,7 +6,6 @@
 namespace baton::api {
 
 // For an optimal image that starts UNDEFINED.
-std::shared_ptr<check::Resource> addImageRecord(CheckedCall& call, const Image& image,
-                                                VkSharingMode sharing);
+std::shared_ptr<check::Resource> addImageRecord(CheckedCall& call, const Image& image);
 
 }  // namespace baton::api

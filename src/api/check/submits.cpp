@@ -15,12 +15,12 @@ CheckedSubmit::CheckedSubmit(VkQueue queue, const char* name)
     destroyWhatIsDue();
 }
 
-check::Work& CheckedSubmit::addBatch() {
+check::Batch CheckedSubmit::describeBatch() {
     const queue::QueueIdentity& identity = queue_.core().worker().identity();
     sync::Point done = queue_.core().idlePoint();
-    done.value += works_.size() + 1;
+    done.value += queueBatchCount_;
 
-    return works_.emplace_back(check::Work{std::make_shared<check::Batch>(check::Batch{
+    return {
         .queue = own_.replay.order().queue(),
         .number = own_.batchCount + works_.size() + 1,
         .submission = own_.submissionCount + 1,
@@ -31,7 +31,12 @@ check::Work& CheckedSubmit::addBatch() {
         .family = identity.family,
         .indexInFamily = identity.index,
         .done = done,
-    })});
+    };
+}
+
+check::Work& CheckedSubmit::addBatch(uint32_t queueBatches) {
+    queueBatchCount_ += queueBatches;
+    return works_.emplace_back(check::Work{std::make_shared<check::Batch>(describeBatch())});
 }
 
 void CheckedSubmit::addWait(VkSemaphore semaphore, uint64_t value, VkPipelineStageFlags2 stages) {
@@ -44,6 +49,31 @@ void CheckedSubmit::addSignal(VkSemaphore semaphore, uint64_t value, VkPipelineS
         {track<check::Semaphore>(semaphore), check::Scope::first(stages).ordered,
          std::make_shared<check::Signal>(check::Signal{.value = value})});
 }
+
+template <typename Info>
+void CheckedSubmit::addSemaphores(const Info& info, const VkPipelineStageFlags* waitStages) {
+    const auto valueAt = [](VkSemaphore semaphore, const uint64_t* values, uint32_t index) {
+        return Semaphore::from(semaphore).isTimeline() ? values[index] : 0;
+    };
+    static constexpr VkTimelineSemaphoreSubmitInfo kNoValues{};
+    const auto* found = findInChain<VkTimelineSemaphoreSubmitInfo>(
+        info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
+    const VkTimelineSemaphoreSubmitInfo& values = found != nullptr ? *found : kNoValues;
+
+    for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
+        const VkSemaphore semaphore = info.pWaitSemaphores[i];
+        addWait(semaphore, valueAt(semaphore, values.pWaitSemaphoreValues, i),
+                waitStages != nullptr ? waitStages[i]
+                                      : VkPipelineStageFlags{VK_PIPELINE_STAGE_ALL_COMMANDS_BIT});
+    }
+    for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
+        const VkSemaphore semaphore = info.pSignalSemaphores[i];
+        addSignal(semaphore, valueAt(semaphore, values.pSignalSemaphoreValues, i),
+                  VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
+    }
+}
+
+template void CheckedSubmit::addSemaphores(const VkBindSparseInfo&, const VkPipelineStageFlags*);
 
 void CheckedSubmit::addFence(VkFence fence) {
     if (fence != VK_NULL_HANDLE) {
@@ -90,10 +120,8 @@ VkResult CheckedSubmit::run(FunctionRef<VkResult()> ordinary) {
 
 void CheckedSubmit::commit() {
     const check::Work& last = works_.back();
-    if (last.presents.empty()) {
-        ++own_.submissionCount;
-        track(queue_.device().handle())->uses.note(last.batch, place());
-    }
+    track(queue_.device().handle())->uses.note(last.batch, place());
+    ++own_.submissionCount;
     own_.batchCount = last.batch->number;
     own_.lastDone = last.batch->done;
     checks().checker().submit(own_.replay, std::move(works_), place());
@@ -101,30 +129,9 @@ void CheckedSubmit::commit() {
 
 namespace {
 
-uint64_t valueAt(VkSemaphore semaphore, const uint64_t* values, uint32_t index) {
-    return Semaphore::from(semaphore).isTimeline() ? values[index] : 0;
-}
-
 // The ordinary call gets a copy of the batch, whose command buffers are in `storage`.
 void addBatchOf(CheckedSubmit& submit, VkSubmitInfo& info, std::vector<VkCommandBuffer>& storage) {
-    static constexpr VkTimelineSemaphoreSubmitInfo kNoValues{};
-    const auto* found = findInChain<VkTimelineSemaphoreSubmitInfo>(
-        info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-    const VkTimelineSemaphoreSubmitInfo& values = found != nullptr ? *found : kNoValues;
-
-    for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
-        const VkSemaphore semaphore = info.pWaitSemaphores[i];
-        submit.addWait(semaphore, valueAt(semaphore, values.pWaitSemaphoreValues, i),
-                       info.pWaitDstStageMask != nullptr
-                           ? info.pWaitDstStageMask[i]
-                           : VkPipelineStageFlags{VK_PIPELINE_STAGE_ALL_COMMANDS_BIT});
-    }
-    for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
-        const VkSemaphore semaphore = info.pSignalSemaphores[i];
-        submit.addSignal(semaphore, valueAt(semaphore, values.pSignalSemaphoreValues, i),
-                         VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT);
-    }
-
+    submit.addSemaphores(info, info.pWaitDstStageMask);
     storage = submit.addCommandBuffers({info.pCommandBuffers, info.commandBufferCount});
     info.commandBufferCount = static_cast<uint32_t>(storage.size());
     info.pCommandBuffers = storage.data();
@@ -308,13 +315,17 @@ VkResult WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* pInfo, uint6
 VkResult QueueWaitIdle(VkQueue handle) {
     Queue& queue = Queue::from(handle);
     return afterWait(queue.device(), api::QueueWaitIdle(handle), [&](CheckedCall& call) {
-        call->learn(call.checks().of(queue).replay.everything());
+        const check::Replay& replay = call.checks().of(queue).replay;
+        call->learn(call->presents().noteIdle(replay.order().queue()));
+        call->learn(replay.everything());
     });
 }
 
 VkResult DeviceWaitIdle(VkDevice device) {
-    return afterWait(Device::from(device), api::DeviceWaitIdle(device),
-                     [](CheckedCall& call) { call->learn(call->everything()); });
+    return afterWait(Device::from(device), api::DeviceWaitIdle(device), [](CheckedCall& call) {
+        call->presents().noteIdle(std::nullopt);
+        call->learn(call->everything());
+    });
 }
 
 }  // namespace checked

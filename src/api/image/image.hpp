@@ -21,6 +21,8 @@ public:
     void bind(DeviceMemory& memory, VkDeviceSize offset);
 
     MemoryModel::Resource resourceKind() const { return resourceKind_; }
+    // Whether another family needs a transfer to see its contents.
+    bool isExclusive() const { return isExclusive_; }
     // Null unless a missing ownership transfer is to poison it.
     exec::OwnershipLedger* ledger() const { return isExclusive_ ? ledger_ : nullptr; }
 

@@ -78,6 +78,15 @@ void HostRules::forget(Allocation& allocation) {
     allocation.host.reset();
 }
 
+void HostRules::passToHost(Allocation& allocation, RangeSpan ranges) {
+    HostState& state = *allocation.host;
+    for (const Range& range : ranges) {
+        state.copy->deliver(range);
+    }
+    state.unannounced.erase(ranges);
+    state.uninvalidated.erase(ranges);
+}
+
 void HostRules::expect(const Reach& reach, const Place* place) {
     Allocation& allocation = *reach.allocation;
     HostState& state = *allocation.host;
@@ -172,8 +181,8 @@ void HostRules::takeLateWrites(Allocation& allocation, RangeSpan ranges, const A
     }
 }
 
-void HostRules::onAccess(const AccessPointer& access, RangeSpan ranges, const Past& past) {
-    Allocation& allocation = *access->resource->allocation();
+void HostRules::onAccess(Allocation& allocation, const AccessPointer& access, RangeSpan ranges,
+                         const Past& past) {
     HostState& state = *allocation.host;
     const bool isOpaque = access->resource->isOpaque();
     active_.insert(&allocation);
@@ -185,7 +194,10 @@ void HostRules::onAccess(const AccessPointer& access, RangeSpan ranges, const Pa
                 reportWrite(*access, range, write.place);
             }
         });
-        takeLateWrites(allocation, ranges, *access);
+
+        // What is in use already is compared when the host waits, unless poison is to cover it.
+        const RangeMap<AccessPointer>& seenTo = access->writes ? state.pending : state.inUse;
+        takeLateWrites(allocation, subtract(ranges, rangesIn(seenTo, ranges)), *access);
     }
     if (!isOpaque || access->writes) {
         state.inUse.assign(ranges, access);
@@ -294,7 +306,7 @@ void HostRules::reportWrite(const Access& access, Range range, const Place* foun
     reporter_.report(key, access.resource.get(), [&](Wording& wording) {
         wording.headline("the host writes what " + access.origin->place->command() +
                          (access.writes ? " writes" : " reads") + ", without having waited for it");
-        wording.subject(*access.resource, range);
+        wording.subject(access, range);
         wording.access(access);
         wording.line("host", "wrote these bytes after that was submitted");
         if (foundAt != nullptr) {
@@ -310,7 +322,7 @@ void HostRules::reportUnflushed(const Access& access, Range range) {
     reporter_.report(key, access.resource.get(), [&](Wording& wording) {
         wording.headline(access.origin->place->command() +
                          " reads what the host wrote and did not flush");
-        wording.subject(*access.resource, range);
+        wording.subject(access, range);
         wording.access(access);
         wording.line("why", "the memory is not HOST_COHERENT");
         wording.line("fix", "call vkFlushMappedMemoryRanges on these bytes before submitting");
@@ -346,7 +358,7 @@ void HostRules::reportRead(const HostState& state, Range range) {
             reporter_.report(key, write->resource.get(), [&](Wording& wording) {
                 wording.headline("the host reads what " + write->origin->place->command() +
                                  " writes, " + rule.lack);
-                wording.subject(*write->resource, part);
+                wording.subject(*write, part);
                 wording.access(*write);
                 wording.line("why", rule.why);
                 wording.line("fix", rule.fix != nullptr

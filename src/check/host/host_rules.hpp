@@ -27,6 +27,12 @@ public:
     void invalidate(Allocation& allocation, Range range);
     void forget(Allocation& allocation);
 
+    // Before and after a call in which the host itself uses the device's bytes.
+    void passToDevice(Allocation& allocation, RangeSpan ranges, const Place* place) {
+        takeWrites(allocation, ranges, place, false);
+    }
+    static void passToHost(Allocation& allocation, RangeSpan ranges);
+
     // A batch is submitted, and later has run.
     void expect(const Reach& reach, const Place* place);
     static void stopExpecting(const Reach& reach);
@@ -34,7 +40,8 @@ public:
     // The host does something that work may be waiting for, and that ends its epoch.
     void release(bool takesAllWrites, const Place* place);
 
-    void onAccess(const AccessPointer& access, RangeSpan ranges, const Past& past);
+    void onAccess(Allocation& allocation, const AccessPointer& access, RangeSpan ranges,
+                  const Past& past);
 
     // A barrier to the host, which is the latest of its queue.
     void onHostBarrier(const Barrier& barrier, const QueueOrder& order, const Past& past);

@@ -11,7 +11,13 @@ bool isOrderedByPass(const Access& earlier, const Access& later) {
         earlier.isTransition() || later.isTransition()) {
         return false;
     }
-    if (later.role == Role::Store) {
+
+    // The end of transform feedback follows its start.
+    const bool savesCounter =
+        earlier.access == VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_READ_BIT_EXT &&
+        later.access == VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT &&
+        earlier.stages == later.stages;
+    if (later.role == Role::Store || savesCounter) {
         return true;
     }
     const auto isOutput = [](Role role) { return role != Role::Other && role != Role::Input; };

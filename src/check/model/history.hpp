@@ -29,6 +29,9 @@ struct Access : Operation {
     const char* activity = "";
     std::string shaderLine;
 
+    // From the addresses of a sparse resource to those of its memory.
+    uint64_t shift = 0;
+
     // Set once nothing can race with it any more.
     bool isForgotten = false;
 

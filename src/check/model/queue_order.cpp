@@ -93,7 +93,7 @@ Clock QueueOrder::signal(Stages first, uint64_t batch) const {
     return clock;
 }
 
-void QueueOrder::depend(const Barrier& barrier, const Past& past) {
+void QueueOrder::depend(Barrier barrier, const Past& past) {
     for (Stages rest = barrier.second.ordered; rest != 0; rest &= rest - 1) {
         chained_[std::countr_zero(rest)].join(past.chained);
     }
@@ -101,7 +101,7 @@ void QueueOrder::depend(const Barrier& barrier, const Past& past) {
         wait(past.published, barrier.second.ordered);
     }
     cut();
-    dependencies_.push_back({barrier, now_, past.chained});
+    dependencies_.push_back({std::move(barrier), now_, past.chained});
 }
 
 QueueOrder::Position QueueOrder::firstSince(Tick tick) const {
@@ -129,10 +129,11 @@ std::optional<Verdict> QueueOrder::judge(const Operation& earlier, const Operati
     if (past.published.hasPassed(earlier.queue, earlier.stages, earlier.tick)) {
         return std::nullopt;
     }
-    if (earlier.queue != queue_) {
+    if (earlier.queue != queue_ || earlier.isBind != later.isBind) {
         return Verdict{Flaw::Unordered, range};
     }
-    if (earlier.tick == later.tick || (earlier.isTransition() && later.isTransition())) {
+    if (earlier.tick == later.tick || later.isBind ||
+        (earlier.isTransition() && later.isTransition())) {
         return std::nullopt;
     }
 

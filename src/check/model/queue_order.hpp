@@ -49,6 +49,9 @@ struct Operation {
     VkAccessFlags2 access = 0;
     bool writes = false;
 
+    // Of sparse memory. No barrier orders it with commands.
+    bool isBind = false;
+
     bool isTransition() const { return (stages & kBetweenStages) != 0; }
 };
 
@@ -100,7 +103,7 @@ public:
 
     // A barrier of the command at now(). Its `past` must have been taken before the command's
     // tick, since the barriers of one command do not chain.
-    void depend(const Barrier& barrier, const Past& past);
+    void depend(Barrier barrier, const Past& past);
 
     // What is wrong, if anything, with `later` on this queue touching a range that `earlier` did.
     // One of the two writes.

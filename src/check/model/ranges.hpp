@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <span>
 #include <vector>
 
@@ -123,6 +124,7 @@ private:
         const Position first = firstEndingAfter(pieces_.begin(), ranges.front().begin);
         Position piece = first;
         std::vector<Piece> merged;
+        merged.reserve(ranges.size() + 2);
         uint64_t done = 0;
 
         for (const Range& range : ranges) {
@@ -151,7 +153,8 @@ private:
         if (common < oldCount) {
             pieces_.erase(rest, rest + (oldCount - common));
         } else {
-            pieces_.insert(rest, replacement.begin() + common, replacement.end());
+            pieces_.insert(rest, std::make_move_iterator(replacement.begin() + common),
+                           std::make_move_iterator(replacement.end()));
         }
     }
 

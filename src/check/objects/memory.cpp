@@ -84,6 +84,14 @@ void Allocation::noteMapped(Range range) {
     }
 }
 
+void Allocation::noteSparselyBound(Range range) {
+    sparselyBound = unite(sparselyBound, only(range));
+    bound = unite(bound, only(range));
+    if (written) {
+        written->insert(range);
+    }
+}
+
 void Resource::bind(const std::shared_ptr<Allocation>& memory, uint64_t address) {
     backing = memory;
     span = Range{address, address + sizeBytes} & memory->span;
@@ -133,6 +141,25 @@ Ranges Resource::subresources(const VkImageSubresourceRange& range) const {
             append(ranges,
                    Range{start + firstLayer * layerBytes, start + endLayer * layerBytes} & span);
         }
+    }
+    return ranges;
+}
+
+Ranges Resource::transitioned(const VkImageSubresourceRange& range) const {
+    if (!isTransitionedBySlice) {
+        return subresources(range);
+    }
+
+    const uint64_t endLevel = std::min<uint64_t>(uint64_t{range.baseMipLevel} + range.levelCount,
+                                                 image->shape().levelCount);
+    Ranges ranges;
+    for (uint32_t index = range.baseMipLevel; index < endLevel; ++index) {
+        const format::LevelDescriptor& level = image->level(aspectAt(span.begin), index);
+        const uint64_t start = span.begin + level.offsetBytes;
+        const uint64_t first = range.baseArrayLayer;
+        const uint64_t end = std::min<uint64_t>(first + range.layerCount, level.slices);
+        append(ranges,
+               {start + first * level.slicePitchBytes, start + end * level.slicePitchBytes});
     }
     return ranges;
 }

@@ -6,6 +6,7 @@
 #include "check/host/host_state.hpp"
 #include "check/model/history.hpp"
 #include "check/objects/byte_set.hpp"
+#include "check/objects/sparse.hpp"
 #include "check/objects/tracked.hpp"
 #include "format/image_layout.hpp"
 
@@ -13,6 +14,10 @@ namespace baton::check {
 
 inline uint64_t addressOf(const void* pointer) {
     return reinterpret_cast<uintptr_t>(pointer);
+}
+
+inline bool isByHost(const Access& access) {
+    return access.origin->batch == nullptr;
 }
 
 // How bytes came to be undefined, if they have not been so from the start.
@@ -23,10 +28,14 @@ struct Discard {
     bool operator==(const Discard&) const = default;
 };
 
-struct Allocation : Tracked {
+struct Allocation : Tracked, std::enable_shared_from_this<Allocation> {
     Allocation(const Named& object, Range bytes) : Tracked(object), span(bytes) {}
 
     void noteMapped(Range range);
+    void noteSparselyBound(Range range);
+
+    // Whether the program has been given a copy to map.
+    bool isCopied() const { return host != nullptr && host->copy != nullptr; }
 
     const Range span;
 
@@ -43,6 +52,9 @@ struct Allocation : Tracked {
 
     // The host may have written these, whether or not anything changed.
     Ranges everMapped;
+
+    // These always count as written, since a sparse resource has no record of that.
+    Ranges sparselyBound;
 
     // Everything that a resource has been bound to.
     Ranges bound;
@@ -84,11 +96,17 @@ public:
     // Where the host can find no meaning in its bytes.
     bool isOpaque() const { return image && !isLinear; }
 
+    // Whether the host's accesses to its bytes may be checked.
+    bool mayBeMapped() const {
+        return allocation() != nullptr && (allocation()->host != nullptr || sparse) && !isOpaque();
+    }
+
     // A part of a buffer. The size may be VK_WHOLE_SIZE.
     Range part(VkDeviceSize offset, VkDeviceSize size) const;
 
     // Parts of an image. Counts may be VK_REMAINING. In a 3D image, the box says which slices.
     Ranges subresources(const VkImageSubresourceRange& range) const;
+    Ranges transitioned(const VkImageSubresourceRange& range) const;
     Ranges box(const VkImageSubresourceLayers& layers, VkOffset3D offset, VkExtent3D extent) const;
 
     VkImageAspectFlags aspectAt(uint64_t address) const;
@@ -105,6 +123,10 @@ public:
     bool isLinear = false;
     bool isExclusive = false;
     bool hasDeviceAddress = false;
+    bool isTransitionedBySlice = false;
+
+    // With this, its allocation is only its own range of addresses.
+    std::optional<SparseState> sparse;
 
     // Absent where an alias or another API may change them.
     std::optional<VkImageLayout> initialLayout;

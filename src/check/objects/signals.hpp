@@ -22,7 +22,10 @@ struct Signal {
     uint64_t value = 0;
 
     // An acquire's signal passes on what the image's last present does, once that has been made.
-    std::shared_ptr<const Signal> follows;
+    std::shared_ptr<Signal> follows;
+
+    // The present that is over once this has been made, if any.
+    std::shared_ptr<const Batch> present;
 };
 
 struct Payload : Tracked {
@@ -51,9 +54,11 @@ struct Semaphore : Payload {
 
     bool isTimeline = false;
 
-    // Of a binary semaphore: the signal that no wait has taken, and the latest wait.
+    // Of a binary semaphore: the signal that no wait has taken, and the latest wait, which is a
+    // batch's or a present's.
     std::shared_ptr<Signal> untaken;
     std::shared_ptr<const Batch> lastWait;
+    std::shared_ptr<const Batch> lastPresent;
 
     // Of a timeline: its recent signals, and the value and the joined clocks of those before.
     std::deque<std::shared_ptr<Signal>> made;

@@ -16,6 +16,7 @@ namespace baton::check {
 class Tracked;
 struct Place;
 
+// Presents have these too. They are numbered apart, and are in no submission.
 struct Batch {
     // The checker's number of the queue, and the queue's of the batch, from 1.
     uint32_t queue = 0;
@@ -43,7 +44,8 @@ struct Label {
     std::shared_ptr<const Label> outer;
 };
 
-// One execution of a command. Only the place and the batch are always there.
+// One execution of a command. Only the place is always there. A call that the host carries out
+// itself has no batch.
 struct Origin {
     const Place* place = nullptr;
     std::shared_ptr<const Batch> batch;

@@ -84,7 +84,10 @@ void explainAcrossQueues(Wording& wording, const Access& earlier, const Access& 
                          const QueueOrder& order) {
     const Clock& awaited = order.awaited();
     const bool isPresent = later.access == 0 && !later.isTransition();
-    if (awaited.hasPassed(earlier.queue, earlier.stages, earlier.tick) && !isPresent) {
+    if (isByHost(earlier) || isByHost(later)) {
+        wording.line("why", "that work was submitted, and the host had not waited for it");
+        wording.line("fix", "wait for that submission's fence or semaphore first");
+    } else if (awaited.hasPassed(earlier.queue, earlier.stages, earlier.tick) && !isPresent) {
         if (later.isTransition()) {
             wording.line("why",
                          "the queue waits for a semaphore, but no stage of that wait is in the "
@@ -119,6 +122,16 @@ const char* consequenceOf(Flaw flaw) {
     }
 }
 
+void describeBindRace(Wording& wording, const Access& bind, const Access& use, Range range) {
+    wording.headline(actorOf(use) + " uses what vkQueueBindSparse binds, and nothing orders them");
+    wording.subject(use, range);
+    wording.command("bind", *bind.origin);
+    wording.command("use", *use.origin, use.activity);
+    wording.shaderLine(use.shaderLine);
+    wording.line("why", "neither barriers nor submission order hold for binds, even on one queue");
+    wording.line("fix", "signal a semaphore or a fence with the first, and wait for it");
+}
+
 }  // namespace
 
 std::string barrierBetween(const Operation& earlier, const Operation& later) {
@@ -127,10 +140,15 @@ std::string barrierBetween(const Operation& earlier, const Operation& later) {
 
 void describeRace(Wording& wording, const Access& earlier, const Access& later,
                   const Verdict& verdict, const QueueOrder& order) {
+    if (earlier.isBind || later.isBind) {
+        return describeBindRace(wording, later.isBind ? later : earlier,
+                                later.isBind ? earlier : later, verdict.range);
+    }
+
     wording.headline(actorOf(later) + (later.writes ? " overwrites what " : " reads what ") +
                      actorOf(earlier) + (earlier.writes ? " writes, " : " reads, ") +
                      consequenceOf(verdict.flaw));
-    wording.subject(*later.resource, verdict.range);
+    wording.subject(later, verdict.range);
     if (earlier.resource != later.resource) {
         wording.subject(*earlier.resource, "which has the same memory");
     }

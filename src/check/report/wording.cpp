@@ -62,6 +62,10 @@ void Wording::subject(const Resource& resource, Range range) {
     subject(resource, resource.describePart(range));
 }
 
+void Wording::subject(const Access& access, Range inMemory) {
+    subject(*access.resource, Range{inMemory.begin - access.shift, inMemory.end - access.shift});
+}
+
 std::string Wording::source(const Place& place) {
     note(Field::Command, place.command());
     std::string text;
@@ -79,11 +83,15 @@ std::string Wording::source(const Place& place) {
 }
 
 std::string Wording::submission(const Batch& batch) {
+    note(Field::Object, batch.queueName->name());
+    if (batch.submission == 0) {
+        return "presented on " + batch.describeQueue();
+    }
+
     std::string text = "submission " + std::to_string(batch.submission);
     if (batch.indexInSubmission != 0) {
         text += ", batch " + std::to_string(batch.indexInSubmission + 1) + ",";
     }
-    note(Field::Object, batch.queueName->name());
     return text + " to " + batch.describeQueue();
 }
 
@@ -92,6 +100,10 @@ void Wording::call(std::string_view heading, const Place& place) {
 }
 
 void Wording::command(std::string_view heading, const Origin& origin, std::string_view activity) {
+    if (origin.batch == nullptr) {
+        return call(heading, *origin.place);
+    }
+
     std::string text = origin.place->command();
     if (origin.pipeline != nullptr && !origin.pipeline->name().empty()) {
         text += " of " + name(*origin.pipeline);

@@ -30,6 +30,7 @@ public:
     // The line that says what the finding is about.
     void subject(const Tracked& object, std::string_view part = "");
     void subject(const Resource& resource, Range range);
+    void subject(const Access& access, Range inMemory);
 
     // A call on the host, with its place.
     void call(std::string_view heading, const Place& place);

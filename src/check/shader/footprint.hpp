@@ -1,57 +1,60 @@
 #pragma once
 
+#include <array>
+#include <memory>
 #include <vector>
 
-#include "check/objects/byte_set.hpp"
+#include "check/model/ranges.hpp"
 
 namespace baton::check {
 
-// The bytes of a range that one thread has touched: a bitmap whose pages are made on demand, so
-// that its cost follows the bytes and not the accesses.
+// The addresses that a thread has touched: a bitmap whose pages are made on demand, so that its
+// cost follows the bytes and not the accesses. They must be near each other, as in one resource.
 class Footprint {
 public:
-    explicit Footprint(Range window) : window_(window) {}
-
-    Range window() const { return window_; }
-
-    // It must lie in the window.
+    // It must not be empty.
     void add(Range range) {
-        const uint64_t first = range.begin - window_.begin;
-        if (first % 64 + range.size() <= 64) {
-            wordAt(first / 64) |= bitsBetween(first % 64, first % 64 + range.size());
-            return;
+        if ((range.begin ^ (range.end - 1)) >= kPageBytes) [[unlikely]] {
+            return addAcrossPages(range);
         }
-        forEachWord({first, first + range.size()}, [this](size_t index, uint64_t mask) {
-            wordAt(index) |= mask;
-            return true;
-        });
+
+        const uint64_t last = range.end - 1;
+        Page& page = pageAt(range.begin / kPageBytes);
+        size_t index = range.begin % kPageBytes / 64;
+        uint64_t bits = ~uint64_t{0} << range.begin % 64;
+        for (; index != last % kPageBytes / 64; ++index) {
+            page[index] |= bits;
+            bits = ~uint64_t{0};
+        }
+        page[index] |= bits & ~uint64_t{0} >> (63 - last % 64);
     }
 
     // For a large range that is seldom added twice.
     void addWhole(Range range) { whole_.push_back(range); }
 
+    // Leaves the other without its pages.
+    void absorb(Footprint& other);
+
     Ranges ranges() const;
 
 private:
-    static constexpr size_t kPageWords = 128;
+    static constexpr uint64_t kPageBytes = 4096;
+    using Page = std::array<uint64_t, kPageBytes / 64>;
 
-    uint64_t& wordAt(size_t index) {
-        const size_t page = index / kPageWords - firstPage_;
-        if (page >= pageEnds_.size() || pageEnds_[page] == 0) [[unlikely]] {
-            return addPageFor(index);
+    Page& pageAt(uint64_t number) {
+        const uint64_t index = number - firstPage_;
+        if (index >= pages_.size() || pages_[index] == nullptr) [[unlikely]] {
+            return addPage(number);
         }
-        return words_[pageEnds_[page] - kPageWords + index % kPageWords];
+        return *pages_[index];
     }
 
-    uint64_t& addPageFor(size_t index);
+    std::unique_ptr<Page>& entryFor(uint64_t number);
+    Page& addPage(uint64_t number);
+    void addAcrossPages(Range range);
 
-    const Range window_;
-
-    // For each page from the first that was touched, where it ends in `words_`, or zero.
-    size_t firstPage_ = 0;
-    std::vector<size_t> pageEnds_;
-    std::vector<uint64_t> words_;
-
+    uint64_t firstPage_ = 0;
+    std::vector<std::unique_ptr<Page>> pages_;
     Ranges whole_;
 };
 

@@ -4,29 +4,6 @@
 
 namespace baton::check {
 
-BufferShadows::Page* BufferShadows::page(uint64_t number) {
-    const std::lock_guard lock(mutex_);
-    if (const auto found = used_.find(number); found != used_.end()) {
-        return found->second;
-    }
-    if (used_.size() == kMostPages) {
-        return nullptr;
-    }
-
-    if (used_.size() == pages_.size()) {
-        pages_.push_back(std::make_unique<Page>());
-    } else {
-        pages_[used_.size()]->shadows.fill({});
-    }
-    return used_.emplace(number, pages_[used_.size()].get()).first->second;
-}
-
-void BufferShadows::clear() {
-    if (!used_.empty()) {
-        used_.clear();
-    }
-}
-
 void InvocationOrder::startGroup(uint64_t index) {
     group_ = static_cast<uint32_t>(index % Stamp::kGroupCount) + 1;
     now_ = barrierTime_ = barrierCount_ = 0;
@@ -56,6 +33,29 @@ void InvocationOrder::onBarrier(uint32_t subgroup) {
 void InvocationOrder::onFence(uint32_t subgroup) {
     usedSubgroups_ = std::max(usedSubgroups_, subgroup + 1);
     subgroups_[subgroup].fenceTime = tick();
+}
+
+Stamp InvocationOrder::note(Shadow& shadow, Stamp self, uint32_t value,
+                            const shader::ProbeSite& site, bool isShared) const {
+    const QuietAccesses quiet = quietAccesses(site, isShared, false);
+    const Stamp write = shadow.lastWrite();
+    const Stamp read = shadow.lastRead();
+    const bool meetsWrite = quiet.mayRace(write, self.invocation());
+
+    if (!site.has(shader::kProbeWrites)) {
+        shadow.noteRead(self);
+        return meetsWrite && !shadow.isUnanimous() && doesRace(write, self, site) ? write : Stamp{};
+    }
+
+    const bool agrees = meetsWrite && shadow.value() == value && !site.has(shader::kProbeIsAtomic);
+    shadow.noteWrite(self, value, agrees);
+    if (agrees) {
+        return {};
+    }
+    if (quiet.mayRace(read, self.invocation()) && doesRace(read, self, site)) {
+        return read;
+    }
+    return meetsWrite && doesRace(write, self, site) ? write : Stamp{};
 }
 
 bool InvocationOrder::doesRace(Stamp earlier, Stamp self, const shader::ProbeSite& site) const {

@@ -1,72 +1,64 @@
-// The `shader-race` kind. Each unit of memory has a shadow that says who last wrote it and who last
-// read it, and between which barriers.
+// Which accesses of one dispatch race.
 #pragma once
 
-#include <array>
-#include <atomic>
-#include <memory>
-#include <mutex>
 #include <optional>
-#include <unordered_map>
-#include <vector>
 
-#include "base/basics.hpp"
-#include "shader/limits.hpp"
+#include "check/shader/shadows.hpp"
 #include "shader/probe.hpp"
 
 namespace baton::check {
 
-// One access by one invocation. All zero stands for none.
-struct Stamp {
-    static constexpr uint32_t kGroupCount = (1U << 20) - 1;
-    static constexpr uint32_t kLastTime = (1U << 18) - 1;
+// Tells the accesses of one site that plainly race with nothing. It is small enough for registers.
+struct QuietAccesses {
+    // The stamp of invocation 0.
+    Stamp stamp;
 
-    uint64_t bits = 0;
+    // Of this workgroup: its least stamp, and how far above that its last barrier was.
+    uint64_t groupStart;
+    uint64_t barrierAge;
 
-    static Stamp of(uint32_t group, uint32_t time, uint32_t invocation, uint16_t site) {
-        return {uint64_t{group} << 44 | uint64_t{time} << 26 | uint64_t{site} << 10 | invocation};
+    // Other workgroups can reach the memory.
+    bool isShared;
+
+    // This workgroup must have written it.
+    bool needsValue;
+
+    bool mayRace(Stamp earlier, uint32_t invocation) const {
+        return mayBeRival(earlier, invocation, isShared && earlier.bits != 0);
     }
 
-    // The workgroup's index modulo kGroupCount, plus one.
-    uint32_t group() const { return static_cast<uint32_t>(bits >> 44); }
-    uint32_t time() const { return bits >> 26 & kLastTime; }
-    uint16_t site() const { return static_cast<uint16_t>(bits >> 10); }
-    uint32_t invocation() const { return bits & 1023; }
-};
+    // Each notes the access, unless it gives false.
+    bool read(Shadow& shadow, uint32_t invocation) const {
+        const bool isQuiet = followsWrite(shadow, invocation);
+        if (isQuiet) [[likely]] {
+            shadow.noteRead({stamp.bits | invocation});
+        }
+        return isQuiet;
+    }
 
-static_assert(shader::kMaxWorkgroupInvocations <= 1024);
-
-struct Shadow {
-    Stamp write;
-    Stamp read;
-
-    // A hash of what was written, and whether several invocations wrote that.
-    uint32_t value = 0;
-    bool isUnanimous = false;
-};
-
-// The shadows of the buffer memory that one dispatch touches. Thread-safe.
-class BufferShadows : Immovable {
-public:
-    static constexpr size_t kPageUnits = 1024;
-
-    struct Page {
-        std::mutex mutex;
-        std::array<Shadow, kPageUnits> shadows;
-    };
-
-    // Null once the dispatch has used its share of memory.
-    Page* page(uint64_t number);
-
-    // Only between dispatches.
-    void clear();
+    bool write(Shadow& shadow, uint32_t invocation, uint32_t value) const {
+        const bool isQuiet =
+            followsWrite(shadow, invocation) && !mayRace(shadow.lastRead(), invocation);
+        if (isQuiet) [[likely]] {
+            shadow.noteWrite({stamp.bits | invocation}, value, false);
+        }
+        return isQuiet;
+    }
 
 private:
-    static constexpr size_t kMostPages = 4096;
+    bool followsWrite(const Shadow& shadow, uint32_t invocation) const {
+        const Stamp earlier = shadow.lastWrite();
+        return !mayBeRival(earlier, invocation, isShared ? earlier.bits != 0 : needsValue);
+    }
 
-    std::mutex mutex_;
-    std::unordered_map<uint64_t, Page*> used_;
-    std::vector<std::unique_ptr<Page>> pages_;
+    bool mayBeRival(Stamp earlier, uint32_t invocation, bool ifOfOtherGroup) const {
+        const uint64_t age = earlier.bits - groupStart;
+        if (age < barrierAge) {
+            return false;
+        }
+        return age < Stamp::of(1, 0, 0, 0).bits ? earlier.invocation() != invocation
+                                                : ifOfOtherGroup;
+    }
 };
 
 // The order of the invocations of the workgroup that one thread is running.
@@ -84,48 +76,23 @@ public:
 
     bool isOfThisGroup(Stamp stamp) const { return stamp.group() == group_; }
 
-    // The stamp of invocation 0.
-    Stamp stampAt(const shader::ProbeSite& site) const {
-        return Stamp::of(group_, now_, 0, site.number);
+    Stamp stampOf(const shader::ProbeSite& site, uint32_t invocation) const {
+        return Stamp::of(group_, now_, invocation, site.number);
     }
 
-    // Each notes the access, and gives an earlier one that it races with, if there is one.
-    // `isShared` says that other workgroups can reach the memory.
-    Stamp read(Shadow& shadow, Stamp self, const shader::ProbeSite& site, bool isShared) const {
-        shadow.read = self;
-        const bool races = mayRace(shadow.write, self, isShared) && !shadow.isUnanimous &&
-                           doesRace(shadow.write, self, site);
-        return races ? shadow.write : Stamp{};
+    QuietAccesses quietAccesses(const shader::ProbeSite& site, bool isShared,
+                                bool needsValue) const {
+        return {stampOf(site, 0), Stamp::of(group_, 0, 0, 0).bits,
+                Stamp::of(0, barrierTime_, 0, 0).bits, isShared, needsValue};
     }
 
-    Stamp write(Shadow& shadow, Stamp self, uint32_t value, const shader::ProbeSite& site,
-                bool isShared) const {
-        Stamp rival;
-        bool isUnanimous = false;
-        if (mayRace(shadow.write, self, isShared)) {
-            isUnanimous = shadow.value == value && !site.has(shader::kProbeIsAtomic);
-            rival = !isUnanimous && doesRace(shadow.write, self, site) ? shadow.write : rival;
-        }
-        if (mayRace(shadow.read, self, isShared) && !isUnanimous &&
-            doesRace(shadow.read, self, site)) {
-            rival = shadow.read;
-        }
-        shadow.write = self;
-        shadow.value = value;
-        shadow.isUnanimous = isUnanimous;
-        return rival;
-    }
+    // Notes any access, and gives an earlier one that it races with, if there is one.
+    Stamp note(Shadow& shadow, Stamp self, uint32_t value, const shader::ProbeSite& site,
+               bool isShared) const;
 
 private:
     static constexpr size_t kMostSubgroups =
         shader::kMaxWorkgroupInvocations / shader::kMinSubgroupSize;
-
-    bool mayRace(Stamp earlier, Stamp self, bool isShared) const {
-        if (!isOfThisGroup(earlier)) {
-            return isShared && earlier.bits != 0;
-        }
-        return earlier.time() >= barrierTime_ && earlier.invocation() != self.invocation();
-    }
 
     bool doesRace(Stamp earlier, Stamp self, const shader::ProbeSite& site) const;
     uint32_t tick();

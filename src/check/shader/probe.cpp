@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "check/checker.hpp"
+#include "check/shader/lane_masks.hpp"
 #include "check/shader/texels.hpp"
 #include "format/format_info.hpp"
 #include "shader/compiler_module.hpp"
@@ -14,19 +15,6 @@ using namespace shader;
 
 constinit thread_local Probe* threadsProbe = nullptr;
 
-constexpr LaneMask kAllLanes = (1U << kMaxLanes) - 1;
-
-// It reads the inactive lanes too, so that it becomes vector code.
-LaneMask lanesEqualTo(const LaneWords& words, uint32_t value) {
-    static constexpr LaneWords kBits{
-        {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768}};
-    LaneMask equal = 0;
-    for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
-        equal |= kBits.lane[lane] & -static_cast<uint32_t>(words.lane[lane] == value);
-    }
-    return equal;
-}
-
 LaneMask withoutHelpers(const LaneWords* words, LaneMask active) {
     return active & lanesEqualTo(words[kProbeIsHelper], 0);
 }
@@ -35,48 +23,13 @@ uint64_t pairAt(const LaneWords* words, uint32_t word, unsigned lane) {
     return uint64_t{words[word + 1].lane[lane]} << 32 | words[word].lane[lane];
 }
 
-// Whether the sixteen lanes hold a progression with this step.
-bool goesUpBy(const LaneWords& words, uint32_t step) {
-    uint32_t differences = 0;
-    for (uint32_t lane = 0; lane < kMaxLanes; ++lane) {
-        differences |= words.lane[lane] - words.lane[0] - lane * step;
-    }
-    return differences == 0;
-}
-
-// Joins the accesses of neighbouring lanes, which mostly touch neighbouring bytes or the same.
-template <typename Flush>
-class Run {
-public:
-    explicit Run(const Flush& flush) : flush_(flush) {}
-
-    void add(Range range) {
-        if (range.begin == range_.end) {
-            range_.end = range.end;
-        } else if (!range_.contains(range)) {
-            finish();
-            range_ = range;
-        }
-    }
-
-    void finish() {
-        if (!range_.isEmpty()) {
-            flush_(range_);
-        }
-    }
-
-private:
-    const Flush& flush_;
-    Range range_;
-};
-
 }  // namespace
 
 Probe::Probe(Checker& checker, BufferShadows& bufferShadows)
     : checker_(checker),
-      bufferShadows_(bufferShadows),
       findsRaces_(checker.reporter().wants(CheckKind::ShaderRace)),
-      findsUndefined_(checker.reporter().wants(CheckKind::Undefined)) {}
+      findsUndefined_(checker.reporter().wants(CheckKind::Undefined)),
+      shadowPages_(bufferShadows) {}
 
 Probe* Probe::install(Probe* probe) {
     return std::exchange(threadsProbe, probe);
@@ -91,10 +44,10 @@ void Probe::call(const void* site, const void* operand, LaneWords* words, uint32
         probe.ranOutOfMemory_ = true;
         words[0] = {};
     }
-    probe.releasePage();
 }
 
-void Probe::dispatch(const Site& site, const void* operand, LaneWords* words, LaneMask active) {
+[[gnu::always_inline]] inline void Probe::dispatch(const Site& site, const void* operand,
+                                                   LaneWords* words, LaneMask active) {
     if (site.kind == ProbeKind::Start) {
         return start(site, *static_cast<const Resources*>(operand), words);
     }
@@ -156,12 +109,32 @@ void Probe::start(const Site& site, const Resources& resources, const LaneWords*
     }
 }
 
-// `range` is whole elements. One that is only partly undefined may be used only in part.
-void Probe::touch(Track& track, const Site& site, Range range, uint64_t elementBytes) {
+inline Track& Probe::trackOf(const Site& site, uint64_t base, uint32_t descriptor,
+                             uint64_t sizeBytes) {
+    // Behind a variable pointer, only the size tells ranges with one start apart.
+    const TrackKey key{shading_, base,
+                       descriptor != 0 ? descriptor : static_cast<uint32_t>(sizeBytes * 2 + 1),
+                       mannerOf(site)};
+    const uint64_t hash = (addressOf(shading_) / 16 + descriptor / 16) * 3 + (key.manner & 3) / 2;
+    CachedTrack& cached = cache_[hash % cache_.size()];
+    if (cached.track == nullptr || cached.key != key) [[unlikely]] {
+        cached = {key, &findTrack(key, site, sizeBytes)};
+    }
+    return *cached.track;
+}
+
+inline void Probe::touch(Track& track, const Site& site, Range range, uint64_t elementBytes) {
     if (!track.isBySubresource) {
         track.footprint.add(range);
     }
-    if (track.written == nullptr || track.written->hasAll(range)) {
+    if (track.written != nullptr) {
+        checkWritten(track, site, range, elementBytes);
+    }
+}
+
+// `range` is whole elements. One that is only partly undefined may be used only in part.
+void Probe::checkWritten(Track& track, const Site& site, Range range, uint64_t elementBytes) {
+    if (track.written->hasAll(range)) {
         return;
     }
 
@@ -182,55 +155,75 @@ void Probe::touch(Track& track, const Site& site, Range range, uint64_t elementB
     }
 }
 
-// False unless the lanes touch one element, or a row of them.
-bool Probe::touchEvenly(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
-                        LaneMask active, uint32_t elementBytes) {
-    const uint32_t first = offsets.lane[std::countr_zero(active) % kMaxLanes];
-    uint64_t elements = kMaxLanes;
-    if (active != kAllLanes || !goesUpBy(offsets, elementBytes)) {
-        elements = (active & ~lanesEqualTo(offsets, first)) == 0 ? 1 : 0;
-    }
+// Neighbouring lanes mostly make one run of bytes. Gives the lanes that are outside the window.
+[[gnu::always_inline]] inline LaneMask Probe::touchLanes(Track& track, const Site& site,
+                                                         uint64_t base, const LaneWords& offsets,
+                                                         LaneMask active, uint32_t elementBytes) {
+    const LaneMask goOn = active & active << 1 & lanesThatGoOn(offsets, elementBytes);
+    const Range window = track.window;
 
-    const Range all{base + first, base + first + elements * elementBytes};
-    const bool isEven = elements != 0 && track.footprint.window().contains(all);
-    if (isEven) {
-        touch(track, site, all, elementBytes);
+    LaneMask lasts = active & ~(goOn >> 1);
+    for (LaneMask firsts = active & ~goOn; firsts != 0; firsts &= firsts - 1, lasts &= lasts - 1) {
+        // It is empty where the offsets wrap around.
+        const Range run{base + offsets.lane[__builtin_ctz(firsts)],
+                        base + offsets.lane[__builtin_ctz(lasts)] + elementBytes};
+        if (run.isEmpty() || !window.contains(run)) [[unlikely]] {
+            return touchEachLane(track, site, base, offsets, active & (firsts | -firsts),
+                                 elementBytes);
+        }
+        touch(track, site, run, elementBytes);
     }
-    return isEven;
+    return 0;
 }
 
-void Probe::onBuffer(const Site& site, uint64_t base, const LaneWords* words, LaneMask active) {
-    const unsigned first = std::countr_zero(active);
-    const uint64_t size = words[kProbeSize].lane[first];
-    Track& track = trackOf(site, base, words[kProbeDescriptor].lane[first], size);
-    const Range window = track.footprint.window();
-    const LaneWords& offsets = words[kProbeOffset];
-
-    if (!track.mayRace && touchEvenly(track, site, base, offsets, active, site.bytes)) {
-        return;
-    }
-
-    const auto flush = [&](Range range) { touch(track, site, range, site.bytes); };
-    Run run(flush);
+LaneMask Probe::touchEachLane(Track& track, const Site& site, uint64_t base,
+                              const LaneWords& offsets, LaneMask active, uint32_t elementBytes) {
+    LaneMask outside = 0;
     for (; active != 0; active &= active - 1) {
         const unsigned lane = std::countr_zero(active);
-        const Range range{base + offsets.lane[lane], base + offsets.lane[lane] + site.bytes};
-        if (window.contains(range)) {
-            run.add(range);
-            if (track.mayRace) {
-                judgeBuffer(track, site, range.begin, words, lane);
-            }
-        } else if (range.end > base + size && !site.has(kProbeIsRobust) &&
-                   (size != 0 || track.descriptor.target == nullptr)) {
-            if (ShaderFault* fault = addFault(site, CheckKind::Bounds, "buffer")) {
-                fault->resource = track.descriptor.resource;
-                fault->offset = static_cast<int32_t>(offsets.lane[lane]);
-                fault->range = range;
-                fault->limit = size;
-            }
+        const Range element{base + offsets.lane[lane], base + offsets.lane[lane] + elementBytes};
+        if (track.window.contains(element)) {
+            touch(track, site, element, elementBytes);
+        } else {
+            outside |= 1U << lane;
         }
     }
-    run.finish();
+    return outside;
+}
+
+[[gnu::always_inline]] inline void Probe::onBuffer(const Site& site, uint64_t base,
+                                                   const LaneWords* words, LaneMask active) {
+    const unsigned first = __builtin_ctz(active);
+    Track& track =
+        trackOf(site, base, words[kProbeDescriptor].lane[first], words[kProbeSize].lane[first]);
+    const LaneMask outside = touchLanes(track, site, base, words[kProbeOffset], active, site.bytes);
+
+    if (outside != 0 && !site.has(kProbeIsRobust)) [[unlikely]] {
+        checkBounds(track, site, base, words, outside);
+    }
+    if (track.mayRace) {
+        findBufferRaces(track, site, base, words, active & ~outside);
+    }
+}
+
+// A descriptor that has a buffer and no size has been disarmed, which is reported as such.
+void Probe::checkBounds(const Track& track, const Site& site, uint64_t base, const LaneWords* words,
+                        LaneMask outside) {
+    for (; outside != 0; outside &= outside - 1) {
+        const unsigned lane = std::countr_zero(outside);
+        const uint64_t offset = words[kProbeOffset].lane[lane];
+        const uint64_t size = words[kProbeSize].lane[lane];
+        if (offset + site.bytes <= size || (size == 0 && track.descriptor.target != nullptr)) {
+            continue;
+        }
+
+        if (ShaderFault* fault = addFault(site, CheckKind::Bounds, "buffer")) {
+            fault->resource = track.descriptor.resource;
+            fault->offset = static_cast<int32_t>(offset);
+            fault->range = {base + offset, base + offset + site.bytes};
+            fault->limit = size;
+        }
+    }
 }
 
 void Probe::onPhysical(const Site& site, LaneWords* words, LaneMask active) {
@@ -256,7 +249,6 @@ void Probe::onPhysical(const Site& site, LaneWords* words, LaneMask active) {
         touch(*track, site, range, site.bytes);
         if (track->mayRace) {
             judgeBuffer(*track, site, address, words, lane);
-            releasePage();
         }
     }
     if (site.has(kProbeIsAtomic) && site.has(kProbeMayHandOver)) {
@@ -307,7 +299,7 @@ void Probe::touchSubresources(Track& track, const format::ImageDescriptor& view,
         if (!track.subresources[index]) {
             track.subresources[index] = true;
             track.footprint.addWhole(bytesOfSlice(view, texels.level[lane], texels.slice[lane]) &
-                                     track.footprint.window());
+                                     track.window);
             track.isComplete = track.written == nullptr && track.subresources.size() == 1;
         }
     }
@@ -322,22 +314,8 @@ void Probe::touchTexels(Track& track, const Site& site, const format::ImageDescr
         }
     }
 
-    const uint64_t base = addressOf(view.memory);
-    const uint32_t texelBytes = view.info->blockBytes;
-    if (texels.lanes == 0 ||
-        touchEvenly(track, site, base, texels.offset, texels.lanes, texelBytes)) {
-        return;
-    }
-
-    const Range window = track.footprint.window();
-    for (LaneMask rest = texels.lanes; rest != 0; rest &= rest - 1) {
-        const uint64_t address = base + texels.offset.lane[std::countr_zero(rest)];
-        const Range texel{address, address + texelBytes};
-        if (window.contains(texel)) {
-            track.written == nullptr ? track.footprint.add(texel)
-                                     : touch(track, site, texel, texelBytes);
-        }
-    }
+    touchLanes(track, site, addressOf(view.memory), texels.offset, texels.lanes,
+               view.info->blockBytes);
 }
 
 ShaderFault* Probe::addFault(const Site& site, CheckKind kind, const char* rule) {
@@ -366,7 +344,7 @@ void Probe::reset() {
     cache_.fill({});
     faultsSeen_.clear();
     group_.reset();
-    pageNumber_ = UINT64_MAX;
+    shadowPages_.clear();
     workgroupShadows_.clear();
 }
 

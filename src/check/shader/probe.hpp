@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <mutex>
 #include <set>
 #include <unordered_map>
 
@@ -57,8 +56,13 @@ private:
     void onPhysical(const Site& site, LaneWords* words, LaneMask active);
     void onImage(const Site& site, const void* descriptor, const LaneWords* words, LaneMask active);
     void touch(Track& track, const Site& site, Range range, uint64_t elementBytes);
-    bool touchEvenly(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
-                     LaneMask active, uint32_t elementBytes);
+    void checkWritten(Track& track, const Site& site, Range range, uint64_t elementBytes);
+    LaneMask touchLanes(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
+                        LaneMask active, uint32_t elementBytes);
+    LaneMask touchEachLane(Track& track, const Site& site, uint64_t base, const LaneWords& offsets,
+                           LaneMask active, uint32_t elementBytes);
+    void checkBounds(const Track& track, const Site& site, uint64_t base, const LaneWords* words,
+                     LaneMask outside);
     void touchTexels(Track& track, const Site& site, const format::ImageDescriptor& view,
                      const TexelLanes& texels);
     static void touchSubresources(Track& track, const format::ImageDescriptor& view,
@@ -67,8 +71,16 @@ private:
     // Null if the site has had that fault in this command already.
     ShaderFault* addFault(const Site& site, CheckKind kind, const char* rule);
 
-    // probe_tracks.cpp
     Track& trackOf(const Site& site, uint64_t base, uint32_t descriptor, uint64_t sizeBytes);
+
+    // The accesses of sites that agree in this share a track.
+    static uint32_t mannerOf(const Site& site) {
+        constexpr uint32_t kFlags =
+            shader::kProbeWrites | shader::kProbeIsAtomic | shader::kProbeIsReadOnly;
+        return (site.flags & kFlags) | uint32_t{site.stage} << 16;
+    }
+
+    // probe_tracks.cpp
     Track* trackAt(const Site& site, Range range);
     Track& addTrack(const Site& site, Range window, const Descriptor& descriptor);
     Track& findTrack(const TrackKey& key, const Site& site, uint64_t sizeBytes);
@@ -76,19 +88,14 @@ private:
 
     // probe_races.cpp
     void onWorkgroup(const Site& site, const LaneWords* words, LaneMask active);
+    void judgeWorkgroup(const Site& site, const LaneWords* words, unsigned lane, bool needsValue);
+    void findBufferRaces(const Track& track, const Site& site, uint64_t base,
+                         const LaneWords* words, LaneMask active);
     void judgeBuffer(const Track& track, const Site& site, uint64_t address, const LaneWords* words,
                      unsigned lane);
-
-    void releasePage() {
-        if (pageLock_.owns_lock()) {
-            pageLock_.unlock();
-        }
-    }
-
     ShaderFault* addRace(const Site& site, Stamp self, Stamp rival);
 
     Checker& checker_;
-    BufferShadows& bufferShadows_;
     const bool findsRaces_;
     const bool findsUndefined_;
 
@@ -105,11 +112,7 @@ private:
     std::optional<uint64_t> group_;
     InvocationOrder order_;
     std::vector<Shadow> workgroupShadows_;
-
-    // The page of buffer shadows that was used last. It is locked only within a call.
-    uint64_t pageNumber_ = UINT64_MAX;
-    BufferShadows::Page* page_ = nullptr;
-    std::unique_lock<std::mutex> pageLock_;
+    ShadowPages shadowPages_;
 };
 
 }  // namespace baton::check

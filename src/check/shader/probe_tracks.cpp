@@ -8,13 +8,6 @@ namespace {
 
 using shader::ProbeSite;
 
-// The accesses of sites that agree in this share a track.
-uint32_t mannerOf(const ProbeSite& site) {
-    constexpr uint32_t kFlags =
-        shader::kProbeWrites | shader::kProbeIsAtomic | shader::kProbeIsReadOnly;
-    return (site.flags & kFlags) | uint32_t{site.stage} << 16;
-}
-
 Stages stageOf(const ProbeSite& site) {
     switch (static_cast<shader::Stage>(site.stage)) {
         case shader::Stage::Vertex:
@@ -50,19 +43,6 @@ VkAccessFlags2 readAccessOf(VkDescriptorType type) {
 
 }  // namespace
 
-Track& Probe::trackOf(const Site& site, uint64_t base, uint32_t descriptor, uint64_t sizeBytes) {
-    // Behind a variable pointer, only the size tells ranges with one start apart.
-    const TrackKey key{shading_, base,
-                       descriptor != 0 ? descriptor : static_cast<uint32_t>(sizeBytes * 2 + 1),
-                       mannerOf(site)};
-    const uint64_t hash = (addressOf(shading_) / 16 + descriptor / 16) * 3 + (key.manner & 3) / 2;
-    CachedTrack& cached = cache_[hash % cache_.size()];
-    if (cached.track == nullptr || cached.key != key) [[unlikely]] {
-        cached = {key, &findTrack(key, site, sizeBytes)};
-    }
-    return *cached.track;
-}
-
 Track& Probe::findTrack(const TrackKey& key, const Site& site, uint64_t sizeBytes) {
     if (const auto known = tracks_.find(key); known != tracks_.end()) {
         return *known->second;
@@ -97,7 +77,7 @@ Track& Probe::findTrack(const TrackKey& key, const Site& site, uint64_t sizeByte
 Track* Probe::trackAt(const Site& site, Range range) {
     const uint32_t manner = mannerOf(site);
     for (auto entry = addressTracks_.rbegin(); entry != addressTracks_.rend(); ++entry) {
-        if (entry->first == manner && entry->second->footprint.window().contains(range)) {
+        if (entry->first == manner && entry->second->window.contains(range)) {
             std::swap(*entry, addressTracks_.back());
             return addressTracks_.back().second;
         }

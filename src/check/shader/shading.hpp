@@ -18,7 +18,10 @@ struct Shading {
 
 // One kind of access through one descriptor, or through addresses to one buffer, by one thread.
 struct Track {
-    explicit Track(Range window) : footprint(window) {}
+    explicit Track(Range reach) : window(reach) {}
+
+    // All that it can touch.
+    const Range window;
 
     // Without a resource, the memory is none that the checker knows.
     Descriptor descriptor;

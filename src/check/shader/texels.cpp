@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "check/shader/lane_masks.hpp"
 #include "format/format_info.hpp"
 
 namespace baton::check {
@@ -12,6 +13,9 @@ namespace {
 using format::ImageDescriptor;
 using format::SamplerDescriptor;
 using Point = std::array<float, 3>;
+
+// A tie goes to the larger level.
+constexpr float kLevelTie = 1e-3F;
 
 float floatAt(const LaneWords* words, uint32_t word, unsigned lane) {
     return std::bit_cast<float>(words[word].lane[lane]);
@@ -41,12 +45,16 @@ uint32_t nearestBelow(float value, uint32_t count) {
 void noteTexel(TexelLanes& texels, unsigned lane, const ImageDescriptor& view, uint32_t levelIndex,
                uint32_t x, uint32_t y, uint32_t slice) {
     const format::LevelDescriptor& level = view.levels[levelIndex];
+    if (view.info->blockWidth != 1) {
+        x /= view.info->blockWidth;
+        y /= view.info->blockHeight;
+    }
+
     texels.lanes |= 1U << lane;
     texels.level[lane] = levelIndex;
     texels.slice[lane] = slice;
     texels.offset.lane[lane] = level.offsetBytes + slice * level.slicePitchBytes +
-                               y / view.info->blockHeight * level.rowPitchBytes +
-                               x / view.info->blockWidth * view.info->blockBytes;
+                               y * level.rowPitchBytes + x * view.info->blockBytes;
 }
 
 // One lane's sample.
@@ -74,8 +82,7 @@ public:
         if ((flags_ & format::kSampleHasMinLod) != 0) {
             lod = std::max(lod, floatAt(words_, format::kSampleMinLod, lane_));
         }
-        // A tie goes to the larger level.
-        return nearestBelow(std::min(std::max(lod, sampler_.minLod), sampler_.maxLod) - 1e-3F,
+        return nearestBelow(std::min(std::max(lod, sampler_.minLod), sampler_.maxLod) - kLevelTie,
                             view_.levelCount);
     }
 
@@ -215,7 +222,6 @@ void findSampledTexel(const ImageDescriptor& view, const SamplerDescriptor& samp
     }
 }
 
-using QuadFloats [[gnu::vector_size(16)]] = float;
 using QuadIntegers [[gnu::vector_size(16)]] = int32_t;
 
 // Four lanes' texels along one axis, for the two common address modes.
@@ -244,25 +250,71 @@ bool isPlain(const ImageDescriptor& view, const SamplerDescriptor& sampler, uint
         return mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ||
                mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
     };
+    const uint32_t levelFlags = flags & (format::kSampleHasQuadGradients |
+                                         format::kSampleHasMinLod | format::kSampleGathers);
     return view.type == VK_IMAGE_VIEW_TYPE_2D && view.info->encoding != format::Encoding::Astc &&
            (flags & format::kSampleHasOffset) == 0 &&
-           (view.levelCount == 1 || (flags & format::kSampleHasQuadGradients) != 0) &&
+           (view.levelCount == 1 || levelFlags == format::kSampleHasQuadGradients) &&
            isCommon(sampler.addressModes[0]) && isCommon(sampler.addressModes[1]);
 }
 
+// One lane of each quad.
+QuadFloats acrossQuads(const LaneWords* words, uint32_t word, unsigned corner) {
+    return QuadFloats{floatAt(words, word, corner), floatAt(words, word, 4 + corner),
+                      floatAt(words, word, 8 + corner), floatAt(words, word, 12 + corner)};
+}
+
+// Sample::level for each quad, with a logarithm that is good to a hundredth.
+QuadIntegers quadLevels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
+                        const LaneWords* words) {
+    const auto lengthSquared = [&](unsigned neighbour) {
+        const auto along = [&](uint32_t word, uint32_t size) {
+            const QuadFloats change =
+                acrossQuads(words, word, neighbour) - acrossQuads(words, word, 0);
+            const QuadFloats texels = change * static_cast<float>(size);
+            return texels * texels;
+        };
+        return along(format::kSampleCoordinate, view.levels[0].width) +
+               along(format::kSampleCoordinate + 1, view.levels[0].height);
+    };
+    const auto atLeast = [](QuadFloats values, QuadFloats low) {
+        return values > low ? values : low;
+    };
+    const auto clamp = [&](QuadFloats values, float low, float high) {
+        return -atLeast(-atLeast(values, QuadFloats{} + low), QuadFloats{} - high);
+    };
+
+    const QuadWords bits = std::bit_cast<QuadWords>(atLeast(lengthSquared(1), lengthSquared(2)));
+    const QuadFloats fraction = std::bit_cast<QuadFloats>((bits & 0x7fffff) | 0x3f800000) - 1;
+    const QuadFloats logarithm =
+        __builtin_convertvector(std::bit_cast<QuadIntegers>(bits), QuadFloats) * 0x1p-23F - 127 +
+        0.345F * fraction * (1 - fraction);
+
+    const QuadFloats detail =
+        clamp(0.5F * logarithm + acrossQuads(words, format::kSampleLod, 0) + sampler.lodBias,
+              sampler.minLod, sampler.maxLod);
+    return __builtin_convertvector(
+        clamp(detail + (0.5F - kLevelTie), 0, static_cast<float>(view.levelCount - 1)),
+        QuadIntegers);
+}
+
 void findPlainTexels(const ImageDescriptor& view, const SamplerDescriptor& sampler,
-                     const LaneWords* words, LaneMask active, TexelLanes& texels) {
-    using QuadWords [[gnu::vector_size(16)]] = uint32_t;
+                     const LaneWords* words, LaneMask active, bool needsPosition,
+                     TexelLanes& texels) {
     const int blockShift = std::countr_zero(view.info->blockWidth);
     const uint32_t blockBytes = view.info->blockBytes;
+    const QuadIntegers levels =
+        view.levelCount == 1 ? QuadIntegers{} : quadLevels(view, sampler, words);
     texels.lanes = active;
     texels.slice = {};
 
     for (unsigned first = 0; first < kMaxLanes; first += 4) {
-        const LaneMask quad = active & 0xfU << first;
-        const uint32_t index = view.levelCount == 1 || quad == 0
-                                   ? 0
-                                   : Sample(view, sampler, words, std::countr_zero(quad)).level();
+        const int32_t index = levels[first / 4];
+        std::fill_n(&texels.level[first], 4, index);
+        if (!needsPosition) {
+            continue;
+        }
+
         const format::LevelDescriptor& level = view.levels[index];
         const auto x = std::bit_cast<QuadWords>(
             quadPositions(words[format::kSampleCoordinate], first, sampler, 0, level.width));
@@ -272,7 +324,6 @@ void findPlainTexels(const ImageDescriptor& view, const SamplerDescriptor& sampl
         const QuadWords offsets = level.offsetBytes + (y >> blockShift) * level.rowPitchBytes +
                                   (x >> blockShift) * blockBytes;
         std::memcpy(&texels.offset.lane[first], &offsets, sizeof(offsets));
-        std::fill_n(&texels.level[first], 4, index);
     }
 }
 
@@ -313,7 +364,7 @@ void findSampledTexels(const ImageDescriptor& view, const SamplerDescriptor& sam
                        TexelLanes& texels) {
     if (isPlain(view, sampler,
                 words[format::kSampleFlags].lane[std::countr_zero(active) % kMaxLanes])) {
-        return findPlainTexels(view, sampler, words, active, texels);
+        return findPlainTexels(view, sampler, words, active, needsPosition, texels);
     }
     texels.lanes = 0;
     for (; active != 0; active &= active - 1) {

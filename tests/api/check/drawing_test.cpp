@@ -1,4 +1,4 @@
-// Draws, render passes and presents.
+// Draws and render passes.
 #include "scene.hpp"
 
 namespace baton::test {
@@ -145,94 +145,45 @@ TEST(Draws, NeedADependencyBetweenSubpasses) {
         });
 }
 
-struct HeadlessSwapchain {
-    explicit HeadlessSwapchain(const Device& device) : instance(device.instance()) {
-        const VkHeadlessSurfaceCreateInfoEXT info{
-            VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT};
-        require(INSTANCE_PROC(instance, vkCreateHeadlessSurfaceEXT)(instance, &info, nullptr,
-                                                                    &surface));
-        handle = device.create(vkCreateSwapchainKHR, vkDestroySwapchainKHR,
-                               {.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
-                                .surface = surface,
-                                .minImageCount = 3,
-                                .imageFormat = VK_FORMAT_B8G8R8A8_UNORM,
-                                .imageExtent = {8, 8},
-                                .imageArrayLayers = 1,
-                                .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
-                                .preTransform = VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR,
-                                .compositeAlpha = VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR,
-                                .presentMode = VK_PRESENT_MODE_FIFO_KHR});
-        images = enumerate<VkImage>(vkGetSwapchainImagesKHR, VkDevice{device}, handle.handle());
-    }
+// Nothing orders the command after the write of its parameters. The bug repeats it after the
+// condition has ended.
+Program discardedByCondition(bool draws) {
+    return [=](const Scene& scene) {
+        const Device& device = scene.device;
+        const Target picture(device);
+        const Buffer parameters(device, 16, kDrawUsage | kTransferUsage);
+        const Buffer condition(device, 4, VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT);
+        const Shader nothing(device, "void main() {}");
+        condition.words()[0] = 1;
 
-    ~HeadlessSwapchain() {
-        handle.destroy();
-        vkDestroySurfaceKHR(instance, surface, nullptr);
-    }
+        Drawing drawing(device);
+        drawing.commands().fill(parameters, 0);
+        if (draws) {
+            drawing.begin({.colors = {{&picture}}}).use({});
+        } else {
+            nothing.bind(drawing);
+        }
+        const auto work = [&] {
+            draws ? vkCmdDrawIndirect(drawing, parameters, 0, 1, 0)
+                  : vkCmdDispatchIndirect(drawing, parameters, 0);
+        };
 
-    VkInstance instance;
-    VkSurfaceKHR surface = VK_NULL_HANDLE;
-    Owned<VkSwapchainKHR> handle;
-    std::vector<VkImage> images;
-};
-
-enum class FrameBug { None, NoAcquireWait, TransitionBeforeWait, NoPresentWait, NoTransition };
-
-std::vector<std::string> findingsOfFrames(FrameBug bug) {
-    const Scene scene(false, {{"BATON_SCHEDULE", "lazy"}});
-    const Device& device = scene.device;
-    const HeadlessSwapchain swapchain(device);
-    const VkSwapchainKHR handle = swapchain.handle;
-    const Fence done(device);
-    std::vector<BinarySemaphore> semaphores;
-
-    for (size_t frame = 0; frame < 2 * swapchain.images.size(); ++frame) {
-        const VkSemaphore acquired = semaphores.emplace_back(device);
-        const VkSemaphore drawn = semaphores.emplace_back(device);
-        uint32_t index = 0;
-        require(
-            vkAcquireNextImageKHR(device, handle, kPatienceNs, acquired, VK_NULL_HANDLE, &index));
-
-        Commands commands(device);
-        recordMasks(commands,
-                    {bug == FrameBug::TransitionBeforeWait ? VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT
-                                                           : kOutputStage,
-                     0},
-                    swapchain.images[index], VK_IMAGE_LAYOUT_UNDEFINED,
-                    bug == FrameBug::NoTransition ? kGeneral : VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
-        Batch batch{{{acquired, 0, kOutputStage}}, {commands.end()}, {{drawn}}};
-        batch.waits.resize(bug == FrameBug::NoAcquireWait ? 0 : 1);
-        device.queue().submit(batch, done);
-
-        const VkPresentInfoKHR present{VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
-                                       nullptr,
-                                       bug == FrameBug::NoPresentWait ? 0U : 1U,
-                                       &drawn,
-                                       1,
-                                       &handle,
-                                       &index};
-        require(vkQueuePresentKHR(device.queue(), &present));
-        require(done.wait());
-        done.reset();
-    }
-    return scene.findings();
+        const VkConditionalRenderingBeginInfoEXT begin{
+            VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_EXT, nullptr, condition, 0,
+            VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT};
+        DEVICE_PROC(device, vkCmdBeginConditionalRenderingEXT)(drawing, &begin);
+        work();
+        DEVICE_PROC(device, vkCmdEndConditionalRenderingEXT)(drawing);
+        if (!scene.isFixed) {
+            work();
+        }
+        drawing.run();
+    };
 }
 
-TEST(Presents, ReadTheirImageUntilItIsAcquiredAgain) {
-    EXPECT_EQ(findingsOfFrames(FrameBug::None), std::vector<std::string>());
-    const std::pair<FrameBug, const char*> cases[] = {
-        {FrameBug::NoAcquireWait, "wait for the semaphore or fence of vkAcquireNextImageKHR"},
-        {FrameBug::TransitionBeforeWait,
-         "no stage of that wait is in the transition's srcStageMask"},
-        {FrameBug::NoPresentWait, "race: vkQueuePresentKHR reads what"},
-        {FrameBug::NoTransition,
-         "layout: vkQueuePresentKHR uses an image as PRESENT_SRC_KHR, but it is in GENERAL"},
-    };
-    for (const auto& [bug, words] : cases) {
-        const std::vector<std::string> findings = findingsOfFrames(bug);
-        ASSERT_EQ(findings.size(), 1U) << words;
-        EXPECT_TRUE(contains(findings[0], words));
-    }
+TEST(Conditions, DiscardTheAccessesOfWhatTheyDiscard) {
+    expectFinding({"race: vkCmdDrawIndirect reads"}, discardedByCondition(true));
+    expectFinding({"race: vkCmdDispatchIndirect reads"}, discardedByCondition(false));
 }
 
 }  // namespace

@@ -1,9 +1,6 @@
 // The `host`, `lifetime` and `sync` kinds: what the host does without having waited.
 #include <malloc.h>
 
-#include <chrono>
-#include <thread>
-
 #include "scene.hpp"
 
 namespace baton::test {
@@ -13,14 +10,6 @@ constexpr VkDeviceSize kPageBytes = 4096;
 
 // So that the work has really finished, which the host has no right to assume.
 const std::vector<Variable> kEagerly = {{"BATON_SCHEDULE", "eager"}};
-
-void letTheQueueRun() {
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-}
-
-void waitIfFixed(const Scene& scene) {
-    scene.isFixed ? scene.device.waitIdle() : letTheQueueRun();
-}
 
 // Both before the work has run and after.
 void expectFindingEarlyAndLate(const std::vector<std::string>& parts, const Program& program) {
@@ -116,7 +105,7 @@ TEST(Host, MayReadOneHalfWhileTheOtherIsWritten) {
         }
         for (uint32_t half = 0; half < 2; ++half) {
             require(done.wait(half + 1));
-            letTheQueueRun();
+            sleepMs(20);
             EXPECT_EQ(ring.words()[half * 1024], half + 1);
         }
     });
@@ -206,7 +195,7 @@ TEST(Lifetime, OfWhatADescriptorRefersToCountsOnceAShaderUsesIt) {
             Commands commands(scene.device);
             poke.dispatch(commands);
             scene.submit(commands);
-            letTheQueueRun();
+            sleepMs(20);
 
             BareBuffer& doomed = scene.isFixed ? unused : used;
             doomed.buffer.destroy();

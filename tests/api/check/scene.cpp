@@ -1,9 +1,14 @@
 #include "scene.hpp"
 
+#include <dlfcn.h>
+
 namespace baton::test {
 namespace {
 
 Options checkedOptions(const std::vector<Variable>& settings) {
+    // A driver that stays loaded reads the program's debug information only once.
+    dlopen(builtFile("libvulkan_baton.so").c_str(), RTLD_NOW | RTLD_NODELETE);
+
     Options options{.settings = {{"BATON_CHECK", "all"}}, .presents = true};
     for (const Variable& setting : settings) {
         std::erase_if(options.settings,
@@ -115,6 +120,10 @@ std::vector<std::string> Scene::findings() const {
 
 void Scene::submit(Commands& commands, VkFence fence) const {
     queue.submit({.commands = {commands.end()}}, fence);
+}
+
+void waitIfFixed(const Scene& scene) {
+    scene.isFixed ? scene.device.waitIdle() : sleepMs(20);
 }
 
 void expectClean(const Program& program, const std::vector<Variable>& settings) {

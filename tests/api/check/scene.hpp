@@ -77,6 +77,9 @@ struct Scene {
     const Queue& otherQueue = device.queue(1);
 };
 
+// The bug only gives the queue time to run.
+void waitIfFixed(const Scene& scene);
+
 using Program = std::function<void(const Scene&)>;
 
 // The fix has no finding. The bug has one, which holds each of `parts`, under two schedules that

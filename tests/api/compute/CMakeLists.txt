@@ -12,4 +12,8 @@ target_compile_definitions(baton_api_compute_tests PRIVATE
                            BATON_LAVAPIPE_MANIFEST="${BATON_LAVAPIPE_MANIFEST}")
 
 baton_add_sanitized_runs("Pipelines.ComeFromManyThreads*:Queries.OnceSeen*")
-baton_add_checked_run("Descriptors.*:Dispatches.*:Pipelines.*")
+
+# These race or hang on purpose, poll mapped memory, or allocate gigabytes.
+baton_add_checked_run(EXCEPT DispatchOrder.* Narrowing.* GroupOrder.AShaderThatWaits*
+                      ComputeMemory.EachAllocation* ComputeHangs.* ComputeLoss.* ComputeProgress.*
+                      *.IsCleanInAnEndlessShader Limits.TheLargest* Limits.EveryAllocation*)

@@ -1,1 +1,2 @@
 baton_add_api_tests()
+baton_add_checked_run()

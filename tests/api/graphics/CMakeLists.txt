@@ -7,5 +7,6 @@ target_link_libraries(baton_api_graphics_tests PRIVATE baton_test_drawing baton_
                       jansson)
 baton_add_sanitized_runs("GraphicsPipelines.ComeFromManyThreads*:*OnFourQueues*:DrawQueries.*")
 
-# Those that are left out race on purpose, or poll mapped memory.
-baton_add_checked_run("-DrawControls.*:DrawSchedules.*:GraphicsQueues.*:NarrowedPasses.ReadIndirect*")
+# These race on purpose, or poll mapped memory.
+baton_add_checked_run(EXCEPT DrawControls.* DrawSchedules.* GraphicsQueues.DrawAt*
+                      NarrowedPasses.ReadIndirect*)

@@ -1,3 +1,5 @@
 baton_add_api_tests()
 target_link_libraries(baton_api_images_tests PRIVATE baton_format_reference baton_test_pipeline)
-baton_add_checked_run("ImageObjects.*:ShaderStorage.*:Ycbcr.*")
+
+# These race or hang on purpose.
+baton_add_checked_run(EXCEPT *.ALong* ImageInspection.TheRandomSchedule*)

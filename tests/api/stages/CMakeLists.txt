@@ -4,3 +4,4 @@ endif()
 
 baton_add_api_tests()
 target_link_libraries(baton_api_stages_tests PRIVATE baton_test_drawing)
+baton_add_checked_run()

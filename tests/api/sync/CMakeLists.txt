@@ -1,3 +1,4 @@
 baton_add_api_tests()
 baton_add_strict_run()
 target_link_libraries(baton_api_sync_tests PRIVATE baton_test_workload)
+baton_add_checked_run()

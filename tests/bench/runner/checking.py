@@ -6,7 +6,8 @@ from . import compute, drawing, ffmpeg
 from .session import Result, Session, Settings
 from .table import Target, cell, figure, markdown, quotient, times
 
-# FFmpeg's blurs and VkFFT have findings, and each is reported once, before the clock starts.
+# FFmpeg's blurs have findings, and the harness makes no barrier to the host. Each is reported once,
+# before the clock starts.
 LEVELS = [("-shader-race,-undefined", 5), ("all", 20)]
 
 SCENES = {"lit", "trilinear", "sprites", "deferred"}

@@ -31,4 +31,6 @@ if(TARGET baton_compiler AND NOT BATON_SANITIZE)
     target_link_libraries(baton_vkfft_tests PRIVATE baton_test_main baton_vkfft)
     add_dependencies(baton_vkfft_tests vulkan_baton baton_compiler)
     add_test(NAME clients.vkfft COMMAND baton_vkfft_tests --gtest_brief=1)
+    add_test(NAME clients.vkfft.check
+             COMMAND baton check -- $<TARGET_FILE:baton_vkfft_tests> --gtest_brief=1)
 endif()

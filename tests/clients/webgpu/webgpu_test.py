@@ -1,6 +1,7 @@
 """Runs Dawn and wgpu, unmodified, on Baton and on lavapipe, and compares what they make."""
 
 import os
+import re
 import struct
 import subprocess
 import tempfile
@@ -31,6 +32,7 @@ class Client:
     """The tests of one client. Its results are made once on each driver."""
 
     options = []
+    known_findings = set()
 
     @classmethod
     def setUpClass(cls):
@@ -91,6 +93,15 @@ class Client:
             self.assertEqual([name for name in self.ours if again[name] != self.ours[name]], [],
                              options)
 
+    def test_checker_finds_only_its_known_faults(self):
+        with tempfile.TemporaryDirectory() as folder:
+            process = self.launch([BATON, "check", *self.options, "--"], folder)
+        output = process.stdout + process.stderr
+
+        self.assertIn("the program passed", output)
+        self.assertEqual(set(re.findall("^baton: ([a-z-]+: .*)", output, re.MULTILINE)),
+                         self.known_findings)
+
 
 class Dawn(Client, unittest.TestCase):
     @staticmethod
@@ -100,6 +111,12 @@ class Dawn(Client, unittest.TestCase):
 
 class Wgpu(Client, unittest.TestCase):
     options = ["--pretend=conformant"]
+    known_findings = {
+        "host: the host reads what vkCmdCopyImageToBuffer writes, and no barrier makes it visible "
+        "to the host",
+        "race: vkCmdBeginRenderPass reads what vkCmdEndRenderPass writes, and nothing orders them",
+        "race: vkCmdEndRenderPass overwrites what vkCmdEndRenderPass writes, and nothing orders "
+        "them"}
 
     @staticmethod
     def command(folder):

@@ -110,6 +110,14 @@ class VulkanTools(WindowTest):
         self.start_weston()
         self.check_cube(self.record("vkcube-wayland", "--c", "6"))
 
+    def test_checker_finds_only_the_known_fault_of_vkcube(self):
+        (self.folder / "known").write_text("baton-suppressions 1\nsync command=vkQueuePresentKHR\n")
+        self.start_xvfb()
+        self.start_weston()
+
+        for cube in "vkcube", "vkcube-wayland":
+            self.run_client(cube, "--c", "20", BATON_CHECK="all", BATON_SUPPRESSIONS="known")
+
     def test_vulkaninfo(self):
         self.start_xvfb()
         self.start_weston()

@@ -71,18 +71,20 @@ TEST(RangeMap, HoldsWhatAnArrayWould) {
     }
 }
 
-TEST(Footprint, GivesBackWhatWasAddedInAnyOrder) {
+TEST(Footprint, GivesBackWhatItAndAnotherWereGivenInAnyOrder) {
     Random random(3);
-    const Range window{1001, 1'000'000};
-    Footprint footprint(window);
+    Footprint footprints[2];
     Ranges added;
     for (int i = 0; i < 3000; ++i) {
-        const uint64_t begin = window.begin + random.below(window.size() - 300);
-        footprint.add(
-            added.emplace_back(Range{begin, begin + 1 + random.below(i % 2 == 0 ? 8 : 299)}));
+        const uint64_t begin = 1001 + random.below(4'000'000);
+        const uint64_t mostBytes = i % 100 == 0 ? 10'000 : i % 2 == 0 ? 8 : 299;
+        footprints[random.below(2)].add(
+            added.emplace_back(Range{begin, begin + 1 + random.below(mostBytes)}));
     }
+
     normalise(added);
-    EXPECT_TRUE(footprint.ranges() == added);
+    footprints[0].absorb(footprints[1]);
+    EXPECT_TRUE(footprints[0].ranges() == added);
 }
 
 }  // namespace

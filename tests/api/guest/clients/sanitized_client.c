@@ -185,10 +185,14 @@ static void copyThroughAQueue(void) {
         .commandBufferCount = 1};
     const VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
     const VkBufferCopy region = {.dstOffset = 4096, .size = 4096};
+    const VkMemoryBarrier toHost = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL,
+                                    VK_ACCESS_TRANSFER_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
     VkCommandBuffer commands;
     expect(vkAllocateCommandBuffers(device, &commandsInfo, &commands) == VK_SUCCESS);
     expect(vkBeginCommandBuffer(commands, &begin) == VK_SUCCESS);
     vkCmdCopyBuffer(commands, buffer, buffer, 1, &region);
+    vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, VK_PIPELINE_STAGE_HOST_BIT, 0, 1,
+                         &toHost, 0, NULL, 0, NULL);
     expect(vkEndCommandBuffer(commands) == VK_SUCCESS);
 
     const VkSubmitInfo info = {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
