@@ -3,6 +3,7 @@ if(NOT TARGET baton_compiler)
 endif()
 
 baton_add_api_tests()
+baton_add_strict_run()
 target_link_libraries(baton_api_compute_tests PRIVATE baton_test_pipeline)
 add_dependencies(baton_api_compute_tests baton_compiler)
 

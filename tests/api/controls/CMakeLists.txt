@@ -1,4 +1,5 @@
 baton_add_api_tests()
+baton_add_strict_run()
 target_link_libraries(baton_api_controls_tests PRIVATE jansson)
 
 # These race, hang, or leave out a flush or a transfer on purpose.

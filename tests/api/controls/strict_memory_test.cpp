@@ -104,7 +104,7 @@ TEST(DiscreteMemory, HasTheTypesAndLimitsOfAGraphicsCard) {
 
     EXPECT_EQ(properties.limits.nonCoherentAtomSize, kAtomBytes);
     EXPECT_EQ(properties.limits.minStorageBufferOffsetAlignment, 256U);
-    EXPECT_EQ(properties.limits.bufferImageGranularity, 128U << 10);
+    EXPECT_EQ(properties.limits.bufferImageGranularity, 4096U);
     EXPECT_EQ(device.instance().queueFamilies()[1].minImageTransferGranularity.width, 0U);
 }
 

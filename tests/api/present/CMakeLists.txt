@@ -1,4 +1,5 @@
 baton_add_api_tests()
+baton_add_strict_run()
 target_link_libraries(baton_api_present_tests PRIVATE baton_test_windows jansson)
 
 # These hang, misuse a semaphore or present an image in no layout on purpose. The last counts file

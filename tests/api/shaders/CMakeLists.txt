@@ -1,5 +1,6 @@
 if(TARGET baton_compiler)
     baton_add_api_tests(RUNS plain validation)
+    baton_add_strict_run()
     target_link_libraries(baton_api_shaders_tests PRIVATE baton_test_pipeline)
     add_dependencies(baton_api_shaders_tests baton_compiler)
     baton_add_checked_run()

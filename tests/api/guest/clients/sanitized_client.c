@@ -13,6 +13,7 @@
 #include <vulkan/vulkan_core.h>
 
 static VkInstance instance;
+static VkPhysicalDevice physicalDevice;
 static VkDevice device;
 static VkQueue queues[2];
 static VkSemaphore timeline;
@@ -52,7 +53,6 @@ static void createAll(void) {
     expect(vkCreateInstance(&instanceInfo, NULL, &instance) == VK_SUCCESS);
 
     uint32_t count = 1;
-    VkPhysicalDevice physicalDevice;
     expect(vkEnumeratePhysicalDevices(instance, &count, &physicalDevice) == VK_SUCCESS);
 
     const float priorities[] = {1, 1};
@@ -160,10 +160,22 @@ static void* produce(void* unused) {
     return unused;
 }
 
+static uint32_t coherentMemoryType(void) {
+    VkPhysicalDeviceMemoryProperties memory;
+    vkGetPhysicalDeviceMemoryProperties(physicalDevice, &memory);
+
+    uint32_t type = 0;
+    while (!(memory.memoryTypes[type].propertyFlags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)) {
+        ++type;
+    }
+    return type;
+}
+
 /* The sanitizer sees the queue's copy, since it intercepts memcpy in any library. */
 static void copyThroughAQueue(void) {
     const VkMemoryAllocateInfo memoryInfo = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-                                             .allocationSize = 8192};
+                                             .allocationSize = 8192,
+ .memoryTypeIndex = coherentMemoryType()};
     const VkBufferCreateInfo bufferInfo = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = 8192,
