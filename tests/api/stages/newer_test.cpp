@@ -161,6 +161,33 @@ TEST_F(Newer, Vulkan14HasWhatItDemands) {
     }
 }
 
+#ifdef VK_KHR_maintenance9
+
+TEST_F(Newer, AnAttributeThatIsNotDescribedHasTheReportedDefault) {
+    VkPhysicalDeviceMaintenance9FeaturesKHR wanted{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR};
+    const Device ninth({.moreFeatures = &wanted, .isVulkan14 = true});
+    const Target read(ninth, {.format = VK_FORMAT_R32_UINT});
+    VkPhysicalDeviceMaintenance9PropertiesKHR reported{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_PROPERTIES_KHR};
+    VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                           &reported};
+
+    vkGetPhysicalDeviceProperties2(ninth.physicalDevice(), &properties);
+    Drawing(ninth)
+        .begin({.colors = {{&read}}})
+        .use(points("number = 10 + uint(absent[i])", "layout(location = 5) in vec4 absent;"))
+        .draw(4)
+        .run();
+
+    const Numbers all = read.read();
+    EXPECT_EQ(Numbers(all.begin(), all.begin() + 4), (Numbers{10, 10, 10, 11}));
+    EXPECT_EQ(reported.defaultVertexAttributeValue,
+              VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR);
+}
+
+#endif
+
 }  // namespace
 }  // namespace baton::test
 
