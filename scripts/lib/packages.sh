@@ -9,7 +9,7 @@ build_packages=(
 )
 test_packages=(
     libgtest-dev libgmock-dev libvkfft-dev libjansson-dev libastcenc-dev
-    vulkan-tools vulkan-validationlayers git dpkg-dev file
+    vulkan-tools vulkan-validationlayers git dpkg-dev file python3-pytest
     xvfb weston wayland-protocols libx11-xcb-dev mpv
     glslang-dev ffmpeg mesa-vulkan-drivers
 )

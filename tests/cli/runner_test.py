@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import unittest
 from pathlib import Path
@@ -106,6 +107,44 @@ class UnderCTest(CommandTest):
             self.assertEqual(self.baton(*command, "--trace=t.json", *ctest).count(warning), 1)
             self.assertNotIn(warning, self.baton(*command, "--trace=t%p.json", *ctest))
             self.assertNotIn(warning, self.baton(*command, "--trace=t.json", *ctest, "-R", "one"))
+
+
+class UnderOtherRunners(CommandTest):
+    """Their one test runs the program in $CHILD with the argument in $ARGUMENT."""
+
+    def expect_nothing_hidden(self, *runner):
+        def shake(child, argument, *options, status):
+            return self.baton("shake", "--seeds=0", "--timeout=120", *options, *runner,
+                              status=status, CHILD=str(child), ARGUMENT=argument, **UNAIDED)
+
+        self.assertIn("2 runs passed", shake(MISBEHAVE, "pass", PATIENT, status=0))
+        self.assertRegex(shake(*HANGS, "--hang-ms=100", status=1),
+                         r'process \d+ \(\S+never_signalled bug\) hung\n.*"frames done"')
+        self.assertRegex(shake(MISBEHAVE, "abort", PATIENT, "--fail-fast", "--no-shrink", status=1),
+                         r"process \d+ \(\S+ abort\) crashed")
+
+    @unittest.skipIf(IS_SANITIZED or not shutil.which("pytest"), "needs pytest")
+    def test_pytest(self):
+        (self.folder / "test_child.py").write_text(
+            "import os, subprocess\n"
+            "def test_child():\n"
+            "    command = [os.environ['CHILD'], os.environ['ARGUMENT']]\n"
+            "    subprocess.run(command, capture_output=True, check=True)\n")
+        self.expect_nothing_hidden("pytest", "--quiet")
+
+    @unittest.skipIf(IS_SANITIZED or not shutil.which("cargo"), "needs cargo")
+    def test_cargo(self):
+        (self.folder / "Cargo.toml").write_text(
+            '[package]\nname = "sample"\nversion = "0.1.0"\nedition = "2018"\n'
+            '[lib]\npath = "lib.rs"\ndoctest = false\n')
+        (self.folder / "lib.rs").write_text("""
+            #[test]
+            fn child() {
+                let get = |name| std::env::var(name).unwrap();
+                let ran = std::process::Command::new(get("CHILD")).arg(get("ARGUMENT")).output();
+                assert!(ran.unwrap().status.success());
+            }""")
+        self.expect_nothing_hidden("cargo", "test", "--offline")
 
 
 class UnderAScript(CommandTest):
