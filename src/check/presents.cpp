@@ -56,6 +56,7 @@ bool Presents::tryToReplay(const Present& present) {
     }
 
     std::vector<Touch> reads;
+    reads.reserve(present.images.size());
     for (const std::shared_ptr<Resource>& image : present.images) {
         reads.push_back({.resource = image,
                          .ranges = image->subresources(

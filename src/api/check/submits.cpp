@@ -55,6 +55,7 @@ void CheckedSubmit::addSemaphores(const Info& info, const VkPipelineStageFlags* 
     const auto valueAt = [](VkSemaphore semaphore, const uint64_t* values, uint32_t index) {
         return Semaphore::from(semaphore).isTimeline() ? values[index] : 0;
     };
+
     static constexpr VkTimelineSemaphoreSubmitInfo kNoValues{};
     const auto* found = findInChain<VkTimelineSemaphoreSubmitInfo>(
         info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);

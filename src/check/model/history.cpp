@@ -117,7 +117,7 @@ void History::addRead(const AccessPointer& read, RangeSpan ranges, Tick lastCut)
             append(covered, range);
         }
     });
-    readers.assign(subtract(ranges, covered), read);
+    readers.assign(covered.empty() ? ranges : subtract(ranges, covered), read);
 }
 
 RangeMap<AccessPointer>& History::readersLike(const Access& access) {

@@ -44,6 +44,24 @@ TEST(Draws, FindNothingWhereAStoreDidNotCare) {
                   drawThenSample(kOutputStage, VK_ATTACHMENT_STORE_OP_DONT_CARE));
 }
 
+TEST(Draws, SampleTheLevelThatTheirGradientsChoose) {
+    expectFinding({"undefined: vkCmdDraw", "level 2"}, [](const Scene& scene) {
+        const Target texture(
+            scene.device,
+            {.width = 28, .height = 16, .levels = 4, .moreUsage = VK_IMAGE_USAGE_SAMPLED_BIT});
+        const auto view =
+            scene.device.create(vkCreateImageView, vkDestroyImageView, texture.viewInfo());
+        const auto sampler = makeSampler(scene.device, VK_FILTER_NEAREST);
+        const Target picture(scene.device);
+        if (scene.isFixed) {
+            texture.write(std::vector<uint32_t>(7 * 4), {.level = 2});
+        }
+
+        Drawing drawing(scene.device, {{.type = kSampled, .view = view, .sampler = sampler}});
+        drawing.begin({.colors = {{&picture}}}).use({.fragment = kSampling}).draw().run();
+    });
+}
+
 TEST(Draws, NeedABarrierBetweenTwoPassesOnOneDepthBuffer) {
     expectFinding(
         {"its load operation", "depth, level 0", "EARLY_FRAGMENT_TESTS"}, [](const Scene& scene) {
