@@ -188,6 +188,14 @@ bool parseAllVarying(std::string_view value, Settings& settings) {
            parseChoice(text, {"0", "1"}, settings.allVarying);
 }
 
+bool parseSpecializing(std::string_view value, Settings& settings) {
+    return parseChoice(normalised(value), {"hot", "always", "off"}, settings.specializing);
+}
+
+bool parsePrintStream(std::string_view value, Settings& settings) {
+    return parseChoice(normalised(value), {"off", "stdout", "stderr"}, settings.printStream);
+}
+
 bool parsePretence(std::string_view word, Settings& settings) {
     if (word == "conformant") {
         settings.pretendsConformance = true;
@@ -285,6 +293,11 @@ constexpr std::array kSettings = {
     SettingInfo{"BATON_CACHE_SIZE", "SIZE", "512M",
                 "a number of bytes up to 64T, with an optional K, M, G or T",
                 "How much that folder may hold", &parseCacheSize},
+    SettingInfo{"BATON_PRINTF", "STREAM", "off", "off, stdout or stderr",
+                "Where shaders print with debugPrintfEXT", &parsePrintStream},
+    SettingInfo{"BATON_SPECIALIZE", "WHEN", "hot", "hot, always or off",
+                "When a compute shader is compiled again for the sizes that it is given",
+                &parseSpecializing},
     SettingInfo{"BATON_VECTOR_WIDTH", "LANES", "auto", "auto, 4, 8 or 16",
                 "The widest vector that shaders use, in 32-bit lanes", &parseVectorWidth},
     SettingInfo{"BATON_ALL_VARYING", "SWITCH", "off", "off or on",

@@ -20,6 +20,7 @@ enum class HangAction { Report, Lose, Abort, Off };
 enum class Schedule { Eager, Lazy, Random };
 enum class MemoryKind { Unified, Discrete };
 enum class GroupOrder { Forward, Reverse, Random };
+enum class Specializing { Hot, Always, Off };
 // Numbered as their descriptors are.
 enum class PrintStream { None, Output, Error };
 enum class DeviceType { Integrated, Discrete, Cpu };
@@ -94,6 +95,7 @@ struct Settings {
     bool allVarying = false;
     std::string cachePath;
     uint64_t cacheBytes = 0;
+    Specializing specializing = Specializing::Hot;
     PrintStream printStream = PrintStream::None;
     // These change what the device reports, and nothing else.
     bool pretendsConformance = false;

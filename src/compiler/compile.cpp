@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "compiler/analysis/latency.hpp"
+#include "compiler/analysis/parameters.hpp"
 #include "compiler/analysis/stage_interface.hpp"
 #include "compiler/analysis/waiting.hpp"
 #include "compiler/backend/linker.hpp"
@@ -25,6 +26,14 @@ namespace {
 // array indices constant for the third.
 constexpr int kRewriteRounds = 3;
 
+// Between these numbers of nodes, the first tier is compiled in haste. With more, code that keeps
+// every value on the stack might not fit on one.
+constexpr uint32_t kFewestNodesForHaste = 300;
+constexpr uint32_t kMostNodesForHaste = 16'000;
+
+constexpr uint32_t kLeastCompileUs = 5'000;
+constexpr uint32_t kCompileUsPerNode = 40;
+
 bool couldSimplify(const ir::Function& function) {
     bool hasWork = false;
     ir::forEachNode(function.invocation, [&](const ir::Node* node) {
@@ -34,16 +43,10 @@ bool couldSimplify(const ir::Function& function) {
     return hasWork;
 }
 
-std::unique_ptr<ir::Function> optimize(std::unique_ptr<ir::Function> function) {
-    for (int round = 0; round < kRewriteRounds && (round == 0 || couldSimplify(*function));
-         ++round) {
-        auto copy = std::make_unique<ir::Function>(function->signature);
-        passes::rewrite(*function, *copy);
-        passes::removeDeadCode(*copy);
-        function = std::move(copy);
-    }
-    passes::mergeAccesses(*function);
-    return function;
+uint32_t countNodes(const ir::Function& function) {
+    uint32_t count = 0;
+    ir::forEachNode(function.dispatch, [&](const ir::Node*) { ++count; });
+    return count;
 }
 
 void estimateCost(const ir::Function& function, shader::KernelInfo& info) {
@@ -73,11 +76,19 @@ struct Kernel {
                     .hasHalfConversion = target.hasHalfConversion},
           function(std::make_unique<ir::Function>(signature)),
           info(reader::readShader(module, request, *function)) {
-        function = optimize(std::move(function));
-        facts.emplace(*function, request.options.allVarying != 0);
-        if (signature.isFragment() && passes::releaseStrandedHelpers(*function, *facts)) {
-            facts.emplace(*function, request.options.allVarying != 0);
+        const bool allVarying = request.options.allVarying != 0;
+        optimize(request);
+        facts.emplace(*function, allVarying);
+        if (passes::RowWalks walks = passes::findRowWalks(*function, *facts);
+            !walks.empty() && !isHasty) {
+            rewrite({.unrolls = false, .rowWalks = std::move(walks)});
+            facts.emplace(*function, allVarying);
         }
+        if (signature.isFragment() && passes::releaseStrandedHelpers(*function, *facts)) {
+            facts.emplace(*function, allVarying);
+        }
+        passes::mergeAccesses(*function, *facts);
+
         if (signature.isGraphics()) {
             analysis::completeInterface(*function, signature.interface);
         }
@@ -88,6 +99,51 @@ struct Kernel {
         signature.subgroupOrder = info.mayWaitForOthers != 0 ? 0 : request.options.subgroupOrder;
     }
 
+    void rewrite(const passes::RewriteOptions& options) {
+        auto copy = std::make_unique<ir::Function>(signature);
+        passes::rewrite(*function, *copy, options);
+        passes::removeDeadCode(*copy);
+        function = std::move(copy);
+    }
+
+    // The tiers part after the first round.
+    void optimize(const shader::CompileRequest& request) {
+        rewrite({});
+        if (request.options.tier != shader::Tier::Only && !signature.isGraphics()) {
+            planTiers(request);
+        }
+
+        const passes::RewriteOptions options{.unrolls = !isHasty, .parameters = request.parameters};
+        if (signature.isRoundingSettled) {
+            rewrite(
+                {.unrolls = !isHasty, .settlesRounding = true, .parameters = request.parameters});
+        }
+        for (int round = 1; round < kRewriteRounds && !isHasty && couldSimplify(*function);
+             ++round) {
+            rewrite(options);
+        }
+    }
+
+    void planTiers(const shader::CompileRequest& request) {
+        const uint32_t size = countNodes(*function);
+        const bool isLarge = size >= kFewestNodesForHaste && size <= kMostNodesForHaste;
+
+        hotPlan = analysis::findParameters(*function);
+        signature.isRoundingSettled =
+            isLarge || hotPlan.parameterCount != 0 || request.options.tier == shader::Tier::Hot;
+        hotPlan.compileUs =
+            signature.isRoundingSettled ? kLeastCompileUs + kCompileUsPerNode * size : 0;
+        isHasty = isLarge && request.options.tier == shader::Tier::First;
+
+        for (const shader::KnownParameter& known : request.parameters) {
+            if (known.place.source == shader::Parameter::kGroupLimit) {
+                signature.lastGroup.at(known.place.offsetBytes) = known.value - 1;
+            }
+        }
+    }
+
+    shader::HotPlan hotPlan;
+    bool isHasty = false;
     ir::Signature signature;
     std::unique_ptr<ir::Function> function;
     shader::KernelInfo info;
@@ -99,9 +155,10 @@ struct Kernel {
 std::vector<std::byte> compile(const shader::CompileRequest& request) {
     // Constants are folded on the program's thread.
     const shader::DefaultFloatMode floatMode;
-    const backend::Target target = backend::Target::forHost(request.options.vectorWidth);
+    backend::Target target = backend::Target::forHost(request.options.vectorWidth);
 
-    const spirv::ValidModule valid = spirv::stripAndValidate(request.spirv);
+    const spirv::ValidModule valid =
+        spirv::stripAndValidate(request.spirv, request.options.printDescriptor != 0);
     const spirv::Module module(valid.words);
 
     auto kernel = std::make_unique<Kernel>(module, request, target, 0);
@@ -110,11 +167,14 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
         kernel = std::make_unique<Kernel>(module, request, target, 2 * request.options.vectorWidth);
     }
 
+    target.isHasty = kernel->isHasty;
+    target.keepsOrder = !kernel->signature.isGraphics();
     codegen::Code code;
     kernel->info.scratchBytes =
         codegen::emitKernel(*kernel->function, *kernel->facts, target, code);
 
-    shader::BlobHeader header{.info = kernel->info, .interface = kernel->signature.interface};
+    shader::BlobHeader header{
+        .info = kernel->info, .interface = kernel->signature.interface, .hotPlan = kernel->hotPlan};
     valid.forgivenFault.copy(header.forgivenFault.data(), header.forgivenFault.size() - 1);
     return backend::linkBlob(backend::generateObject(code.module(), target), codegen::kKernelName,
                              header);

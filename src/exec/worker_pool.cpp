@@ -22,15 +22,23 @@ WorkerPool::WorkerPool(const Allocator& allocator, ThreadStarter& starter, uint3
 
 void WorkerPool::share(Requester& requester, uint32_t mostHelpers, Task task) {
     Job job{{}, task, requester, std::min(mostHelpers, threadCount() - 1)};
+    const bool crowds = job.vacancies + 1 >= usableCpus_;
+
+    if (crowds) {
+        crowdingJobs_.fetch_add(1, std::memory_order_relaxed);
+    }
 
     if (job.vacancies == 0) {
         task(requester.scratch);
-        return;
+    } else {
+        post(job);
+        task(requester.scratch);
+        close(job);
     }
 
-    post(job);
-    task(requester.scratch);
-    close(job);
+    if (crowds) {
+        crowdingJobs_.fetch_sub(1, std::memory_order_relaxed);
+    }
 }
 
 void WorkerPool::post(Job& job) {

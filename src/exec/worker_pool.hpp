@@ -55,6 +55,9 @@ public:
     // work until no piece is left.
     void share(Requester& requester, uint32_t mostHelpers, Task task);
 
+    // Whether some task has a thread for every CPU. Only a hint.
+    bool needsEveryCpu() const { return crowdingJobs_.load(std::memory_order_relaxed) != 0; }
+
     void join();
 
 private:
@@ -85,6 +88,9 @@ private:
     Vector<Thread> helpers_;
     size_t startedHelpers_ = 0;
     uint32_t numberedHelpers_ = 0;
+
+    // Read by every poll of a fence.
+    alignas(kCacheLineBytes) std::atomic<uint32_t> crowdingJobs_{0};
 };
 
 }  // namespace baton::exec

@@ -5,6 +5,12 @@
 namespace baton::queue {
 namespace {
 
+// Polls with less than this between them are a spin, which may go on for a while before it is put
+// to sleep. A nap is long beside the cost of waking, and short beside anything else that is polled.
+constexpr uint64_t kLongestSpinGapNs = 100 * kNsPerUs;
+constexpr uint64_t kFreeSpinNs = 200 * kNsPerUs;
+constexpr uint64_t kNapNs = kNsPerMs;
+
 // Shows this thread to the observer as asleep, for as long as it lives.
 class ObservedSleep : public BlockedThread, Immovable {
 public:
@@ -48,6 +54,21 @@ VkResult HostWaiter::waitUntil(const HostWait& wait, uint64_t timeoutNs,
 VkResult HostWaiter::wait(const HostWait& wait, uint64_t timeoutNs) {
     return engine_.tracer() != nullptr ? waitTraced(wait, timeoutNs)
                                        : waitUntraced(wait, timeoutNs);
+}
+
+void HostWaiter::napIfSpinning(sync::Point point) {
+    uint64_t nowNs = monotonicNs();
+
+    if (nowNs > lastPollNs_.load(std::memory_order_relaxed) + kLongestSpinGapNs) {
+        spinStartNs_.store(nowNs, std::memory_order_relaxed);
+    } else if (nowNs > spinStartNs_.load(std::memory_order_relaxed) + kFreeSpinNs) {
+        sync::sleepUntil(point, engine_.lossPoint(), nowNs + kNapNs);
+        nowNs = monotonicNs();
+
+        // The watchdog counts on polls being quick before it skips them.
+        point.counter->notes.unobservedPolls.store(0, std::memory_order_relaxed);
+    }
+    lastPollNs_.store(nowNs, std::memory_order_relaxed);
 }
 
 VkResult HostWaiter::waitForOne(const char* call, sync::Point point, uint64_t timeoutNs) {

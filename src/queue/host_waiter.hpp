@@ -36,6 +36,14 @@ public:
                           : wait({call, {count, pointAt}, mode}, timeoutNs);
     }
 
+    // For a poll that has found its point unreached. If the program is spinning on it while the
+    // device needs every CPU, this sleeps until the point is reached, or for a short while.
+    void makeWay(sync::Point point) {
+        if (engine_.pool().needsEveryCpu()) [[unlikely]] {
+            napIfSpinning(point);
+        }
+    }
+
 private:
     // Threads that poll one counter may miscount, which only moves the next observed poll.
     static bool isUnobservedPoll(sync::Counter& counter) {
@@ -52,6 +60,7 @@ private:
         return engine_.isLostOrAboutToBe() ? VK_ERROR_DEVICE_LOST : result;
     }
 
+    void napIfSpinning(sync::Point point);
     VkResult waitForOne(const char* call, sync::Point point, uint64_t timeoutNs);
     VkResult waitTraced(const HostWait& wait, uint64_t timeoutNs);
 
@@ -65,6 +74,10 @@ private:
     Engine& engine_;
     WaitObserver& observer_;
     alignas(kCacheLineBytes) sync::SpinPolicy spin_;
+
+    // Only hints, which threads that poll at once may spoil.
+    Atomic<uint64_t> lastPollNs_{0};
+    Atomic<uint64_t> spinStartNs_{0};
 };
 
 }  // namespace baton::queue

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "shader/print.hpp"
+
 namespace baton::shader {
 namespace {
 
@@ -31,6 +33,7 @@ std::span<const Import> importTable() {
         makeImport<double(double)>("ceil", &::ceil),
         makeImport<double(double)>("trunc", &::trunc),
         makeImport<double(double)>("nearbyint", &::nearbyint),
+        makeImport(kPrintImport, &print),
     };
     return imports;
 }
@@ -142,6 +145,7 @@ LoadedKernel::Status LoadedKernel::load(std::span<const std::byte> blob) {
     forgivenFault_ = header.forgivenFault;
     forgivenFault_.back() = 0;
     interface_ = header.interface;
+    hotPlan_ = header.hotPlan;
     info_ = header.info;
     return Status::Success;
 }

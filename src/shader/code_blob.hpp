@@ -13,6 +13,7 @@
 #include <string_view>
 
 #include "shader/graphics_stage.hpp"
+#include "shader/parameters.hpp"
 
 namespace baton::shader {
 
@@ -29,10 +30,13 @@ struct BlobHeader {
     KernelInfo info;
     // Of a graphics stage.
     StageInterface interface;
+    // Of the first tier.
+    HotPlan hotPlan;
     FaultNote forgivenFault{};
 };
 
-// Imports are the few library functions that LLVM calls where a CPU lacks an instruction.
+// Imports are the few library functions that LLVM calls where a CPU lacks an instruction, and
+// the one that prints.
 std::optional<uint32_t> findImport(std::string_view name);
 
 // A blob mapped as executable memory. It needs neither the compiler nor the heap.
@@ -54,6 +58,7 @@ public:
     const KernelInfo& info() const { return info_; }
     StageFunction stageFunction() const { return reinterpret_cast<StageFunction>(entry_); }
     const StageInterface& interface() const { return interface_; }
+    const HotPlan& hotPlan() const { return hotPlan_; }
     size_t mappedBytes() const { return mappedBytes_; }
 
     // Empty, unless the module is invalid in a way that leaves its meaning plain. Then it is a
@@ -69,6 +74,7 @@ private:
     void* entry_ = nullptr;
     KernelInfo info_;
     StageInterface interface_;
+    HotPlan hotPlan_;
     FaultNote forgivenFault_{};
 };
 

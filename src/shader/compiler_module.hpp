@@ -7,11 +7,12 @@
 #include <string_view>
 
 #include "shader/descriptors.hpp"
+#include "shader/parameters.hpp"
 
 namespace baton::shader {
 
 // Raised whenever a header of this folder changes in a way that compiled code can see.
-inline constexpr uint32_t kContractVersion = 1;
+inline constexpr uint32_t kContractVersion = 2;
 
 inline constexpr char kCompilerFileName[] = "libbaton_compiler.so";
 inline constexpr char kCompilerEntryName[] = "batonCompileShader";
@@ -52,6 +53,9 @@ struct CompileOptions {
 
     // Where debugPrintfEXT writes. With zero, it does nothing.
     uint32_t printDescriptor = 0;
+
+    // Only a compute shader has more than one.
+    Tier tier = Tier::Only;
 };
 
 struct CompileRequest {
@@ -61,6 +65,8 @@ struct CompileRequest {
     std::span<const Specialization> specializations;
     PipelineLayout layout;
     CompileOptions options;
+    // For the hot tier: any of those that the first one lists.
+    std::span<const KnownParameter> parameters;
 };
 
 enum class CompileStatus : uint32_t {

@@ -10,9 +10,9 @@ from runner import (chart, checking, compute, document, drawing, drivers, frames
 from runner.session import Session
 
 SECTIONS = [waits.latency, waits.limits, waits.growth, compute.kernels, compute.variants,
-            compute.summary, compute.clients, compute.pipelines, compute.compilation,
-            drawing.scenes, drawing.scene_variants, drawing.scene_summary, drawing.small_jobs,
-            layered.layered, scaling.drawing_growth, scaling.scene_scaling,
+            compute.shapes, compute.summary, compute.clients, compute.pipelines,
+            compute.compilation, drawing.scenes, drawing.scene_variants, drawing.scene_summary,
+            drawing.small_jobs, layered.layered, scaling.drawing_growth, scaling.scene_scaling,
             frames.presentation, checking.checker]
 
 

@@ -98,7 +98,7 @@ bool isSafeToRun(const spirv::Module& module, const shader::CompileRequest& requ
 }
 
 void compileAndRun(const std::vector<uint32_t>& words, Tally& tally) {
-    const std::vector<uint32_t> valid = spirv::stripAndValidate(words).words;
+    const std::vector<uint32_t> valid = spirv::stripAndValidate(words, false).words;
     const spirv::Module module(valid);
     ++tally.valid;
 
@@ -124,7 +124,7 @@ void compileAndRun(const std::vector<uint32_t>& words, Tally& tally) {
 
 bool isValid(const std::vector<uint32_t>& words) {
     try {
-        return !spirv::stripAndValidate(words).words.empty();
+        return !spirv::stripAndValidate(words, false).words.empty();
     } catch (const baton::compiler::CompileError&) {
         return false;
     }

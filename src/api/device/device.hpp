@@ -4,6 +4,7 @@
 
 #include "api/device/instance.hpp"
 #include "api/memory/host_copy.hpp"
+#include "api/pipeline/background_compiler.hpp"
 #include "base/block_cache.hpp"
 #include "inspect/watchdog.hpp"
 #include "queue/engine.hpp"
@@ -42,6 +43,7 @@ public:
 
     queue::Engine& engine() { return engine_; }
     queue::HostWaiter& waiter() { return waiter_; }
+    BackgroundCompiler& backgroundCompiler() { return backgroundCompiler_; }
     inspect::Watchdog& watchdog() { return watchdog_; }
     std::span<const Owned<Queue>> queues() const { return queues_; }
 
@@ -96,6 +98,7 @@ private:
     queue::Engine engine_;
     inspect::Watchdog watchdog_;
     queue::HostWaiter waiter_;
+    BackgroundCompiler backgroundCompiler_{engine_.threads()};
     Vector<Owned<Queue>> queues_;
     DeviceChecks* checks_ = nullptr;
     std::atomic<bool> hasSparseResources_ = false;

@@ -15,16 +15,16 @@ void CompileBatch::add(const PipelineCreation& creation, const StageSource& stag
 
     const uint64_t startNs = monotonicNs();
     auto job = std::make_unique<CompileJob>(device_, Allocator(), creation, stage);
-    const Digest key = job->key();
+    const Digest key = keyOf(job->request());
     if (!job->isWellFormed() || outcomes_.contains(key) ||
         (creation.cache() != nullptr && !creation.cache()->store().find(key).empty())) {
         return;
     }
 
     Outcome& outcome = outcomes_[key];
-    outcome.result = job->recall();
+    outcome.result = recallCode(device_.physicalDevice(), job->request());
     outcome.durationNs = monotonicNs() - startNs;
-    if (outcome.result.status != shader::CompileStatus::Success) {
+    if (!outcome.result.isSuccess()) {
         pending_.push_back({std::move(job), &outcome});
     }
 }
@@ -61,7 +61,7 @@ void CompileBatch::work() {
         const uint64_t startNs = monotonicNs();
         Outcome& outcome = *pending_[index].outcome;
 
-        outcome.result = pending_[index].job->compile();
+        outcome.result = compileCode(device_.physicalDevice(), pending_[index].job->request());
         outcome.durationNs += monotonicNs() - startNs;
     }
 }

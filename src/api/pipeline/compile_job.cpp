@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <mutex>
 
 #include "api/check/notices.hpp"
 #include "api/pipeline/pipeline.hpp"
@@ -10,8 +9,6 @@
 #include "api/pipeline/shader_capabilities.hpp"
 #include "api/pipeline/shader_module.hpp"
 #include "api/structures.hpp"
-#include "base/sanitizer.hpp"
-#include "shader/float_mode.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::api {
@@ -43,6 +40,15 @@ uint32_t subgroupOrderOf(const Settings& settings, VkShaderStageFlagBits stage) 
     return settings.groupOrder == GroupOrder::Reverse
                ? 1
                : 1 + static_cast<uint32_t>(Random(settings.groupOrderSeed).below(kMostSubgroups));
+}
+
+// The checker's code is not worth compiling twice.
+shader::Tier tierOf(const Settings& settings, VkShaderStageFlagBits stage) {
+    const bool mayGetHot = stage == VK_SHADER_STAGE_COMPUTE_BIT &&
+                           settings.specializing != Specializing::Off &&
+                           probeOptionsOf(settings.checks) == 0;
+
+    return mayGetHot ? shader::Tier::First : shader::Tier::Only;
 }
 
 // A stage without a module has its code in its chain.
@@ -113,48 +119,8 @@ shader::CompileOptions compileOptions(Device& device, const PipelineCreation& cr
         .probes = probeOptionsOf(device.settings().checks),
         .partnersPatchSize = partnersPatchSize(source),
         .printDescriptor = static_cast<uint32_t>(device.settings().printStream),
+        .tier = tierOf(device.settings(), stage.stage),
     };
-}
-
-// ThreadSanitizer sees LLVM's allocations and locks but not its atomics, and would report its lazy
-// initialisation as races. Under it, compiles take turns.
-std::unique_lock<std::mutex> takeTurnIfSanitized() {
-    static constinit std::mutex mutex;
-
-    return isProgramThreadSanitized() ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
-}
-
-struct CompilerOutput {
-    std::vector<std::byte> bytes;
-    bool isKept = false;
-
-    static void keep(void* context, const std::byte* data, size_t sizeBytes) {
-        auto& output = *static_cast<CompilerOutput*>(context);
-
-        try {
-            output.bytes.assign(data, data + sizeBytes);
-            output.isKept = true;
-        } catch (const std::bad_alloc&) {
-            output.isKept = false;
-        }
-    }
-};
-
-CompileResult runCompiler(const CompilerModule& compiler, const shader::CompileRequest& request) {
-    // Constants are folded with this thread's arithmetic.
-    const shader::DefaultFloatMode floatMode;
-
-    const auto turn = takeTurnIfSanitized();
-    std::string loadError;
-    const shader::CompileFunction function = compiler.load(loadError);
-    if (function == nullptr) {
-        const auto text = std::as_bytes(std::span(loadError));
-        return {shader::CompileStatus::InternalError, {text.begin(), text.end()}};
-    }
-
-    CompilerOutput output;
-    const shader::CompileStatus status = function(&request, &CompilerOutput::keep, &output);
-    return {output.isKept ? status : shader::CompileStatus::OutOfMemory, std::move(output.bytes)};
 }
 
 }  // namespace
@@ -198,39 +164,11 @@ void CompileJob::addSpecializations(const VkSpecializationInfo& info) {
     request_.specializations = specializations_;
 }
 
-Digest CompileJob::key() const {
-    return digestOf({std::as_bytes(request_.spirv), std::as_bytes(std::span(request_.entryPoint)),
-                     std::as_bytes(request_.specializations), std::as_bytes(request_.layout),
-                     bytesOf(request_.options)});
-}
-
-CompileResult CompileJob::recall() const noexcept try {
-    const DiskCache& disk = device_.physicalDevice().diskCache();
-    std::vector<std::byte> blob = disk.isOn() ? disk.find(key()) : std::vector<std::byte>();
-
-    return blob.empty() ? CompileResult()
-                        : CompileResult{shader::CompileStatus::Success, std::move(blob)};
-} catch (const std::bad_alloc&) {
-    return {};
-}
-
-CompileResult CompileJob::compile() const noexcept try {
-    const PhysicalDevice& physicalDevice = device_.physicalDevice();
-    CompileResult result = runCompiler(physicalDevice.compiler(), request_);
-
-    if (result.status == shader::CompileStatus::Success && physicalDevice.diskCache().isOn()) {
-        physicalDevice.diskCache().insert(key(), result.bytes);
-    }
-    return result;
-} catch (const std::bad_alloc&) {
-    return {};
-}
-
 std::span<const std::byte> CompileJob::accept(const CompileResult& result) const {
     if (result.status == shader::CompileStatus::OutOfMemory) {
         throw Error{VK_ERROR_OUT_OF_HOST_MEMORY};
     }
-    if (result.status != shader::CompileStatus::Success) {
+    if (!result.isSuccess()) {
         refuse({reinterpret_cast<const char*>(result.bytes.data()), result.bytes.size()});
     }
     return result.bytes;

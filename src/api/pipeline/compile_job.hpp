@@ -1,9 +1,9 @@
 #pragma once
 
-#include <vector>
+#include <string>
 
 #include "api/device/device.hpp"
-#include "api/pipeline/digest.hpp"
+#include "api/pipeline/compiled_code.hpp"
 #include "shader/compiler_module.hpp"
 
 namespace baton::api {
@@ -19,13 +19,6 @@ struct StageSource {
     VkPipelineLayout layout;
 };
 
-// Any thread may make one, so it does not come from the program's allocator.
-struct CompileResult {
-    shader::CompileStatus status = shader::CompileStatus::OutOfMemory;
-    // The code blob, or else the text of the error.
-    std::vector<std::byte> bytes;
-};
-
 // Everything that decides one stage's machine code. It lives within one API call.
 class CompileJob : Immovable {
 public:
@@ -36,12 +29,7 @@ public:
     bool isWellFormed() const { return fault_.empty(); }
     void refuseIfMalformed() const;
 
-    // Equal keys give equal code, on one build and one kind of CPU.
-    Digest key() const;
-
-    // Any thread may call these two. The first gives no success if the disk cache has no code.
-    CompileResult recall() const noexcept;
-    CompileResult compile() const noexcept;
+    const shader::CompileRequest& request() const { return request_; }
 
     // The code blob. If the shader was refused, this tells the user why and throws.
     std::span<const std::byte> accept(const CompileResult& result) const;

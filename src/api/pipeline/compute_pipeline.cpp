@@ -1,5 +1,6 @@
 #include "api/pipeline/compute_pipeline.hpp"
 
+#include "api/pipeline/hot_variants.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -7,8 +8,13 @@ namespace baton::api {
 ComputePipeline::ComputePipeline(Device& device, const Allocator& allocator,
                                  const VkComputePipelineCreateInfo& info,
                                  PipelineCreation& creation)
-    : Pipeline(VK_PIPELINE_BIND_POINT_COMPUTE),
-      code_(device, allocator, creation, {{&info.stage, 1}, 0, info.layout}) {
+    : Pipeline(VK_PIPELINE_BIND_POINT_COMPUTE), code_(device, allocator, creation, sourceOf(info)) {
+    if (const shader::HotPlan& plan = code_.loaded().hotPlan(); plan.compileUs != 0) {
+        const CompileJob job(device, allocator, creation, sourceOf(info));
+        hotVariants_ = std::make_shared<HotVariants>(device, job.request(), plan);
+    }
+
+    kernel_.faster = hotVariants_.get();
     kernel_.function = code_.loaded().function();
     kernel_.info = code_.loaded().info();
     kernel_.pipeline = this;

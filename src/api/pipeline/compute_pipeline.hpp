@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "api/pipeline/stage_code.hpp"
 #include "exec/compute/dispatch.hpp"
 
@@ -13,13 +15,19 @@ public:
     static void forEachStage(const VkComputePipelineCreateInfo& info,
                              const PipelineCreation& /*creation*/,
                              FunctionRef<void(const StageSource&)> visit) {
-        visit({{&info.stage, 1}, 0, info.layout});
+        visit(sourceOf(info));
     }
 
     const exec::Kernel& kernel() const { return kernel_; }
 
 private:
+    static StageSource sourceOf(const VkComputePipelineCreateInfo& info) {
+        return {{&info.stage, 1}, 0, info.layout};
+    }
+
     StageCode code_;
+    // A compile in the background may keep it a little longer.
+    std::shared_ptr<exec::FasterCode> hotVariants_;
     exec::Kernel kernel_;
 };
 

@@ -15,7 +15,7 @@ StageCode::StageCode(Device& device, const Allocator& allocator, PipelineCreatio
     const CompileJob job(device, allocator, creation, stage);
     job.refuseIfMalformed();
 
-    const Digest key = job.key();
+    const Digest key = keyOf(job.request());
     PipelineCache* cache = creation.cache();
     const auto cached = cache != nullptr ? cache->store().find(key) : std::span<const std::byte>();
     uint64_t compileNs = 0;

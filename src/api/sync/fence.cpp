@@ -89,10 +89,15 @@ VkResult ResetFences(VkDevice /*device*/, uint32_t fenceCount, const VkFence* pF
 }
 
 VkResult GetFenceStatus(VkDevice device, VkFence fence) {
-    const VkResult result =
-        Device::from(device).waiter().wait("vkGetFenceStatus", Fence::from(fence).point(), 0);
+    queue::HostWaiter& waiter = Device::from(device).waiter();
+    const sync::Point point = Fence::from(fence).point();
+    const VkResult result = waiter.wait("vkGetFenceStatus", point, 0);
 
-    return result == VK_TIMEOUT ? VK_NOT_READY : result;
+    if (result != VK_TIMEOUT) {
+        return result;
+    }
+    waiter.makeWay(point);
+    return VK_NOT_READY;
 }
 
 VkResult WaitForFences(VkDevice handle, uint32_t fenceCount, const VkFence* pFences,

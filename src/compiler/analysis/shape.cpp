@@ -103,23 +103,39 @@ public:
             case Op::And:
             case Op::Or:
             case Op::Xor:
+                if (const auto masked = node_.op == Op::And && last.isConstant()
+                                            ? keepBits(last.immediate)
+                                            : std::nullopt) {
+                    return masked;
+                }
                 return b_.isUniform() ? bitwise(a_, b_) : bitwise(b_, a_);
             case Op::LShr:
             case Op::AShr:
                 return last.isConstant() ? shiftRight(last.immediate % ir::bitCount(last.type))
                                          : std::nullopt;
             case Op::UDiv:
+                if (const auto quotient =
+                        last.isConstant() ? divide(last.immediate) : std::nullopt) {
+                    return quotient;
+                }
+                [[fallthrough]];
             case Op::ULess:
             case Op::SLess:
                 return staysBetweenMultiples() ? std::optional(LaneOffsets{}) : std::nullopt;
             case Op::URem:
+                if (const auto quotient =
+                        last.isConstant() ? divide(last.immediate) : std::nullopt) {
+                    const auto divisor = static_cast<int64_t>(last.immediate);
+                    return each([&](size_t lane) {
+                        return a_.offsets[lane] - (*quotient)[lane] * divisor;
+                    });
+                }
                 return staysBetweenMultiples() ? std::optional(a_.offsets) : std::nullopt;
             case Op::Equal:
                 return a_.offsets == b_.offsets ? std::optional(LaneOffsets{}) : std::nullopt;
             case Op::ZeroExtend:
             case Op::SignExtend:
-                return differingBits(a_) || last.upperBound <= INT32_MAX ? std::optional(a_.offsets)
-                                                                         : std::nullopt;
+                return cannotWrap() ? std::optional(a_.offsets) : std::nullopt;
             case Op::Truncate:
                 return isTracked(node_.type) ? std::optional(a_.offsets) : std::nullopt;
             default:
@@ -166,9 +182,57 @@ private:
     std::optional<LaneOffsets> shiftRight(uint64_t count) const {
         const std::optional<uint32_t> bits = differingBits(a_);
         if (!bits) {
-            return std::nullopt;
+            return divide(uint64_t{1} << count);
         }
         return each([&](size_t lane) { return int64_t{lowPart(a_, *bits, lane)} >> count; });
+    }
+
+    // Whether the first operand's lanes are as far apart as their offsets say, without wrapping.
+    bool cannotWrap() const {
+        return differingBits(a_) || node_.operands[0]->upperBound <= INT32_MAX;
+    }
+
+    // The first operand's lanes, less the bits of lane 0 that are unknown or that a multiple of the
+    // divisor could have. Absent unless those bits decide no lane's carry past such a multiple.
+    std::optional<LaneOffsets> withoutCarries(uint64_t divisor) const {
+        if (divisor == 0 || divisor > INT32_MAX) {
+            return std::nullopt;
+        }
+
+        const uint32_t bits = std::min<uint32_t>(a_.knownBits, std::countr_zero(divisor));
+        LaneOffsets values = {};
+        for (size_t lane = 0; lane < laneCount_; ++lane) {
+            values[lane] = static_cast<int32_t>(lowPart(a_, bits, lane));
+            if (remainderOf(values[lane], divisor) > lowMask(bits)) {
+                return std::nullopt;
+            }
+        }
+        return values;
+    }
+
+    static int64_t remainderOf(int64_t value, uint64_t divisor) {
+        const auto modulus = static_cast<int64_t>(divisor);
+        return (value % modulus + modulus) % modulus;
+    }
+
+    std::optional<LaneOffsets> divide(uint64_t divisor) const {
+        const std::optional<LaneOffsets> values = withoutCarries(divisor);
+        if (!values || !cannotWrap()) {
+            return std::nullopt;
+        }
+        return each([&](size_t lane) {
+            return ((*values)[lane] - remainderOf((*values)[lane], divisor)) /
+                   static_cast<int64_t>(divisor);
+        });
+    }
+
+    std::optional<LaneOffsets> keepBits(uint64_t mask) const {
+        const std::optional<LaneOffsets> values =
+            mask <= INT32_MAX ? withoutCarries(std::bit_ceil(mask + 1)) : std::nullopt;
+        if (!values) {
+            return std::nullopt;
+        }
+        return each([&](size_t lane) { return (*values)[lane] & static_cast<int32_t>(mask); });
     }
 
     // Whether no multiple of the second operand separates two lanes of the first.
@@ -184,6 +248,18 @@ private:
 };
 
 }  // namespace
+
+uint32_t Shape::leastDistance() const {
+    LaneOffsets sorted = offsets;
+    std::ranges::sort(sorted);
+
+    uint32_t least = 0;
+    for (size_t i = 1; i < sorted.size() && !isVarying; ++i) {
+        const auto distance = static_cast<uint32_t>(sorted[i] - sorted[i - 1]);
+        least = least == 0 || (distance != 0 && distance < least) ? distance : least;
+    }
+    return least;
+}
 
 Shape shapeOfConstant(const ir::Node& constant) {
     return isTracked(constant.type) ? withKnownBits(32, constant.immediate) : Shape{};

@@ -17,6 +17,10 @@ struct Shape {
     static Shape varying() { return {.isVarying = true}; }
 
     bool isUniform() const { return !isVarying && offsets == LaneOffsets{}; }
+
+    // Between two lanes that differ. Zero if that is unknown, or none do.
+    uint32_t leastDistance() const;
+
     bool operator==(const Shape&) const = default;
 
     bool isVarying = false;

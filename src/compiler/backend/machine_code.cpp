@@ -4,6 +4,7 @@
 
 #include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/CodeGen/Passes.h>
 #include <llvm/IR/Instructions.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
@@ -30,10 +31,13 @@ namespace {
 using Machine = std::unique_ptr<llvm::TargetMachine>;
 
 // These belong to the module's own copy of LLVM. Looking for stores to join takes cubic time, and
-// looking far for the best place to spill a value takes quadratic time.
+// looking far for the best place to spill a value takes quadratic time. The fast selector knows few
+// vector instructions, and failing at one costs more than it saves. No kernel has tile registers.
 constexpr std::pair<const char*, const char*> kLlvmOptions[] = {
     {"combiner-store-merging", "false"},
+    {"fast-isel", "false"},
     {"grow-region-complexity-budget", "1000"},
+    {"x86-tile-ra", "false"},
 };
 
 // A machine is costly to make and serves one thread at a time, so idle ones are kept.
@@ -104,7 +108,7 @@ constexpr std::string_view kNeedlessPasses[] = {"consthoist",
 
 // These make values live through the whole of a kernel, and allocating registers for many of
 // those takes quadratic time. In a kernel this large, most would be spilled anyway.
-constexpr std::string_view kHoistingPasses[] = {"early-machinelicm", "loop-reduce"};
+constexpr std::string_view kHoistingPasses[] = {"canon-freeze", "early-machinelicm", "loop-reduce"};
 constexpr unsigned kMaxInstructionsForHoisting = 3000;
 
 // Each of these takes time that grows with the square of the number of blocks.
@@ -113,6 +117,15 @@ constexpr size_t kMaxBlocksForPolish = 1000;
 
 // Selecting instructions takes time that grows with the square of a block's length.
 constexpr unsigned kMaxBlockInstructions = 1024;
+
+// The greedy register allocator is slow on very long code without branches, and the basic one on
+// code with many.
+bool suitsBasicAllocator(const llvm::Function& kernel) {
+    constexpr unsigned kMinInstructions = 30000;
+    constexpr unsigned kMinInstructionsPerBlock = 16;
+    const unsigned count = kernel.getInstructionCount();
+    return count >= kMinInstructions && count / kernel.size() >= kMinInstructionsPerBlock;
+}
 
 // It must run last of the passes over LLVM's IR, since others would join the pieces again.
 class BlockSplitter : public llvm::FunctionPass {
@@ -143,9 +156,11 @@ private:
 
 class PassList : public llvm::legacy::PassManager {
 public:
-    explicit PassList(const llvm::Function& kernel)
+    PassList(const llvm::Function& kernel, const Target& target)
         : hoists_(kernel.getInstructionCount() <= kMaxInstructionsForHoisting),
-          polishes_(kernel.size() <= kMaxBlocksForPolish) {}
+          polishes_(kernel.size() <= kMaxBlocksForPolish),
+          sinks_(!target.keepsOrder),
+          allocatesSimply_(suitsBasicAllocator(kernel)) {}
 
     void add(llvm::Pass* pass) override {
         const llvm::PassInfo* info = llvm::Pass::lookupPassInfo(pass->getPassID());
@@ -153,8 +168,12 @@ public:
         const bool isLastOverIr = name == "codegenprepare";
         if (llvm::is_contained(kNeedlessPasses, name) ||
             (!hoists_ && llvm::is_contained(kHoistingPasses, name)) ||
+            (!sinks_ && name == "machine-sink") ||
             (!polishes_ && llvm::is_contained(kPassesOverBlocks, name))) {
             delete pass;
+        } else if (allocatesSimply_ && name == "greedy") {
+            delete pass;
+            PassManager::add(llvm::createBasicRegisterAllocator());
         } else {
             PassManager::add(pass);
         }
@@ -167,6 +186,8 @@ public:
 private:
     bool hoists_;
     bool polishes_;
+    bool sinks_;
+    bool allocatesSimply_;
 };
 
 // Turns locals into SSA values. LLVM's own pass for this walks the rest of the function for each
@@ -197,18 +218,24 @@ void verify(const llvm::Module& module) {
     }
 }
 
-std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& machine) {
+std::vector<std::byte> runPasses(llvm::Module& module, llvm::TargetMachine& machine,
+                                 const Target& target) {
     llvm::SmallVector<char, 0> output;
     llvm::raw_svector_ostream stream(output);
 
     llvm::Function& kernel = *module.begin();
     promoteLocals(kernel);
 
-    PassList passes(kernel);
+    PassList passes(kernel, target);
     passes.add(llvm::createTargetTransformInfoWrapperPass(machine.getTargetIRAnalysis()));
 
     passes.add(llvm::createEarlyCSEPass());
     passes.add(llvm::createCFGSimplificationPass());
+    if (target.isHasty) {
+        passes.add(new BlockSplitter);
+    }
+
+    machine.setOptLevel(target.isHasty ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less);
     if (machine.addPassesToEmitFile(passes, stream, nullptr, llvm::CodeGenFileType::ObjectFile)) {
         failInternal("LLVM cannot generate code for this CPU");
     }
@@ -230,7 +257,7 @@ std::vector<std::byte> generateObject(LLVMModuleRef module, const Target& target
     unwrapped.setDataLayout(machine->createDataLayout());
     verify(unwrapped);
 
-    std::vector<std::byte> code = runPasses(unwrapped, *machine);
+    std::vector<std::byte> code = runPasses(unwrapped, *machine, target);
     pool->give(target, std::move(machine));
     return code;
 }

@@ -13,7 +13,8 @@ Target Target::forHost(uint32_t vectorWidth) {
         target.cpu = "x86-64-v4";
         target.features = "+fast-gather,-prefer-256-bit";
         target.features += __builtin_cpu_supports("avx512vbmi") ? ",+avx512vbmi" : "";
-        target.features += __builtin_cpu_supports("avx512vnni") ? ",+avx512vnni" : "";
+        target.hasByteProducts = __builtin_cpu_supports("avx512vnni");
+        target.features += target.hasByteProducts ? ",+avx512vnni" : "";
         target.features += __builtin_cpu_supports("avx512vpopcntdq") ? ",+avx512vpopcntdq" : "";
     } else if (target.hasAvx2) {
         target.cpu = "x86-64-v3";

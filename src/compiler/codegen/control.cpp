@@ -11,6 +11,12 @@
 #include "compiler/codegen/emitter.hpp"
 
 namespace baton::compiler::codegen {
+namespace {
+
+// Finding a register for a value that comes from many places takes quadratic time.
+constexpr size_t kMostJumpsForRegisters = 48;
+
+}  // namespace
 
 Emitter::Join& Emitter::openJoin(const Node* construct) {
     const analysis::Facts& facts = facts_[construct];
@@ -18,8 +24,12 @@ Emitter::Join& Emitter::openJoin(const Node* construct) {
     join.label = code_.newLabel();
 
     for (const Node* result : construct->results) {
-        join.results.push_back(
-            segments_.newCell(typeOf(result), facts.isGroupLevel && !facts_[result].isShared));
+        Cell* cell =
+            segments_.newCell(typeOf(result), facts.isGroupLevel && !facts_[result].isShared);
+        if (cell->local != nullptr && construct->jumps.size() > kMostJumpsForRegisters) {
+            cell->local = code_.pinned(cell->local);
+        }
+        join.results.push_back(cell);
     }
     if (facts.losesLanes && construct->op != ir::Op::If) {
         join.arrivals = segments_.newCell(lanes_.vectorType(ir::Type::Bool), facts.isGroupLevel);

@@ -27,7 +27,11 @@ Access Emitter::accessOf(const Node* node, uint32_t count) {
     const Node* size = node->operands[1];
     const Node* offset = node->operands[2];
 
-    Access access{.space = node->space, .type = node->type, .count = count, .mask = active_.mask};
+    Access access{.space = node->space,
+                  .type = node->type,
+                  .count = count,
+                  .partCount = node->partCount,
+                  .mask = active_.mask};
     access.isPadded = node->space == ir::Space::Workgroup || base->op == Op::ConstantData;
     const bool isInRange =
         size->isConstant() && offset->upperBound + access.bytes() <= size->immediate;
@@ -64,15 +68,24 @@ Access Emitter::accessOf(const Node* node, uint32_t count) {
 Access Emitter::accessOfVariable(const Node* node) {
     const Node* position = node->operands[0];
     const ir::Type type = storedType(node->type);
-    const uint32_t last = function_.signature.variableBytes[node->immediate] - ir::byteCount(type);
+    const uint32_t last = variableBytes_[node->immediate] - ir::byteCount(type);
+
+    const bool isInRange = position->upperBound <= last;
+    uint64_t displacement = 0;
+    if (isInRange && position->op == Op::Add && position->operands[1]->isConstant() &&
+        position->operands[1]->immediate * lanes_.count() <= kMaxDisplacement) {
+        displacement = position->operands[1]->immediate * lanes_.count();
+        position = position->operands[0];
+    }
 
     Val offset = isUniform(position) ? valueOf(position) : vectorOf(position);
-    if (position->upperBound > last) {
+    if (!isInRange) {
         offset = code_.intrinsic("llvm.umin", {offset, Code::constant(LLVMTypeOf(offset), last)});
     }
 
     Val start = code_.binary(LLVMMul, segments_.subgroup(), privateStride_);
-    Access access{.type = type, .mask = active_.mask};
+    Access access{
+        .type = type, .mask = active_.mask, .displacement = static_cast<int32_t>(displacement)};
     access.base = code_.offsetBy(code_.offsetBy(code_.parameter(1), start),
                                  code_.i64(privateStart_ + variableOffsets_[node->immediate]));
     access.size = code_.i32(uint64_t{last + ir::byteCount(type)} * lanes_.count());

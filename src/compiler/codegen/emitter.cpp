@@ -1,6 +1,8 @@
 // The kernel's frame: its scratch memory and its loop over workgroups.
 #include "compiler/codegen/emitter.hpp"
 
+#include <algorithm>
+
 #include "compiler/analysis/index_guard.hpp"
 #include "compiler/error.hpp"
 #include "compiler/size_limits.hpp"
@@ -12,6 +14,7 @@ namespace {
 using shader::DispatchArguments;
 
 constexpr uint32_t kUnplaced = ~uint32_t{0};
+constexpr uint64_t kMostGrownBytes = 4096;
 
 uint64_t alignScratch(uint64_t bytes) {
     return (bytes + shader::kScratchAlignment - 1) / shader::kScratchAlignment *
@@ -62,16 +65,30 @@ void Emitter::layOutScratch() {
     const ir::Signature& signature = function_.signature;
     variableOffsets_.assign(signature.variableBytes.size(), kUnplaced);
 
-    uint64_t subgroupBytes = 0;
+    // A small variable grows to hold an index that is known to stay near it, which saves clamping.
+    std::vector<const Node*> accesses;
+    variableBytes_ = signature.variableBytes;
     ir::forEachNode(function_.invocation, [&](const Node* node) {
-        const bool isAccess = node->op == ir::Op::LoadVariable || node->op == ir::Op::StoreVariable;
-        if (isAccess && variableOffsets_[node->immediate] == kUnplaced) {
-            variableOffsets_[node->immediate] = static_cast<uint32_t>(subgroupBytes);
-            subgroupBytes +=
-                alignScratch(uint64_t{signature.variableBytes[node->immediate]} * lanes_.count());
-            checkScratchSize(subgroupBytes);
+        if (node->op == ir::Op::LoadVariable || node->op == ir::Op::StoreVariable) {
+            const uint64_t end = node->operands[0]->upperBound + ir::byteCount(node->type);
+            uint32_t& bytes = variableBytes_[node->immediate];
+            if (end <=
+                std::min(uint64_t{2} * signature.variableBytes[node->immediate], kMostGrownBytes)) {
+                bytes = std::max(bytes, static_cast<uint32_t>(end));
+            }
+            accesses.push_back(node);
         }
     });
+
+    uint64_t subgroupBytes = 0;
+    for (const Node* access : accesses) {
+        if (variableOffsets_[access->immediate] == kUnplaced) {
+            variableOffsets_[access->immediate] = static_cast<uint32_t>(subgroupBytes);
+            subgroupBytes +=
+                alignScratch(uint64_t{variableBytes_[access->immediate]} * lanes_.count());
+            checkScratchSize(subgroupBytes);
+        }
+    }
 
     privateStart_ = signature.workgroupMemoryBytes + uint64_t{2} * ir::kWorkgroupPaddingBytes;
     privateStride_ = facts_[function_.invocation].isGroupLevel ? subgroupBytes : 0;

@@ -129,6 +129,7 @@ private:
     uint32_t lastOrderedSegment_ = 0;  // With something that a later load must not pass.
 
     std::vector<uint32_t> variableOffsets_;
+    std::vector<uint32_t> variableBytes_;
     uint64_t privateStart_ = 0;
     uint64_t privateStride_ = 0;
     uint64_t arenaStart_ = 0;

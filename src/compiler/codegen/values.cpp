@@ -5,6 +5,7 @@
 #include "compiler/codegen/emitter.hpp"
 #include "compiler/codegen/vector/arithmetic.hpp"
 #include "compiler/codegen/vector/cross_lane.hpp"
+#include "shader/print.hpp"
 
 namespace baton::compiler::codegen {
 namespace {
@@ -58,6 +59,8 @@ Val Emitter::compute(const Node* node) {
                 constantData_ = code_.constantData(padded);
             }
             return addressIn(constantData_, node->immediate);
+        case Op::PrintFunction:
+            return addressIn(code_.import(shader::kPrintImport), 0);
         case Op::WorkgroupId:
             return workgroupId_[node->immediate];
         case Op::SubgroupId:
@@ -78,7 +81,7 @@ Val Emitter::computePure(const Node* node) {
     }
     return emitPure(lanes_,
                     {node->op, node->type, node->operands.back()->type, node->has(ir::kPrecise),
-                     function_.signature.isGraphics()},
+                     function_.signature.isGraphics(), function_.signature.isRoundingSettled},
                     operands);
 }
 
@@ -141,6 +144,13 @@ Val Emitter::valueOf(const Node* node) {
     if (node->isConstant()) {
         Val bits = Code::constant(code_.integer(ir::bitCount(node->type)), node->immediate);
         return code_.bitcast(bits, lanes_.scalarType(node->type));
+    }
+
+    // What varies only with the lane, such as its place in a block, then folds to constant vectors.
+    const analysis::Shape& shape = facts_[node].shape;
+    if (node->type == ir::Type::I32 && !shape.isVarying &&
+        node->upperBound >> shape.knownBits == 0) {
+        return code_.i32(shape.lowBits);
     }
 
     Definition& definition = definitions_[node->id];

@@ -19,6 +19,8 @@ constexpr size_t kMaxFlattenedOperations = 16;
 // only be spilled, and the time to allocate registers would grow with the square of the code.
 constexpr uint32_t kMaxHoisted = 96;
 
+constexpr uint32_t kMaxSelectedBytes = 16;
+
 bool isUsable(const Node* known) {
     return known != nullptr && (known->parent == nullptr || known->parent->isOpen);
 }
@@ -71,7 +73,8 @@ Value Builder::real(Type type, double value) {
 
 Value Builder::input(Op op, uint64_t immediate) {
     const Signature& signature = function_.signature;
-    if (op == Op::SubgroupId && signature.subgroupCount() == 1) {
+    if ((op == Op::SubgroupId && signature.subgroupCount() == 1) ||
+        (op == Op::WorkgroupId && signature.lastGroup[immediate] == 0)) {
         return u32(0);
     }
 
@@ -88,6 +91,7 @@ Value Builder::input(Op op, uint64_t immediate) {
         node->upperBound = signature.laneCount - 1;
     } else if (op == Op::WorkgroupId) {
         node = place(function_.workgroup, op, Type::I32, {}, immediate);
+        node->upperBound = signature.lastGroup[immediate];
     } else {
         node = place(function_.dispatch, op, Type::I64, {}, immediate);
     }
@@ -153,7 +157,7 @@ Values Builder::load(const Address& address, Type type, uint32_t count) {
     Node*& node = (address.flags & kInvariant) != 0 ? known_[key] : unshared;
     if (!isUsable(node)) {
         Node* home = (address.flags & kSpeculatable) != 0 ? homeOf(operands) : open_.back();
-        node = place(home, Op::Load, type, operands, 0);
+        node = place(home, Op::Load, type, operands, address.source);
         node->space = address.space;
         node->flags = address.flags;
         for (uint32_t i = 0; i < count; ++i) {
@@ -209,11 +213,45 @@ uint32_t Builder::addVariable(uint64_t sizeBytes) {
     return static_cast<uint32_t>(sizes.size() - 1);
 }
 
+// A variable of a few words stays in registers, even if it is read at a computed place.
+bool Builder::isChosenBySelects(uint32_t variable, Value offset, Type type) const {
+    return !offset->isConstant() && byteCount(type) == 4 &&
+           function_.signature.variableBytes[variable] <= kMaxSelectedBytes;
+}
+
+// It holds a variable's halves, each at twice its offset.
+uint32_t Builder::wideTwinOf(uint32_t variable) {
+    std::vector<uint32_t>& sizes = function_.signature.variableBytes;
+    const auto [entry, isNew] = wideTwins_.emplace(variable, sizes.size());
+    if (isNew) {
+        sizes.push_back(2 * sizes[variable]);
+    }
+    return entry->second;
+}
+
 Value Builder::loadVariable(uint32_t variable, Value offset, Type type) {
-    return append(Op::LoadVariable, type, {&offset, 1}, variable);
+    if (type == Type::F16 && function_.signature.keepsHalvesWide) {
+        Value wide =
+            loadVariable(wideTwinOf(variable), apply(Op::Mul, {offset, u32(2)}), Type::F32);
+        return convert(Op::FloatConvert, type, wide, kIntermediate);
+    }
+    if (!isChosenBySelects(variable, offset, type)) {
+        return append(Op::LoadVariable, type, {&offset, 1}, variable);
+    }
+
+    Value chosen = loadVariable(variable, u32(0), type);
+    for (uint32_t at = 4; at < function_.signature.variableBytes[variable]; at += 4) {
+        chosen = select(apply(Op::ULess, {offset, u32(at)}), chosen,
+                        loadVariable(variable, u32(at), type));
+    }
+    return chosen;
 }
 
 void Builder::storeVariable(uint32_t variable, Value offset, Value value) {
+    if (value->type == Type::F16 && function_.signature.keepsHalvesWide) {
+        return storeVariable(wideTwinOf(variable), apply(Op::Mul, {offset, u32(2)}),
+                             widenHalf(*this, value));
+    }
     const Value operands[] = {offset, value};
     append(Op::StoreVariable, value->type, operands, variable);
 }

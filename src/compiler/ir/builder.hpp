@@ -16,6 +16,7 @@ struct Address {
     Value base = nullptr;    // I64
     Value size = nullptr;    // I32
     Value offset = nullptr;  // I32
+    uint16_t source = 0;     // A shader::Parameter's, if the driver can read this memory.
 };
 
 // A call of a shader::HelperFunction, made once for a subgroup.
@@ -124,6 +125,8 @@ private:
         size_t operator()(const Key& key) const;
     };
 
+    bool isChosenBySelects(uint32_t variable, Value offset, Type type) const;
+    uint32_t wideTwinOf(uint32_t variable);
     Node* begin(Op op);
     void dissolve(Node* construct);
     Node* homeOf(std::span<const Value> operands) const;
@@ -133,6 +136,7 @@ private:
     Function& function_;
     std::vector<Node*> open_;
     std::unordered_map<Key, Node*, KeyHash> known_;
+    std::unordered_map<uint32_t, uint32_t> wideTwins_;
     bool isReachable_ = true;
 };
 

@@ -42,6 +42,10 @@ Value expandConversion(Builder& builder, Type type, Value value, uint8_t flags) 
     if (value->type == type) {
         return value;
     }
+    if (type == Type::F16 && value->op == Op::FloatConvert && value->operands[0]->type == type &&
+        builder.function().signature.keepsHalvesWide) {
+        return value->operands[0];
+    }
     if (value->type == Type::F64) {
         return builder.convert(Op::FloatConvert, type, narrowToOdd(x), flags);
     }
@@ -58,15 +62,14 @@ bool mayKeepPrecision(Op op, uint8_t flags) {
     return op >= Op::FAdd && op <= Op::MulAdd && (flags & kPrecise) == 0;
 }
 
-// Between two steps of a formula, a value may keep its extra bits.
-Value widenOperand(Builder& builder, Value half, bool keepsPrecision) {
-    if (keepsPrecision && half->op == Op::FloatConvert && half->has(kIntermediate)) {
-        return half->operands[0];
-    }
-    return builder.convert(Op::FloatConvert, Type::F32, half);
-}
-
 }  // namespace
+
+Value widenHalf(Builder& builder, Value value) {
+    if (value->op == Op::FloatConvert && value->has(kIntermediate)) {
+        return value->operands[0];
+    }
+    return builder.convert(Op::FloatConvert, Type::F32, value);
+}
 
 Value expandHalf(Builder& builder, Op op, Type type, std::span<const Value> operands,
                  uint8_t flags) {
@@ -85,7 +88,11 @@ Value expandHalf(Builder& builder, Op op, Type type, std::span<const Value> oper
     const bool keepsPrecision = mayKeepPrecision(op, flags);
     Values wide;
     for (Value operand : operands) {
-        wide.push_back(takesHalf ? widenOperand(builder, operand, keepsPrecision) : operand);
+        if (takesHalf) {
+            operand = keepsPrecision ? widenHalf(builder, operand)
+                                     : builder.convert(Op::FloatConvert, Type::F32, operand);
+        }
+        wide.push_back(operand);
     }
     if (type != Type::F16) {
         return builder.pure(op, type, wide, flags);

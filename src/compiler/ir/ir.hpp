@@ -6,6 +6,7 @@
 // left by Jumps further out. A Jump's operands become the results of its target.
 #pragma once
 
+#include <array>
 #include <bitset>
 #include <cstdint>
 #include <memory_resource>
@@ -37,7 +38,8 @@ enum class Op : uint8_t {
     Arguments,
     WorkgroupMemory,  // immediate: the offset
     ConstantData,     // immediate: the offset
-    WorkgroupId,      // immediate: the axis
+    PrintFunction,
+    WorkgroupId,  // immediate: the axis
     SubgroupId,
     LaneIndex,
 
@@ -64,6 +66,7 @@ enum class Op : uint8_t {
     LeadingZeros,
     TrailingZeros,
     BitReverse,
+    AddByteProducts,  // To the third operand: the first's unsigned bytes times the second's signed.
     Equal,
     ULess,
     SLess,
@@ -103,7 +106,7 @@ enum class Op : uint8_t {
     InclusiveScan,  // immediate: a Combination
     ExclusiveScan,  // immediate: a Combination
 
-    Load,           // base, size, offset; its results are consecutive components
+    Load,  // base, size, offset; immediate: Address::source; results: consecutive components
     LoadVariable,   // offset; immediate: the variable
     LoadRow,        // the vertex, if the slot has several; immediate: the shader::Slot
     LoadOutputRow,  // Likewise, for an output of a control stage.
@@ -188,6 +191,10 @@ enum class Space : uint8_t {
 inline constexpr uint32_t kMaxAccessBytes = 16;
 inline constexpr uint32_t kMaxAccessComponents = 4;
 
+// The same for one that mergeAccesses has made of several.
+inline constexpr uint32_t kMaxJoinedBytes = 64;
+inline constexpr uint32_t kMaxJoinedComponents = 16;
+
 // The widest span that one vector access covers.
 inline constexpr uint32_t kWorkgroupPaddingBytes = 512;
 
@@ -220,6 +227,7 @@ struct Node {
     Space space = Space::Buffer;
     uint8_t flags = 0;
     bool isOpen = false;                 // A construct that the builder is inside.
+    uint8_t partCount = 1;               // How many equal Loads were joined into this one.
     uint16_t depth = 0;                  // Of a construct.
     uint32_t id = 0;                     // Dense, for the passes' side tables.
     uint64_t immediate = 0;              // In a construct, how many values were hoisted out of it.
@@ -253,6 +261,16 @@ struct Signature {
     uint32_t invocationCount = 0;
     uint32_t workgroupMemoryBytes = 0;
     bool hasHalfConversion = false;
+
+    // Whether private variables hold halves as floats, so that a chain of arithmetic through them
+    // need not round at each step.
+    bool keepsHalvesWide = false;
+
+    // Whether each result must have the same bits in a scalar as in a vector.
+    bool isRoundingSettled = false;
+
+    // The largest workgroup ids.
+    std::array<uint32_t, 3> lastGroup = {UINT32_MAX, UINT32_MAX, UINT32_MAX};
 
     // Whether the shader could not tell if it ran with twice the lanes.
     bool canWiden = false;

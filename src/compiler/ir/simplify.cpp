@@ -23,6 +23,12 @@ bool hasConstant(Value value, Op op) {
     return value->op == op && value->operands[1]->isConstant();
 }
 
+uint64_t lowerBoundOf(Value value) {
+    const bool addsWithoutWrapping =
+        hasConstant(value, Op::Add) && value->upperBound < allOnes(value->type);
+    return addsWithoutWrapping ? value->operands[1]->immediate : 0;
+}
+
 Op unsignedForm(Op op) {
     switch (op) {
         case Op::SDiv:
@@ -132,8 +138,8 @@ Value simplifyWithConstant(Builder& builder, Op op, Value value, uint64_t number
         case Op::Equal:
             return value->upperBound < number ? builder.boolean(false) : nullptr;
         case Op::ULess:
-            if (number == 0 || value->upperBound < number) {
-                return builder.boolean(number != 0);
+            if (number <= lowerBoundOf(value) || value->upperBound < number) {
+                return builder.boolean(value->upperBound < number);
             }
             return nullptr;
         default:

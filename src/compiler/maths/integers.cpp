@@ -56,6 +56,30 @@ Expr addSaturating(Expr a, Expr b, bool isSigned) {
     return sum.unless(((sum ^ a) & (sum ^ b)).isNegative(), limit);
 }
 
+// Flipping the top bit of a byte turns a signed one into an unsigned one that is 128 more, and
+// back.
+Expr addByteProducts(Expr sum, Expr a, bool isFirstSigned, Expr b, bool isSecondSigned) {
+    const Expr topBits = sum.like(0x80808080U);
+    const auto add = [&](Expr start, Expr unsignedBytes, Expr signedBytes) {
+        return sum.like(
+            sum.builder().apply(Op::AddByteProducts, {unsignedBytes, signedBytes, start}));
+    };
+    const auto isSmall = [&](Expr word) {
+        return ir::Value {
+            word& topBits
+            } -> isConstant(0);
+    };
+
+    if ((!isFirstSigned || isSmall(a)) && (isSecondSigned || isSmall(b))) {
+        return add(sum, a, b);
+    }
+    if ((!isSecondSigned || isSmall(b)) && (isFirstSigned || isSmall(a))) {
+        return add(sum, b, a);
+    }
+    return isFirstSigned ? add(sum, b ^ topBits, a) - add(sum.like(0), topBits, a)
+                         : add(sum, a, b ^ topBits) - add(sum.like(0), a, topBits);
+}
+
 Expr highestBit(Expr x) {
     return x.like(ir::bitCount(x.type()) - 1) - x.apply(Op::LeadingZeros);
 }

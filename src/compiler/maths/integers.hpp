@@ -11,6 +11,9 @@ Expr signedModulo(Expr dividend, Expr divisor);
 Expr multiplyHigh(Expr a, Expr b, bool isSigned);
 Expr addSaturating(Expr a, Expr b, bool isSigned);
 
+// Adds the products of the four bytes of two words.
+Expr addByteProducts(Expr sum, Expr a, bool isFirstSigned, Expr b, bool isSecondSigned);
+
 // -1 for zero.
 Expr highestBit(Expr x);
 

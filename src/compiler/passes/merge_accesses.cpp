@@ -40,21 +40,36 @@ struct Extent {
     uint64_t start = 0;
 };
 
-// A checked access would be void as a whole where only its second part is out of range.
-bool continues(const Node* first, const Node* second) {
+// Where the lanes' addresses are known to leave room, an access may grow to a whole vector for
+// each. The parts of a load are checked one by one, which is exact only if they are alike.
+bool continues(const Node* first, const Node* second, const analysis::Divergence& facts) {
     if (first->op != second->op || first->type != second->type || first->flags != second->flags ||
-        first->operands[0] != second->operands[0] || first->has(ir::kChecked) ||
-        first->has(ir::kVolatile)) {
+        first->operands[0] != second->operands[0] || first->has(ir::kVolatile)) {
         return false;
     }
 
     const Extent a(first);
     const Extent b(second);
     const uint64_t elementBytes = ir::byteCount(first->type);
-    const uint64_t bytes = (a.count + b.count) * elementBytes;
-    return a.root == b.root && b.start == a.start + a.count * elementBytes &&
-           a.count + b.count <= ir::kMaxAccessComponents &&
-           bytes <= std::min<uint64_t>(ir::kMaxAccessBytes, strideOf(a.root));
+    if (a.root != b.root || b.start != a.start + a.count * elementBytes) {
+        return false;
+    }
+
+    const size_t count = a.count + b.count;
+    const uint64_t bytes = count * elementBytes;
+    const bool hasOneBase =
+        facts[first->operands[0]].shape.isUniform() && facts[first->operands[1]].shape.isUniform();
+    const bool isSpread = first->space == ir::Space::Physical && facts[a.root].shape.isUniform();
+    const uint32_t roomBytes = hasOneBase ? facts[a.root].shape.leastDistance()
+                               : isSpread ? facts[first->operands[0]].shape.leastDistance()
+                                          : 0;
+    const bool isExact = !first->has(ir::kChecked) ||
+                         (first->op == Op::Load && a.count == first->partCount * b.count);
+    if (bytes <= roomBytes && isExact) {
+        return count <= ir::kMaxJoinedComponents && bytes <= ir::kMaxJoinedBytes;
+    }
+    return !first->has(ir::kChecked) && count <= ir::kMaxAccessComponents &&
+           bytes <= ir::kMaxAccessBytes && bytes <= strideOf(a.root);
 }
 
 bool mayOverlap(const Node* a, const Node* b) {
@@ -62,7 +77,7 @@ bool mayOverlap(const Node* a, const Node* b) {
 }
 
 // A load moves up to its partner and a store moves down, past nothing that could see it.
-void mergeInBody(Node* construct) {
+void mergeInBody(Node* construct, const analysis::Divergence& facts) {
     std::vector<Node*> candidates;
     for (Node* node : construct->body) {
         if (node->op == Op::LaneFence) {
@@ -75,19 +90,22 @@ void mergeInBody(Node* construct) {
                 candidates.clear();
             }
             if (ir::hasBody(node->op)) {
-                mergeInBody(node);
+                mergeInBody(node, facts);
             }
             continue;
         }
 
         const auto partner = std::ranges::find_if(
-            candidates, [&](const Node* earlier) { return continues(earlier, node); });
+            candidates, [&](const Node* earlier) { return continues(earlier, node, facts); });
         Node* earlier = partner != candidates.end() ? *partner : nullptr;
         std::erase_if(candidates, [&](const Node* other) {
             return (other->op == Op::Store || node->op == Op::Store) && mayOverlap(other, node);
         });
 
         if (earlier != nullptr && node->op == Op::Load) {
+            const bool isAlike =
+                earlier->results.size() == earlier->partCount * node->results.size();
+            earlier->partCount = isAlike ? earlier->partCount + 1 : 1;
             for (Node* result : node->results) {
                 result->target = earlier;
                 earlier->results.push_back(result);
@@ -113,8 +131,8 @@ void mergeInBody(Node* construct) {
 
 }  // namespace
 
-void mergeAccesses(ir::Function& function) {
-    mergeInBody(function.invocation);
+void mergeAccesses(ir::Function& function, const analysis::Divergence& facts) {
+    mergeInBody(function.invocation, facts);
 }
 
 }  // namespace baton::compiler::passes

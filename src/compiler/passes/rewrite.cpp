@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "compiler/ir/builder.hpp"
+#include "compiler/passes/induction.hpp"
 #include "compiler/passes/slots.hpp"
 #include "compiler/passes/unroll.hpp"
 
@@ -71,8 +72,9 @@ private:
 
 class Rewriter {
 public:
-    Rewriter(const ir::Function& source, ir::Function& copy)
+    Rewriter(const ir::Function& source, ir::Function& copy, const RewriteOptions& options)
         : source_(source),
+          options_(options),
           builder_(copy),
           slots_(source),
           values_(slots_.count()),
@@ -81,6 +83,13 @@ public:
           unrollBudget_(kUnrollAllowance + source.nodeCount()) {}
 
     void run() {
+        if (options_.settlesRounding) {
+            useCounts_.resize(source_.nodeCount());
+            ir::forEachNode(source_.dispatch, [&](const Node* node) {
+                std::ranges::for_each(node->operands,
+                                      [&](const Node* operand) { ++useCounts_[operand->id]; });
+            });
+        }
         copyBody(source_.dispatch);
         builder_.finish();
     }
@@ -148,7 +157,7 @@ private:
         if (node == source_.workgroup || node == source_.invocation) {
             copyBody(node);
         } else if (ir::isPure(node->op)) {
-            define(node, builder_.pure(node->op, node->type, operandsOf(node), node->flags));
+            define(node, copyPure(node));
         } else if (node->op <= Op::LaneIndex) {
             define(node, builder_.input(node->op, node->immediate));
         } else if (slots_.ofAccess(node) != kNoSlot) {
@@ -166,6 +175,29 @@ private:
         } else {
             copyPinned(node);
         }
+    }
+
+    Value copyPure(const Node* node) {
+        const bool rounds = node->op >= Op::FAdd && node->op <= Op::FDiv;
+        if (!rounds || !options_.settlesRounding) {
+            return builder_.pure(node->op, node->type, operandsOf(node), node->flags);
+        }
+
+        for (size_t side = 0; side < 2 && node->op <= Op::FSub && !node->has(ir::kPrecise);
+             ++side) {
+            const Node* product = node->operands[side];
+            if (product->op != Op::FMul || product->has(ir::kPrecise) ||
+                useCounts_[product->id] != 1 || product->parent != node->parent) {
+                continue;
+            }
+
+            Value terms[] = {lookup(product->operands[0]), lookup(node->operands[1 - side])};
+            if (node->op == Op::FSub) {
+                terms[1 - side] = builder_.apply(Op::FNeg, {terms[1 - side]});
+            }
+            return builder_.apply(Op::MulAdd, {terms[0], lookup(product->operands[1]), terms[1]});
+        }
+        return builder_.pure(node->op, node->type, operandsOf(node), ir::kPrecise);
     }
 
     void copyPromoted(const Node* access) {
@@ -189,7 +221,8 @@ private:
 
     void copyLoad(const Node* load) {
         const ir::Values operands = operandsOf(load);
-        const ir::Address address{load->space, load->flags, operands[0], operands[1], operands[2]};
+        const ir::Address address{load->space, load->flags, operands[0],
+                                  operands[1], operands[2], static_cast<uint16_t>(load->immediate)};
         const auto count = static_cast<uint32_t>(load->results.size());
 
         const bool isConstant =
@@ -197,8 +230,19 @@ private:
         const ir::Values results = isConstant ? readConstants(address, load->type, count)
                                               : builder_.load(address, load->type, count);
         for (size_t i = 0; i < count; ++i) {
-            define(load->results[i], results[i]);
+            Value known = load->type == ir::Type::I32 ? knownWord(address, i) : nullptr;
+            define(load->results[i], known != nullptr ? known : results[i]);
         }
+    }
+
+    Value knownWord(const ir::Address& address, size_t index) {
+        for (const shader::KnownParameter& known : options_.parameters) {
+            if (known.place.source == address.source &&
+                address.offset->isConstant(known.place.offsetBytes - 4 * index)) {
+                return builder_.u32(known.value);
+            }
+        }
+        return nullptr;
     }
 
     ir::Values readConstants(const ir::Address& address, ir::Type type, uint32_t count) {
@@ -216,6 +260,10 @@ private:
     }
 
     void copyIf(const Node* node) {
+        if (node == untakenTest_) {
+            return;
+        }
+
         Value condition = lookup(node->operands[0]);
         if (condition->isConstant()) {
             if (condition->immediate != 0) {
@@ -297,6 +345,9 @@ private:
         if (loop->jumps.empty()) {
             return 1;
         }
+        if (!options_.unrolls) {
+            return 0;
+        }
 
         const UnrollPlan plan = planUnrolling(loop, [&](const Node* value) {
             const Node* copy = lookup(value);
@@ -313,12 +364,44 @@ private:
         return plan.copies;
     }
 
-    void copyLoop(const Node* loop) {
-        passResults(loop, loop);
-        for (uint32_t left = copiesToPeel(loop); left > 0 && builder_.isReachable(); --left) {
+    void copyTrips(const Node* loop, uint32_t count, const Node* untakenTest = nullptr) {
+        const Node* outer = std::exchange(untakenTest_, untakenTest);
+        for (; count > 0 && builder_.isReachable(); --count) {
             takeResults(loop);
             copyBody(loop);
         }
+        untakenTest_ = outer;
+    }
+
+    // Gives bounds to the results that a counted loop adds to. The slots hold their first values.
+    std::map<uint32_t, uint64_t> boundsOfSlots(const Node* loop) {
+        const auto slotOf = [&](size_t result) { return slots_.ofValue(loop->results[result]); };
+        const std::optional<Counter> counter = findCounter(loop);
+        const std::optional<uint64_t> repeats =
+            counter ? counter->mostRepeats(valueOfSlot(slotOf(counter->result))->upperBound,
+                                           lookup(counter->limit)->upperBound)
+                    : std::nullopt;
+
+        std::map<uint32_t, uint64_t> bounds;
+        for (size_t i = 0; repeats && i < loop->results.size(); ++i) {
+            if (const Node* step = stepOf(loop, i);
+                step != nullptr && step->type == ir::Type::I32) {
+                const uint64_t bound =
+                    valueOfSlot(slotOf(i))->upperBound + lookup(step)->upperBound * *repeats;
+                bounds[slotOf(i)] = std::min<uint64_t>(bound, UINT32_MAX);
+            }
+        }
+        return bounds;
+    }
+
+    void copyLoop(const Node* loop) {
+        const auto found = options_.rowWalks.find(loop);
+        const RowWalk walk =
+            found != options_.rowWalks.end() ? found->second : RowWalk{1, 0, nullptr};
+
+        passResults(loop, loop);
+        const std::map<uint32_t, uint64_t> bounds = boundsOfSlots(loop);
+        copyTrips(loop, walk.test != nullptr ? walk.tripsBefore : copiesToPeel(loop));
         if (!builder_.isReachable()) {
             return;
         }
@@ -329,11 +412,13 @@ private:
         values_.enter();
         for (const uint32_t slot : carried) {
             copy->operands.push_back(valueOfSlot(slot));
-            values_.set(slot, builder_.addResult(copy, slots_.typeOf(slot)));
+            Value result = builder_.addResult(copy, slots_.typeOf(slot));
+            result->upperBound = bounds.contains(slot) ? bounds.at(slot) : result->upperBound;
+            values_.set(slot, result);
         }
 
-        takeResults(loop);
-        copyBody(loop);
+        copyTrips(loop, 1);
+        copyTrips(loop, walk.tripsAtOnce - 1, walk.test);
         if (builder_.isReachable()) {
             Node* jump = builder_.jump(copy);
             for (const uint32_t slot : carried) {
@@ -365,6 +450,7 @@ private:
     }
 
     const ir::Function& source_;
+    const RewriteOptions& options_;
     ir::Builder builder_;
     Slots slots_;
     SlotValues values_;
@@ -372,12 +458,14 @@ private:
     std::vector<bool> isInside_;
     std::unordered_map<const Node*, Label*> labels_;
     uint64_t unrollBudget_;
+    std::vector<uint32_t> useCounts_;
+    const Node* untakenTest_ = nullptr;
 };
 
 }  // namespace
 
-void rewrite(const ir::Function& source, ir::Function& copy) {
-    Rewriter(source, copy).run();
+void rewrite(const ir::Function& source, ir::Function& copy, const RewriteOptions& options) {
+    Rewriter(source, copy, options).run();
 }
 
 }  // namespace baton::compiler::passes

@@ -23,7 +23,6 @@ std::optional<Op> directForm(spv::Op op) {
         {OpFMul, Op::FMul},
         {OpFDiv, Op::FDiv},
         {OpVectorTimesScalar, Op::FMul},
-        {OpMatrixTimesScalar, Op::FMul},
         {OpBitwiseAnd, Op::And},
         {OpBitwiseOr, Op::Or},
         {OpBitwiseXor, Op::Xor},
@@ -46,6 +45,8 @@ Formula arithmeticFormula(spv::Op op) {
         case OpSNegate:
         case OpFNegate:
             return [](const Exprs& x) { return -x.at(0); };
+        case OpMatrixTimesScalar:
+            return [](const Exprs& x) { return x.at(0) * x.at(1); };
         case OpNot:
         case OpLogicalNot:
             return [](const Exprs& x) { return ~x.at(0); };
@@ -267,23 +268,17 @@ void Reader::readIntegerDot(const Instruction& instruction) {
     const bool isSecondSigned = instruction.op == OpSDot || instruction.op == OpSDotAccSat;
     const ir::Type type = types_[instruction.type].scalar;
 
-    const auto widened = [&](Id id, bool isSigned) {
-        Exprs components = vectorOf(id);
-        const bool isPacked = components.size() == 1;
-        if (isPacked) {
-            components = maths::unpackFields(components[0].as(ir::Type::I32), 8, isSigned);
-        }
-        for (Expr& component : components) {
-            component = component.resize(type, isSigned);
-        }
-        return components;
-    };
-    const Exprs a = widened(instruction[0], isFirstSigned);
-    const Exprs b = widened(instruction[1], isSecondSigned);
-
     Expr sum(builder_, builder_.constant(type, 0));
-    for (size_t i = 0; i < a.size(); ++i) {
-        sum = sum + a[i] * b.at(i);
+    if (scalarsOf(instruction[0]).size() == 1) {
+        const Expr word = maths::addByteProducts(u32(0), scalarOf(instruction[0]), isFirstSigned,
+                                                 scalarOf(instruction[1]), isSecondSigned);
+        sum = word.resize(type, true);
+    } else {
+        const Exprs a = vectorOf(instruction[0]);
+        const Exprs b = vectorOf(instruction[1]);
+        for (size_t i = 0; i < a.size(); ++i) {
+            sum = sum + a[i].resize(type, isFirstSigned) * b.at(i).resize(type, isSecondSigned);
+        }
     }
     if (instruction.op >= OpSDotAccSat) {
         sum = maths::addSaturating(sum, scalarOf(instruction[2]), isFirstSigned);

@@ -52,6 +52,9 @@ bool Reader::readComposite(const Instruction& instruction) {
                 const ir::Values& scalars = scalarsOf(part);
                 result.insert(result.end(), scalars.begin(), scalars.end());
             }
+            if (types_[instruction.type].op == spirv::kOpTypeMatrix && result.size() == 1) {
+                result = ir::Values(types_[instruction.type].childCount, result[0]);
+            }
             break;
         case spv::Op::OpCompositeExtract: {
             const auto [first, count] =

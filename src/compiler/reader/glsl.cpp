@@ -74,6 +74,35 @@ Expr smoothStep(Expr low, Expr high, Expr x) {
     return t * t * (t.like(3) - t * 2);
 }
 
+Expr orderedMin(Expr a, Expr b) {
+    return numberMin(a, b).unless(a.equals(b), (a.bits() | b.bits()).as(a.type()));
+}
+
+Expr orderedMax(Expr a, Expr b) {
+    return numberMax(a, b).unless(a.equals(b), (a.bits() & b.bits()).as(a.type()));
+}
+
+// For a module that cares about signed zeros and NaNs: -0 is below 0, and a NaN's sign is 0.
+Componentwise exactFunction(uint32_t number) {
+    switch (number) {
+        case GLSLstd450FSign:
+            return [](const Exprs& x) {
+                return x[0].unless(x[0].isNan(), 0).unless(x[0] > 0, 1).unless(x[0] < 0, -1);
+            };
+        case GLSLstd450FMin:
+        case GLSLstd450NMin:
+            return [](const Exprs& x) { return orderedMin(x[0], x[1]); };
+        case GLSLstd450FMax:
+        case GLSLstd450NMax:
+            return [](const Exprs& x) { return orderedMax(x[0], x[1]); };
+        case GLSLstd450FClamp:
+        case GLSLstd450NClamp:
+            return [](const Exprs& x) { return orderedMin(orderedMax(x[0], x[1]), x[2]); };
+        default:
+            return nullptr;
+    }
+}
+
 Componentwise componentwiseFunction(uint32_t number) {
     switch (number) {
         case GLSLstd450SAbs:
@@ -141,6 +170,9 @@ Componentwise componentwiseFunction(uint32_t number) {
 
 void Reader::readExtended(const Instruction& instruction) {
     const std::string set = module_.definition(instruction[0]).text(0);
+    if (set == spirv::kPrintSet) {
+        return readPrint(instruction);
+    }
     if (set != "GLSL.std.450") {
         failUnsupported("the instruction set \"" + set + "\"");
     }
@@ -154,6 +186,10 @@ void Reader::readExtended(const Instruction& instruction) {
         defineEach(instruction, kFirstArgument, [&](const Exprs& x) {
             return function(toSingle(x[0])).convert(Op::FloatConvert, x[0].type());
         });
+    } else if (const Componentwise exact = exactFunction(number);
+               exact != nullptr &&
+               module_.hasCapability(spv::Capability::SignedZeroInfNanPreserve)) {
+        defineEach(instruction, kFirstArgument, exact);
     } else if (const Componentwise formula = componentwiseFunction(number)) {
         defineEach(instruction, kFirstArgument, formula);
     } else if (!readGeometry(instruction) && !readPacking(instruction) && !readSplit(instruction) &&

@@ -29,7 +29,8 @@ uint32_t rootOf(const Pointer& pointer) {
     return static_cast<uint32_t>(pointer.address.size->immediate);
 }
 
-// The memory operands are optional, and start at `index`.
+}  // namespace
+
 Pointer withMemoryOperands(Pointer pointer, const Instruction& instruction, size_t index) {
     constexpr auto kMask = static_cast<uint32_t>(spv::MemoryAccessMask::Volatile);
     if (index < instruction.size() && (instruction[index] & kMask) != 0) {
@@ -37,8 +38,6 @@ Pointer withMemoryOperands(Pointer pointer, const Instruction& instruction, size
     }
     return pointer;
 }
-
-}  // namespace
 
 bool Reader::readMemory(const Instruction& instruction) {
     switch (instruction.op) {
@@ -358,15 +357,16 @@ void Reader::storeZero(const Pointer& pointer) {
 // The elements of an array are visited by a loop in the shader.
 void Reader::forEachChild(const TypeInfo& type, const std::function<void(Expr)>& visit) {
     if (type.element != nullptr) {
-        return countedLoop(u32(0), type.childCount, 1, visit);
+        countedLoop(u32(0), type.childCount, 1, visit);
+        return;
     }
     for (uint32_t member = 0; member < type.childCount; ++member) {
         visit(u32(member));
     }
 }
 
-void Reader::countedLoop(Expr first, uint32_t end, uint32_t step,
-                         const std::function<void(Expr)>& body) {
+ir::Node* Reader::countedLoop(Expr first, uint32_t end, uint32_t step,
+                              const std::function<void(Expr)>& body) {
     const uint32_t counter = builder_.addVariable(4);
     builder_.storeVariable(counter, u32(0), first);
 
@@ -382,6 +382,7 @@ void Reader::countedLoop(Expr first, uint32_t end, uint32_t step,
     builder_.jump(loop);
     builder_.end();
     builder_.end();
+    return loop;
 }
 
 }  // namespace baton::compiler::reader

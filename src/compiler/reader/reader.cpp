@@ -17,6 +17,7 @@ bool isSubgroupCapability(const Instruction& instruction) {
             capability <= spv::Capability::GroupNonUniformQuad) ||
            capability == spv::Capability::SubgroupBallotKHR ||
            capability == spv::Capability::SubgroupVoteKHR ||
+           capability == spirv::kCooperativeMatrix ||
            capability == spv::Capability::GroupNonUniformRotateKHR;
 }
 
@@ -71,6 +72,8 @@ shader::KernelInfo Reader::read() {
     };
 
     try {
+        signature_.keepsHalvesWide = signature_.hasHalfConversion && !signature_.isGraphics() &&
+                                     module_.hasCapability(spv::Capability::Float16);
         findConstantTables();
         for (const Instruction& instruction : module_.globals()) {
             current_ = &instruction;
@@ -197,13 +200,17 @@ bool Reader::canSeeSubgroups() const {
     return std::ranges::any_of(module_.globals(), isSubgroupCapability);
 }
 
+uint32_t Reader::subgroupSize() const {
+    const shader::CompileOptions& options = request_.options;
+    return options.requiredSubgroupSize != 0 ? options.requiredSubgroupSize : options.vectorWidth;
+}
+
 // A shader that cannot see its subgroups may get narrower ones: those that do not straddle the
 // rows of its workgroup, and so reach consecutive addresses.
 uint32_t Reader::chooseLaneCount() const {
     const shader::CompileOptions& options = request_.options;
     if (canSeeSubgroups() || signature_.isGraphics()) {
-        return options.requiredSubgroupSize != 0 ? options.requiredSubgroupSize
-                                                 : options.vectorWidth;
+        return subgroupSize();
     }
 
     const uint32_t row = info_.workgroupSize[0];
@@ -215,7 +222,9 @@ uint32_t Reader::chooseLaneCount() const {
 }
 
 void Reader::readGlobal(const Instruction& instruction) {
-    if (spirv::declaresType(instruction.op)) {
+    if (instruction.op == spirv::kOpTypeMatrix) {
+        declareMatrix(instruction);
+    } else if (spirv::declaresType(instruction.op)) {
         const bool isArray = instruction.op == spv::Op::OpTypeArray;
         types_.declare(instruction, isArray ? constantOf(instruction[1]) : 0);
     } else if (instruction.op == spv::Op::OpSpecConstantOp) {
@@ -271,7 +280,7 @@ void Reader::readOperation(const Instruction& instruction) {
     } else if (!readMemory(instruction) && !readComposite(instruction) &&
                !readArithmetic(instruction) && !readSynchronization(instruction) &&
                !readSubgroup(instruction) && !readFragmentOperation(instruction) &&
-               !readGeometryOperation(instruction)) {
+               !readGeometryOperation(instruction) && !readCooperative(instruction)) {
         failUnsupported("this instruction");
     }
 }

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "compiler/ir/expression.hpp"
+#include "compiler/ir/half.hpp"
 #include "compiler/probes/data_flow.hpp"
 #include "compiler/probes/site_table.hpp"
 #include "compiler/reader/read_shader.hpp"
@@ -86,6 +87,9 @@ struct Object {
 
 bool isLarge(const TypeInfo& type);
 
+// The memory operands are optional, and start at `index`.
+Pointer withMemoryOperands(Pointer pointer, const Instruction& instruction, size_t index);
+
 class Reader final : private image::Operands {
 public:
     Reader(const spirv::Module& module, const shader::CompileRequest& request,
@@ -127,6 +131,7 @@ private:
     void readExecutionModes(Id entry);
     void readWorkgroupSize(Id entry);
     bool canSeeSubgroups() const;
+    uint32_t subgroupSize() const;
     uint32_t chooseLaneCount() const;
     void readGlobal(const Instruction& instruction);
     void readConstant(const Instruction& instruction);
@@ -272,8 +277,8 @@ private:
                        const ir::Values& scalars);
     void storeZero(const Pointer& pointer);
     void forEachChild(const TypeInfo& type, const std::function<void(Expr)>& visit);
-    void countedLoop(Expr first, uint32_t end, uint32_t step,
-                     const std::function<void(Expr)>& body);
+    ir::Node* countedLoop(Expr first, uint32_t end, uint32_t step,
+                          const std::function<void(Expr)>& body);
 
     // probes.cpp
     void onlyIf(ir::Value condition, const std::function<void()>& body);
@@ -300,6 +305,18 @@ private:
     bool readComposite(const Instruction& instruction);
     std::pair<uint64_t, uint64_t> findPart(const TypeInfo& type, std::span<const uint32_t> indices);
     void readMatrixProduct(const Instruction& instruction);
+
+    // cooperative.cpp
+    void declareMatrix(const Instruction& instruction);
+    const TypeInfo& matrixType(const TypeInfo& type) const;
+    bool readCooperative(const Instruction& instruction);
+    std::vector<Pointer> matrixPlaces(const Instruction& instruction, const TypeInfo& type,
+                                      size_t layoutIndex);
+    ir::Address factorArea();
+    void readCooperativeProduct(const Instruction& instruction);
+
+    // print.cpp
+    void readPrint(const Instruction& instruction);
 
     // arithmetic.cpp
     bool readArithmetic(const Instruction& instruction);
@@ -350,6 +367,7 @@ private:
     std::unordered_map<Id, uint32_t> offsetOfTable_;
     std::unordered_map<Id, uint32_t> offsetOfWorkgroupVariable_;
     std::unordered_map<Id, uint32_t> largeVariables_;
+    std::optional<uint32_t> factorOffset_;
     uint32_t workgroupBlockBytes_ = 0;  // Of the Block variables, which all alias.
 };
 

@@ -237,9 +237,12 @@ Pointer Reader::pointerToGlobal(const Instruction& variable) {
                 std::clamp<uint64_t>(types_.extentOf(pointer.placement), info_.pushConstantBytes,
                                      shader::kMaxPushConstantBytes));
             pointer.address = {
-                ir::Space::Buffer, ir::kChecked | ir::kInvariant | ir::kSpeculatable,
+                ir::Space::Buffer,
+                ir::kChecked | ir::kInvariant | ir::kSpeculatable,
                 loadArgument(offsetof(shader::Resources, pushConstants), ir::Type::I64),
-                u32(info_.pushConstantBytes), u32(0)};
+                u32(info_.pushConstantBytes),
+                u32(0),
+                shader::Parameter::kPushConstants};
             return pointer;
         case spv::StorageClass::Uniform:
         case spv::StorageClass::UniformConstant:
@@ -323,6 +326,14 @@ void Reader::chooseBuffer(Pointer& pointer, ir::Value index) {
     }
     if (binding.kind == shader::DescriptorKind::InlineUniformBlock) {
         address.flags |= ir::kChecked | ir::kSpeculatable;
+    }
+
+    // What may be loaded ahead of time may also be read by the driver.
+    const auto source = &binding - request_.layout.data() + shader::Parameter::kFirstBinding;
+    if ((address.flags & ir::kSpeculatable) != 0 && source <= UINT16_MAX) {
+        address.source = static_cast<uint16_t>(source);
+    }
+    if (binding.kind == shader::DescriptorKind::InlineUniformBlock) {
         return;
     }
 

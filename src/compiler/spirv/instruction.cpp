@@ -12,7 +12,13 @@ std::string Instruction::text(size_t index) const {
 
 std::string Instruction::describe() const {
     std::string name = std::string("Op") + spvOpcodeString(static_cast<uint32_t>(op));
-    if (name == "Opunknown") {
+    if (op >= kOpTypeMatrix && op <= kOpMatrixLength) {
+        constexpr const char* kNames[] = {
+            "OpTypeCooperativeMatrixKHR", "OpCooperativeMatrixLoadKHR",
+            "OpCooperativeMatrixStoreKHR", "OpCooperativeMatrixMulAddKHR",
+            "OpCooperativeMatrixLengthKHR"};
+        name = kNames[static_cast<uint32_t>(op) - static_cast<uint32_t>(kOpTypeMatrix)];
+    } else if (name == "Opunknown") {
         name = "opcode " + std::to_string(static_cast<uint32_t>(op));
     }
     return result != 0 ? name + " %" + std::to_string(result) : name;

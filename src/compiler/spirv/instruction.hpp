@@ -14,8 +14,19 @@ namespace baton::compiler::spirv {
 
 using Id = uint32_t;
 
+// Of SPV_KHR_cooperative_matrix, which the headers may lack.
+inline constexpr auto kCooperativeMatrix = static_cast<spv::Capability>(6022);
+inline constexpr auto kOpTypeMatrix = static_cast<spv::Op>(4456);
+inline constexpr auto kOpMatrixLoad = static_cast<spv::Op>(4457);
+inline constexpr auto kOpMatrixStore = static_cast<spv::Op>(4458);
+inline constexpr auto kOpMatrixMulAdd = static_cast<spv::Op>(4459);
+inline constexpr auto kOpMatrixLength = static_cast<spv::Op>(4460);
+
+inline constexpr std::string_view kPrintSet = "NonSemantic.DebugPrintf";
+
 inline bool declaresType(spv::Op op) {
-    return op >= spv::Op::OpTypeVoid && op <= spv::Op::OpTypeForwardPointer;
+    return (op >= spv::Op::OpTypeVoid && op <= spv::Op::OpTypeForwardPointer) ||
+           op == kOpTypeMatrix;
 }
 
 // A view of one instruction. Operands are counted from after the result type and the result.

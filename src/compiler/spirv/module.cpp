@@ -7,22 +7,25 @@ namespace {
 
 constexpr uint32_t kUndefined = ~uint32_t{0};
 
-Instruction decode(std::span<const uint32_t> words) {
-    Instruction instruction;
-    instruction.op = static_cast<spv::Op>(words[0] & spv::OpCodeMask);
+}  // namespace
 
+Instruction decode(const Instruction& raw) {
     bool hasResult = false;
     bool hasType = false;
-    spv::HasResultAndType(instruction.op, &hasResult, &hasType);
+    spv::HasResultAndType(raw.op, &hasResult, &hasType);
+    if (raw.op >= kOpTypeMatrix && raw.op <= kOpMatrixLength) {
+        hasResult = raw.op != kOpMatrixStore;
+        hasType = hasResult && raw.op != kOpTypeMatrix;
+    }
 
-    size_t next = 1;
-    instruction.type = hasType ? words[next++] : 0;
-    instruction.result = hasResult ? words[next++] : 0;
-    instruction.operands = words.subspan(next);
+    Instruction instruction{.op = raw.op};
+    size_t next = 0;
+    instruction.type = hasType ? raw[next++] : 0;
+    instruction.result = hasResult ? raw[next++] : 0;
+    instruction.operands = raw.operands.subspan(next);
     return instruction;
 }
 
-// The operands, without the literals that are common.
 std::span<const uint32_t> likelyIdsOf(const Instruction& instruction) {
     const auto first = [&](size_t count) {
         return instruction.operands.first(std::min(count, instruction.size()));
@@ -43,8 +46,6 @@ std::span<const uint32_t> likelyIdsOf(const Instruction& instruction) {
     }
 }
 
-}  // namespace
-
 std::vector<Instruction> splitRaw(std::span<const uint32_t> words) {
     std::vector<Instruction> all;
     for (size_t at = kHeaderWords; at < words.size(); at += all.back().size() + 1) {
@@ -57,8 +58,8 @@ std::vector<Instruction> splitRaw(std::span<const uint32_t> words) {
 Module::Module(std::span<const uint32_t> words)
     : version_(words[1]), indexOfId_(words[kIdBoundWord], kUndefined) {
     bool isInCode = false;
-    for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
-        const Instruction instruction = decode(words.subspan(at, words[at] >> spv::WordCountShift));
+    for (const Instruction& raw : splitRaw(words)) {
+        const Instruction instruction = decode(raw);
         if (instruction.result != 0) {
             indexOfId_.at(instruction.result) = static_cast<uint32_t>(instructions_.size());
         }

@@ -17,6 +17,12 @@ inline constexpr uint32_t kWholeObject = ~uint32_t{0};
 // result type and the result count as operands.
 std::vector<Instruction> splitRaw(std::span<const uint32_t> words);
 
+// Takes the result type and the result out of the operands of one of those.
+Instruction decode(const Instruction& raw);
+
+// The operands, without the literals that are common.
+std::span<const uint32_t> likelyIdsOf(const Instruction& instruction);
+
 class Module {
 public:
     // The words must outlive the module.

@@ -15,6 +15,7 @@ constexpr uint32_t kCapabilityQuadControl = 5087;
 constexpr uint32_t kCapabilityFloatControls2 = 6029;
 constexpr uint32_t kModeFastMathDefault = 6028;
 constexpr uint32_t kFastMathAllowContract = 0x10000;
+constexpr uint32_t kFastMathAllowReassoc = 0x20000;
 
 // QuadDerivatives, RequireFullQuads and MaximallyReconverges ask for what is always so.
 constexpr uint32_t kModesToDrop[] = {5088, 5089, 6023, kModeFastMathDefault};
@@ -39,20 +40,24 @@ bool mayBeContracted(const Instruction& raw) {
                                (raw.op >= spv::Op::OpFAdd && raw.op <= spv::Op::OpDot));
 }
 
-// Fusing is the only liberty that the compiler takes. A default that forbids it for one type is
-// taken to forbid it for all.
+// The compiler takes two liberties: it fuses, and it leaves halves unrounded, which gives what
+// reassociating would. A default that forbids one for one type is taken to forbid both for all.
 std::vector<Id> findUncontracted(std::span<const Instruction> all) {
     std::unordered_set<Id> defaults;
+    uint32_t needed = kFastMathAllowContract;
     bool isForbidden = false;
     std::vector<Id> results;
     for (const Instruction& raw : all) {
-        if (isMode(raw) && raw[1] == kModeFastMathDefault) {
+        if (raw.op == spv::Op::OpCapability && raw.size() == 1 &&
+            raw[0] == static_cast<uint32_t>(spv::Capability::Float16)) {
+            needed |= kFastMathAllowReassoc;
+        } else if (isMode(raw) && raw[1] == kModeFastMathDefault) {
             defaults.insert(raw.operands.back());
         } else if (raw.size() >= 2 && raw.op >= spv::Op::OpConstant &&
                    raw.op <= spv::Op::OpSpecConstantOp && defaults.contains(raw[1])) {
             isForbidden = isForbidden || raw.op != spv::Op::OpConstant ||
-                          (raw.operands.back() & kFastMathAllowContract) == 0;
-        } else if (isFastMathMode(raw) && (raw[2] & kFastMathAllowContract) == 0) {
+                          (raw.operands.back() & needed) != needed;
+        } else if (isFastMathMode(raw) && (raw[2] & needed) != needed) {
             results.push_back(raw[0]);
         } else if (isForbidden && mayBeContracted(raw)) {
             results.push_back(raw[1]);
@@ -107,12 +112,17 @@ private:
 
     void translate(const Instruction& raw) {
         const uint32_t capability = raw.op == spv::Op::OpCapability && raw.size() == 1 ? raw[0] : 0;
-        if (capability == kCapabilityFloatControls2 || isFastMathMode(raw) ||
-            (isMode(raw) && std::ranges::count(kModesToDrop, raw[1]) != 0)) {
+        if (isFastMathMode(raw) || (isMode(raw) && std::ranges::count(kModesToDrop, raw[1]) != 0)) {
             return;
         }
 
-        if (capability == kCapabilityQuadControl) {
+        if (capability == kCapabilityFloatControls2) {
+            constexpr auto kPreserves =
+                static_cast<uint32_t>(spv::Capability::SignedZeroInfNanPreserve);
+            appendInstruction(output_, raw.op, std::array{kPreserves});
+        } else if (raw.op == spv::Op::OpExtension && raw.text(0) == "SPV_KHR_float_controls2") {
+            appendInstruction(output_, raw.op, wordsOfText("SPV_KHR_float_controls"));
+        } else if (capability == kCapabilityQuadControl) {
             constexpr auto kClustered =
                 static_cast<uint32_t>(spv::Capability::GroupNonUniformClustered);
             appendInstruction(output_, raw.op, std::array{kClustered});

@@ -114,6 +114,17 @@ void Types::declare(const Instruction& instruction, uint64_t length) {
     }
 }
 
+void Types::declareMatrix(const Instruction& instruction, uint32_t length, uint32_t columns) {
+    const spv::Op component = (*this)[instruction[0]].op;
+    if (component != spv::Op::OpTypeInt && component != spv::Op::OpTypeFloat) {
+        failInvalid("the components are not numbers");
+    }
+
+    TypeInfo& type = types_[instruction.result];
+    type = {.id = instruction.result, .op = instruction.op, .matrixColumns = columns};
+    declareArray(type, instruction[0], length);
+}
+
 void Types::declareArray(TypeInfo& type, Id element, uint64_t length) const {
     type.element = &(*this)[element];
     type.childCount = static_cast<uint32_t>(std::min<uint64_t>(length, UINT32_MAX));

@@ -23,6 +23,7 @@ struct TypeInfo {
 
     const TypeInfo* element = nullptr;
     uint32_t childCount = 0;
+    uint32_t matrixColumns = 0;  // Of a cooperative matrix, whose children are one lane's part.
     std::vector<const TypeInfo*> members;
     std::vector<uint64_t> memberScalars;
 
@@ -55,6 +56,8 @@ public:
 
     // Takes any OpType instruction. `length` is that of an array.
     void declare(const Instruction& instruction, uint64_t length);
+
+    void declareMatrix(const Instruction& instruction, uint32_t length, uint32_t columns);
 
     const TypeInfo& operator[](Id id) const;
 

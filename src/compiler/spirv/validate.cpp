@@ -8,6 +8,8 @@
 
 #include "compiler/size_limits.hpp"
 #include "compiler/spirv/aliasing.hpp"
+#include "compiler/spirv/long_chains.hpp"
+#include "compiler/spirv/matrix_forms.hpp"
 #include "compiler/spirv/module.hpp"
 #include "compiler/spirv/newer_forms.hpp"
 #include "compiler/spirv/repairs.hpp"
@@ -21,6 +23,8 @@ constexpr uint32_t kMaxIdBound = 0x3fffff;
 
 class Stripper {
 public:
+    explicit Stripper(bool prints) : prints_(prints) {}
+
     bool keeps(spv::Op op, std::span<const uint32_t> operands) {
         const Instruction raw{.op = op, .operands = operands};
         if (op == spv::Op::OpExtInst || op == kOpExtInstWithForwardRefs) {
@@ -33,7 +37,6 @@ public:
             case spv::Op::OpSourceExtension:
             case spv::Op::OpName:
             case spv::Op::OpMemberName:
-            case spv::Op::OpString:
             case spv::Op::OpLine:
             case spv::Op::OpNoLine:
             case spv::Op::OpModuleProcessed:
@@ -41,7 +44,12 @@ public:
             case spv::Op::OpMemberDecorateString:
             case spv::Op::OpNop:
                 return false;
+            case spv::Op::OpString:
+                return prints_;
             case spv::Op::OpExtInstImport:
+                if (prints_ && raw.text(1) == kPrintSet) {
+                    return true;
+                }
                 if (raw.text(1).starts_with("NonSemantic.") ||
                     raw.text(1).ends_with("DebugInfo.100")) {
                     dropped_.insert(raw[0]);
@@ -54,6 +62,7 @@ public:
     }
 
 private:
+    bool prints_;
     std::unordered_set<Id> dropped_;
 };
 
@@ -98,9 +107,9 @@ void checkHeader(std::span<const uint32_t> words) {
     }
 }
 
-std::vector<uint32_t> strip(std::span<const uint32_t> words) {
+std::vector<uint32_t> strip(std::span<const uint32_t> words, bool prints) {
     std::vector<uint32_t> kept(words.begin(), words.begin() + kHeaderWords);
-    Stripper stripper;
+    Stripper stripper(prints);
     ControlFlowLimits limits;
 
     for (size_t at = kHeaderWords; at < words.size();) {
@@ -126,8 +135,7 @@ enum class Pointers { Strict, Free };
 
 // The universal rules are the ones that the reader relies on. Vulkan's own have been relaxed over
 // the years, and buffer layouts are taken as they are decorated.
-std::optional<std::string> findFault(const std::vector<uint32_t>& words,
-                                     Pointers pointers = Pointers::Strict) {
+std::optional<std::string> runValidator(const std::vector<uint32_t>& words, Pointers pointers) {
     const std::unique_ptr<spv_context_t, decltype(&spvContextDestroy)> context(
         spvContextCreate(SPV_ENV_UNIVERSAL_1_6), spvContextDestroy);
     const std::unique_ptr<spv_validator_options_t, decltype(&spvValidatorOptionsDestroy)> options(
@@ -157,6 +165,15 @@ std::optional<std::string> findFault(const std::vector<uint32_t>& words,
     return message.substr(0, message.find_last_not_of(' ') + 1);
 }
 
+std::optional<std::string> findFault(const std::vector<uint32_t>& words,
+                                     Pointers pointers = Pointers::Strict) {
+    const std::vector<uint32_t> known = withMatricesAsArrays(words);
+    const std::optional<std::vector<uint32_t>> shortened = withShortChains(known);
+
+    return shortened && !runValidator(*shortened, pointers) ? std::nullopt
+                                                            : runValidator(known, pointers);
+}
+
 // The note tells of the first fault that a repair removes, and an error of one that none does.
 ValidModule forgive(std::vector<uint32_t> words, std::string fault) {
     std::string note;
@@ -184,9 +201,9 @@ ValidModule forgive(std::vector<uint32_t> words, std::string fault) {
 
 }  // namespace
 
-ValidModule stripAndValidate(std::span<const uint32_t> words) {
+ValidModule stripAndValidate(std::span<const uint32_t> words, bool prints) {
     checkHeader(words);
-    std::vector<uint32_t> kept = withAliasedAddresses(withoutNewerForms(strip(words)));
+    std::vector<uint32_t> kept = withAliasedAddresses(withoutNewerForms(strip(words, prints)));
     std::optional<std::string> fault = findFault(kept);
 
     // Older validators refuse some valid branches in code that cannot run.

@@ -16,7 +16,7 @@ struct ValidModule {
 
 // Returns the module without its debug and non-semantic instructions, once that has passed the
 // validator. Those are the parts that change from one release of a shader compiler to the next,
-// so an older validator accepts what remains.
-ValidModule stripAndValidate(std::span<const uint32_t> words);
+// so an older validator accepts what remains. With `prints`, debugPrintfEXT and strings stay.
+ValidModule stripAndValidate(std::span<const uint32_t> words, bool prints);
 
 }  // namespace baton::compiler::spirv

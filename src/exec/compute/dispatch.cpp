@@ -7,6 +7,7 @@
 
 #include "base/tuning.hpp"
 #include "exec/context.hpp"
+#include "shader/code_blob.hpp"
 #include "shader/float_mode.hpp"
 
 namespace baton::exec {
@@ -52,11 +53,20 @@ public:
     void run() {
         uint64_t done = 0;
 
+        if (kernel_.faster != nullptr) {
+            faster_.store(kernel_.faster->find(arguments_), std::memory_order_relaxed);
+            notedUntilNs_.store(coarseMonotonicNs(), std::memory_order_relaxed);
+        }
+
         if (!isKnownToBeLong()) {
-            runOnThreads(0, [&](std::byte* scratch, uint32_t) { done = workAlone(scratch); });
+            runOnThreads(0, [&](Scratch& scratch) { done = workAlone(scratch); });
         }
         if (done < groupCount_) {
             shareFrom(done);
+        }
+
+        if (isAwaitingFasterCode()) {
+            noteTime(coarseMonotonicNs());
         }
     }
 
@@ -68,11 +78,37 @@ private:
 
     bool hasLoops() const { return kernel_.info.hasLoops != 0; }
 
-    void runGroups(std::byte* scratch, uint64_t first, uint64_t end) const {
-        if (walk_) [[unlikely]] {
-            walk_->run(kernel_.function, kernel_.info, arguments_, scratch, first, end);
+    bool isAwaitingFasterCode() const {
+        return kernel_.faster != nullptr && faster_.load(std::memory_order_relaxed) == nullptr;
+    }
+
+    // Counting the ticks of the coarse clock is right on average, even for short dispatches. A long
+    // one changes to the faster code on its way.
+    void noteTime(uint64_t nowNs) {
+        uint64_t notedNs = notedUntilNs_.load(std::memory_order_relaxed);
+
+        if (notedNs < nowNs &&
+            notedUntilNs_.compare_exchange_strong(notedNs, nowNs, std::memory_order_relaxed)) {
+            kernel_.faster->noteTime(arguments_, nowNs - notedNs);
+            if (const shader::LoadedKernel* code = kernel_.faster->find(arguments_)) {
+                faster_.store(code, std::memory_order_release);
+            }
+        }
+    }
+
+    void runGroups(Scratch& scratch, uint64_t first, uint64_t end) {
+        const shader::LoadedKernel* faster = faster_.load(std::memory_order_acquire);
+        const shader::KernelFunction function =
+            faster != nullptr ? faster->function() : kernel_.function;
+        const shader::KernelInfo& info = faster != nullptr ? faster->info() : kernel_.info;
+        std::byte* memory = scratch.reserve(info.scratchBytes);
+
+        if (memory == nullptr) [[unlikely]] {
+            loseForWantOf(info.scratchBytes);
+        } else if (walk_) [[unlikely]] {
+            walk_->run(function, info, arguments_, memory, first, end);
         } else {
-            kernel_.function(&arguments_, scratch, first, end);
+            function(&arguments_, memory, first, end);
         }
     }
 
@@ -87,29 +123,25 @@ private:
                    tuning::kLongestLoneDispatchNs / groups;
     }
 
-    // Calls `work(scratch, threadIndex)` on each thread that comes.
+    // Calls `work(scratch)` on each thread that comes.
     template <typename Work>
     void runOnThreads(uint32_t mostHelpers, const Work& work) {
         context_.share(mostHelpers, [&](Scratch& scratch) {
-            if (std::byte* memory = scratch.reserve(kernel_.info.scratchBytes)) {
-                const shader::DefaultFloatMode floatMode;
-                work(memory, scratch.threadIndex());
-            } else {
-                loseForWantOfScratch();
-            }
+            const shader::DefaultFloatMode floatMode;
+            work(scratch);
         });
     }
 
-    void loseForWantOfScratch() {
+    void loseForWantOf(uint64_t scratchBytes) {
         ShortText cause("the system refused ");
 
-        cause << kernel_.info.scratchBytes << " bytes for the variables of "
+        cause << scratchBytes << " bytes for the variables of "
               << kernel_.pipeline->describe().view();
         context_.runtime().lose(cause.view());
     }
 
     // Returns how many workgroups it ran: not all, if loops make them longer than they looked.
-    uint64_t workAlone(std::byte* scratch) {
+    uint64_t workAlone(Scratch& scratch) {
         if (groupCount_ == 1 || !hasLoops()) {
             runGroups(scratch, 0, groupCount_);
             return groupCount_;
@@ -148,17 +180,18 @@ private:
             ranges[i].end = first = std::min(first + groupsPerRange, groupCount_);
         }
 
-        runOnThreads(threads - 1, [&](std::byte* scratch, uint32_t threadIndex) {
+        runOnThreads(threads - 1, [&](Scratch& scratch) {
             Pace pace{coarseMonotonicNs()};
 
             for (size_t i = 0; i < rangeCount; ++i) {
-                drain(ranges[(threadIndex + i) % rangeCount], smallestChunk, scratch, pace);
+                drain(ranges[(scratch.threadIndex() + i) % rangeCount], smallestChunk, scratch,
+                      pace);
             }
         });
     }
 
     // Chunks shrink towards the end, so that the threads finish together.
-    void drain(GroupRange& range, uint64_t smallestChunk, std::byte* scratch, Pace& pace) {
+    void drain(GroupRange& range, uint64_t smallestChunk, Scratch& scratch, Pace& pace) {
         uint64_t first = range.next.load(std::memory_order_relaxed);
 
         while (first < range.end && !context_.isStopping()) {
@@ -174,7 +207,7 @@ private:
 
     // Progress is noted once for each tick of the coarse clock, which keeps the threads off each
     // other's cache lines. Slow workgroups run one to a call, so that each of them counts.
-    void runChunk(std::byte* scratch, uint64_t first, uint64_t end, Pace& pace) {
+    void runChunk(Scratch& scratch, uint64_t first, uint64_t end, Pace& pace) {
         const bool isTimed = first == 0 && hasLoops();
         const uint64_t startNs = isTimed ? monotonicNs() : 0;
 
@@ -189,6 +222,9 @@ private:
             if (const uint64_t nowNs = coarseMonotonicNs(); nowNs != pace.tickNs) {
                 context_.noteProgress();
                 pace = {nowNs};
+                if (isAwaitingFasterCode()) {
+                    noteTime(nowNs);
+                }
             } else {
                 pace.groupsPerCall =
                     std::min(pace.groupsPerCall * 2, tuning::kMostLoopingGroupsPerCall);
@@ -206,6 +242,8 @@ private:
     const uint64_t groupCount_;
     const uint64_t groupCost_;
     std::optional<GroupWalk> walk_;
+    Atomic<const shader::LoadedKernel*> faster_{nullptr};
+    Atomic<uint64_t> notedUntilNs_{0};
 };
 
 void runDispatch(Context& context, const char* command, const Kernel& kernel,

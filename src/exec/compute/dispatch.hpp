@@ -5,7 +5,22 @@
 #include "exec/compute/group_walk.hpp"
 #include "shader/kernel.hpp"
 
+namespace baton::shader {
+class LoadedKernel;
+}
+
 namespace baton::exec {
+
+// Code with the same results as a pipeline's own, which is made for the dispatches that take its
+// time. Thread-safe, and it throws nothing.
+class FasterCode {
+public:
+    virtual ~FasterCode() = default;
+
+    // Null if there is none for these arguments yet.
+    virtual const shader::LoadedKernel* find(const shader::DispatchArguments& arguments) = 0;
+    virtual void noteTime(const shader::DispatchArguments& arguments, uint64_t spentNs) = 0;
+};
 
 // A pipeline's code, as a dispatch sees it.
 struct Kernel {
@@ -13,6 +28,7 @@ struct Kernel {
     shader::KernelInfo info;
     const Named* pipeline = nullptr;
     GroupTreatment treatment;
+    FasterCode* faster = nullptr;
 
     // How long a workgroup took last time, if the kernel has loops. It only decides how early the
     // pool is asked for help.

@@ -28,6 +28,31 @@ TEST(Robustness, APipelineMayAskForItAlone) {
     EXPECT_EQ(bench.words()[0], 2);
 }
 
+TEST(Robustness, APipelineThatDeclinesItGetsCodeWithoutChecks) {
+    VkPhysicalDevicePipelineRobustnessFeaturesEXT feature{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PIPELINE_ROBUSTNESS_FEATURES_EXT};
+    const auto codeFor = [](const Options& options, const void* chain) {
+        const Device device(options);
+        const Workbench bench(device, 1);
+        const auto module =
+            createModule(device, spirvOf("void main() { words[0] = words[first]; }"));
+        const auto cache = createCache(device);
+        VkComputePipelineCreateInfo info = pipelineInfo(module, bench.layout());
+
+        info.pNext = chain;
+        createPipeline(device, info, cache);
+        return dataOf(cache);
+    };
+    const VkPipelineRobustnessCreateInfoEXT declined{
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO_EXT,
+        .storageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT,
+        .uniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED_EXT};
+    const std::string unchecked = codeFor({.editFeatures = withoutRobustAccess}, nullptr);
+
+    EXPECT_TRUE(codeFor({.moreFeatures = &feature}, &declined) == unchecked);
+    EXPECT_FALSE(codeFor({.moreFeatures = &feature}, nullptr) == unchecked);
+}
+
 TEST(Robustness, NullDescriptorsAreEmpty) {
     VkPhysicalDeviceRobustness2FeaturesEXT feature{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};

@@ -14,6 +14,7 @@ constexpr uint32_t kMillion = 1 << 20;
 constexpr uint32_t kGroupSize = 256;
 constexpr uint32_t kNarrowGroupSize = 64;
 constexpr uint32_t kTileSide = 16;
+constexpr uint32_t kOddSide = 960;
 
 template <class T>
 const T* firstAs(const Arrays& arrays) {
@@ -317,12 +318,86 @@ double longReference(const Arrays& arrays, size_t i) {
     return own;
 }
 
+// The sizes of these four are not powers of two, which would make their divisions shifts.
+Kernel tensor() {
+    constexpr uint32_t kSide = 240;
+    constexpr uint32_t kDepth = 18;
+    constexpr uint32_t kCount = kDepth * kSide * kSide;
+    const auto reference = [](const Arrays& arrays, size_t i) -> double {
+        const size_t row = i / kSide;
+        return firstAs<float>(arrays)[(row % kSide * kDepth + row / kSide) * kSide + i % kSide] +
+               secondAs<float>(arrays)[i % kSide];
+    };
+    return {.name = "tensor",
+            .groups = {kCount / kGroupSize, 1},
+            .parameter = kSide,
+            .secondParameter = kDepth,
+            .first = {kCount, unitFloat},
+            .second = {kSide, unitFloat},
+            .outputCount = kCount,
+            .reference = reference,
+            .native = native::tensor};
+}
+
+Kernel rowWalk() {
+    const auto reference = [](const Arrays& arrays, size_t row) {
+        const float* start = firstAs<float>(arrays) + row * kOddSide;
+        return std::inner_product(start, start + kOddSide, secondAs<float>(arrays), 0.0);
+    };
+    return {.name = "row_walk",
+            .groups = {kOddSide / kNarrowGroupSize, 1},
+            .parameter = kOddSide,
+            .first = {size_t{kOddSide} * kOddSide, unitFloat},
+            .second = {kOddSide, unitFloat},
+            .outputCount = kOddSide,
+            .reference = reference,
+            .tolerance = 1e-5,
+            .native = native::rowWalk};
+}
+
+Kernel transpose() {
+    const auto reference = [](const Arrays& arrays, size_t i) -> double {
+        return firstAs<float>(arrays)[i % kOddSide * kOddSide + i / kOddSide];
+    };
+    return {.name = "transpose",
+            .groups = {kOddSide / kTileSide, kOddSide / kTileSide},
+            .parameter = kOddSide,
+            .first = {size_t{kOddSide} * kOddSide, unitFloat},
+            .outputCount = size_t{kOddSide} * kOddSide,
+            .reference = reference,
+            .native = native::transpose};
+}
+
+Kernel convolution() {
+    constexpr size_t kTaps = 5;
+    constexpr size_t kStride = kOddSide + kTaps - 1;
+    const auto reference = [](const Arrays& arrays, size_t i) {
+        const float* corner = firstAs<float>(arrays) + i / kOddSide * kStride + i % kOddSide;
+        double sum = 0;
+        for (size_t tap = 0; tap < kTaps * kTaps; ++tap) {
+            sum +=
+                double{secondAs<float>(arrays)[tap]} * corner[tap / kTaps * kStride + tap % kTaps];
+        }
+        return sum;
+    };
+    return {.name = "convolution",
+            .groups = {kOddSide / kTileSide, kOddSide / kTileSide},
+            .parameter = kOddSide,
+            .secondParameter = kTaps,
+            .first = {kStride * kStride, unitFloat},
+            .second = {kTaps * kTaps, unitFloat},
+            .outputCount = size_t{kOddSide} * kOddSide,
+            .reference = reference,
+            .tolerance = 1e-5,
+            .native = native::convolution};
+}
+
 }  // namespace
 
 std::vector<Kernel> measuredKernels() {
-    return {saxpy(kMillion), reduction(),      scan(),      matmul(256), divergent(),
-            nbody(),         transcendental(), histogram(), stencil(),   dotF16(),
-            dotI8(),         subgroup(),       blur()};
+    return {saxpy(kMillion),  reduction(), scan(),    matmul(256), divergent(),  nbody(),
+            transcendental(), histogram(), stencil(), dotF16(),    dotI8(),      subgroup(),
+            blur(),           tensor(),    rowWalk(), transpose(), convolution()};
 }
 
 Kernel tinySaxpy() {

@@ -91,8 +91,9 @@ void Dispatch::compile(VkPipelineCache cache) {
         vkCmdBindPipeline(commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
         vkCmdBindDescriptorSets(commands, VK_PIPELINE_BIND_POINT_COMPUTE, layout_, 0, 1, &set_, 0,
                                 nullptr);
-        vkCmdPushConstants(commands, layout_, VK_SHADER_STAGE_COMPUTE_BIT, 0,
-                           sizeof(kernel_.parameter), &kernel_.parameter);
+        const uint32_t parameters[] = {kernel_.parameter, kernel_.secondParameter};
+        vkCmdPushConstants(commands, layout_, VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof(parameters),
+                           parameters);
         vkCmdDispatch(commands, kernel_.groups[0], kernel_.groups[1], 1);
     });
 }
@@ -129,7 +130,7 @@ void Dispatch::makeLayouts() {
                   {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                    .bindingCount = kBindingCount,
                    .pBindings = bindings});
-    const VkPushConstantRange range{VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof(kernel_.parameter)};
+    const VkPushConstantRange range{VK_SHADER_STAGE_COMPUTE_BIT, 0, 2 * sizeof(uint32_t)};
     layout_ = gpu_.make(vkCreatePipelineLayout, vkDestroyPipelineLayout,
                         {.sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
                          .setLayoutCount = 1,

@@ -24,6 +24,7 @@ struct Kernel {
     Needs needs = {.compute = true};
     uint32_t groups[2] = {1, 1};
     uint32_t parameter = 0;
+    uint32_t secondParameter = 0;
     Input first;
     Input second;
 

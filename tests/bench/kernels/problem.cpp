@@ -8,7 +8,8 @@
 namespace baton::bench {
 
 Problem::Problem(const Kernel& kernel, void* first, void* second, void* output)
-    : kernel_(kernel), arrays_{first, second, output, kernel.outputCount, kernel.parameter} {
+    : kernel_(kernel),
+      arrays_{first, second, output, kernel.outputCount, kernel.parameter, kernel.secondParameter} {
     std::mt19937 random(1);
     for (const auto& [input, words] : {std::pair{kernel.first, first}, {kernel.second, second}}) {
         for (size_t index = 0; index < input.wordCount; ++index) {

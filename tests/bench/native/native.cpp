@@ -276,4 +276,77 @@ void blur(const Arrays& arrays) {
     }
 }
 
+void tensor(const Arrays& arrays) {
+    const size_t side = arrays.parameter;
+    const size_t depth = arrays.secondParameter;
+    const auto* bias = static_cast<const float*>(arrays.second);
+
+#pragma omp parallel for
+    for (size_t row = 0; row < depth * side; ++row) {
+        const float* source =
+            static_cast<const float*>(arrays.first) + (row % side * depth + row / side) * side;
+        float* result = static_cast<float*>(arrays.output) + row * side;
+#pragma omp simd
+        for (size_t x = 0; x < side; ++x) {
+            result[x] = source[x] + bias[x];
+        }
+    }
+}
+
+void rowWalk(const Arrays& arrays) {
+    const size_t side = arrays.parameter;
+    const auto* matrix = static_cast<const float*>(arrays.first);
+    const auto* vector = static_cast<const float*>(arrays.second);
+
+#pragma omp parallel for
+    for (size_t row = 0; row < side; ++row) {
+        float sum = 0;
+        for (size_t k = 0; k < side; ++k) {
+            sum += matrix[row * side + k] * vector[k];
+        }
+        static_cast<float*>(arrays.output)[row] = sum;
+    }
+}
+
+void transpose(const Arrays& arrays) {
+    constexpr size_t kTile = 16;
+    const size_t side = arrays.parameter;
+    const auto* source = static_cast<const float*>(arrays.first);
+    auto* result = static_cast<float*>(arrays.output);
+
+#pragma omp parallel for
+    for (size_t top = 0; top < side; top += kTile) {
+        for (size_t x = 0; x < side; ++x) {
+#pragma omp simd
+            for (size_t y = top; y < top + kTile; ++y) {
+                result[x * side + y] = source[y * side + x];
+            }
+        }
+    }
+}
+
+void convolution(const Arrays& arrays) {
+    const size_t side = arrays.parameter;
+    const size_t taps = arrays.secondParameter;
+    const auto* weights = static_cast<const float*>(arrays.second);
+
+#pragma omp parallel for
+    for (size_t y = 0; y < side; ++y) {
+        for (size_t left = 0; left < side; left += kStrip) {
+            float sums[kStrip] = {};
+            for (size_t row = 0; row < taps; ++row) {
+                const float* source =
+                    static_cast<const float*>(arrays.first) + (y + row) * (side + taps - 1) + left;
+                for (size_t column = 0; column < taps; ++column) {
+#pragma omp simd
+                    for (size_t x = 0; x < kStrip; ++x) {
+                        sums[x] += weights[row * taps + column] * source[column + x];
+                    }
+                }
+            }
+            std::copy_n(sums, kStrip, static_cast<float*>(arrays.output) + y * side + left);
+        }
+    }
+}
+
 }  // namespace baton::bench::native

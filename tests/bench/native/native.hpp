@@ -7,13 +7,14 @@
 // the host's whole instruction set. They are a limit, not the same algorithm.
 namespace baton::bench::native {
 
-// What bindings 0 to 2 and the push constant are to a shader.
+// What bindings 0 to 2 and the push constants are to a shader.
 struct Arrays {
     const void* first;
     const void* second;
     void* output;
     size_t outputCount;
     size_t parameter;
+    size_t secondParameter;
 };
 
 void saxpy(const Arrays& arrays);
@@ -29,5 +30,9 @@ void dotF16(const Arrays& arrays);
 void dotI8(const Arrays& arrays);
 void subgroup(const Arrays& arrays);
 void blur(const Arrays& arrays);
+void tensor(const Arrays& arrays);
+void rowWalk(const Arrays& arrays);
+void transpose(const Arrays& arrays);
+void convolution(const Arrays& arrays);
 
 }  // namespace baton::bench::native

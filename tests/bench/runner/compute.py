@@ -41,6 +41,14 @@ KERNELS = [
     Kernel("blur", "5 × 5 image blur, 512²"),
 ]
 
+# Their sizes and strides are push constants.
+SHAPED_KERNELS = [
+    Kernel("tensor", "Strided tensor plus a row, 18 × 240²"),
+    Kernel("row_walk", "Matrix × vector, a row for each invocation, 960²"),
+    Kernel("transpose", "Transposition through a tile, 960²"),
+    Kernel("convolution", "5 × 5 convolution, 960²"),
+]
+
 FILTERS = [
     ("ffmpeg/scale", "FFmpeg, scale a 1080p frame to 720p", "scale_vulkan=w=1280:h=720"),
     ("ffmpeg/gblur", "FFmpeg, Gaussian blur of a 1080p frame", "gblur_vulkan"),
@@ -94,6 +102,19 @@ def kernels(session: Session) -> str:
                       times(speedup(session, kernel, {}))])
 
     return markdown(["Wall time (CPU time)", *session.names, "Native C++", "Ratio"], lines)
+
+
+def shapes(session: Session) -> str:
+    lines = []
+    for kernel in SHAPED_KERNELS:
+        if session.selects(f"kernel/{kernel.name}"):
+            ratio = quotient(ours(session, kernel, {}), native(session, kernel))
+            lines.append([kernel.title, duration(ours(session, kernel, {})),
+                          duration(native(session, kernel)), times(ratio),
+                          *under(3, "3×").cells(ratio)])
+
+    return markdown(["Sizes known at run time", "Baton", "Native C++", "Time over native",
+                     "Target", "Result"], lines)
 
 
 def avx2_speedup(session: Session, kernel: Kernel) -> Figure:

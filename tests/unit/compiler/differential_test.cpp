@@ -47,6 +47,10 @@ TEST(Differential, RandomShadersMatchTheReferenceWithAndWithoutTheAnalysis) {
 
         const uint32_t width = 4U << seed % 3;
         expectSameAsReference(program, spirv, {.vectorWidth = width}, input);
+        if (seed % 2 == 1) {
+            expectSameAsReference(program, spirv,
+                                  {.vectorWidth = width, .tier = shader::Tier::First}, input);
+        }
         if (seed % 4 == 0) {
             expectSameAsReference(program, spirv, {.vectorWidth = width, .allVarying = 1}, input);
         }

@@ -1,6 +1,7 @@
 // The size of the code, which no load on the machine can change. The sweep measures the time.
 #include <gtest/gtest.h>
 
+#include "assembly_shader.hpp"
 #include "growing_shaders.hpp"
 
 namespace baton::test {
@@ -30,6 +31,35 @@ TEST(Growth, TenTimesTheTextIsAtMostFifteenTimesTheCode) {
             EXPECT_LT(codeBytes(kind, 200, 1), 15 * codeBytes(kind, 20, 1)) << kind.name;
         }
     }
+}
+
+// The validator sees such a run in parts.
+TEST(Growth, ALongRunOfConstructsIsStillValidated) {
+    const auto compileRun = [](const std::string& lastOperand) {
+        std::string body = "%v0 = OpCopyObject %uint %in\nOpBranch %m0\n%m0 = OpLabel\n";
+        for (int i = 1; i <= 140; ++i) {
+            std::string step = R"(
+                %test# = OpULessThan %bool %v@ %u4
+                OpSelectionMerge %m# None
+                OpBranchConditional %test# %t# %m#
+                %t# = OpLabel
+                %inner# = OpIAdd %uint %v@ %u3
+                OpBranch %m#
+                %m# = OpLabel
+                %v# = OpPhi %uint %inner# %t# %v@ %m@
+            )";
+            for (size_t at = 0; (at = step.find_first_of("#@")) != std::string::npos;) {
+                step.replace(at, 1, std::to_string(step[at] == '#' ? i : i - 1));
+            }
+            body += step;
+        }
+        return AssemblyShader{.body = body + "%out = OpIAdd %uint %v140 " + lastOperand}.assemble();
+    };
+
+    expectOutputs(compileRun("%v40"), {0, 1, 2, 9}, {12, 8, 10, 18});
+    EXPECT_NE(compileSpirv(compileRun("%inner40")).output.find("does not dominate"),
+              std::string::npos);
+    EXPECT_EQ(compileSpirv(compileRun("%test40")).status, shader::CompileStatus::InvalidShader);
 }
 
 }  // namespace

@@ -31,7 +31,8 @@ size_t roundUpToMultiple(size_t value, size_t step) {
 
 }  // namespace
 
-Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options) {
+Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options,
+                      std::span<const shader::KnownParameter> parameters) {
     static const shader::CompileFunction compile = loadCompiler();
 
     std::array<shader::BindingLayout, kBindingCount + 1> layout;
@@ -39,8 +40,11 @@ Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options)
         layout[i] = {.binding = i, .count = 1, .offsetBytes = i * shader::kDescriptorBytes};
     }
     layout[kImageBinding].kind = shader::DescriptorKind::Image;
-    const shader::CompileRequest request{
-        .spirv = spirv, .entryPoint = "main", .layout = layout, .options = options};
+    const shader::CompileRequest request{.spirv = spirv,
+                                         .entryPoint = "main",
+                                         .layout = layout,
+                                         .options = options,
+                                         .parameters = parameters};
 
     Compiled compiled;
     const auto keep = [](void* text, const std::byte* bytes, size_t size) {
@@ -62,8 +66,9 @@ Words assembleSpirv(const std::string& text) {
     return words;
 }
 
-Kernel::Kernel(const Words& spirv, const shader::CompileOptions& options) {
-    const Compiled compiled = compileSpirv(spirv, options);
+Kernel::Kernel(const Words& spirv, const shader::CompileOptions& options,
+               std::span<const shader::KnownParameter> parameters) {
+    const Compiled compiled = compileSpirv(spirv, options, parameters);
     if (compiled.status != shader::CompileStatus::Success) {
         throw std::runtime_error(compiled.output);
     }

@@ -24,15 +24,18 @@ struct Compiled {
 inline constexpr uint32_t kBindingCount = 4;
 inline constexpr uint32_t kImageBinding = kBindingCount;
 
-Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options = {});
+Compiled compileSpirv(const Words& spirv, const shader::CompileOptions& options = {},
+                      std::span<const shader::KnownParameter> parameters = {});
 Words assembleSpirv(const std::string& text);
 
 class Kernel {
 public:
     // Throws with the compiler's message if it refuses.
-    Kernel(const Words& spirv, const shader::CompileOptions& options);
+    Kernel(const Words& spirv, const shader::CompileOptions& options,
+           std::span<const shader::KnownParameter> parameters = {});
 
     const shader::KernelInfo& info() const { return loaded_.info(); }
+    const shader::HotPlan& hotPlan() const { return loaded_.hotPlan(); }
     std::string_view forgivenFault() const { return loaded_.forgivenFault(); }
 
     // Binds copies of the buffers, in order, runs a row of workgroups, and copies them back.

@@ -36,6 +36,45 @@ TEST(NewerForms, FastMathModesMayForbidFusing) {
     }
 }
 
+TEST(NewerForms, FloatControlsOrderZerosAndGiveANanASign) {
+    constexpr uint32_t kMinusZero = 0x80000000;
+    const auto apply = [](const std::string& call) {
+        return AssemblyShader{.header = "!0x20011 !6029\n%glsl = OpExtInstImport \"GLSL.std.450\"",
+                              .declarations = "%float = OpTypeFloat 32",
+                              .body =
+                                  "%x = OpBitcast %float %in\n%y = OpFNegate %float %x\n%z = "
+                                  "OpExtInst %float %glsl " +
+                                  call + "\n%out = OpBitcast %uint %z"}
+            .assemble();
+    };
+    const Words zeros = {0, kMinusZero, 0, kMinusZero};
+
+    expectOutputs(apply("FMin %x %y"), zeros, Words(4, kMinusZero));
+    expectOutputs(apply("NMax %x %y"), zeros, Words(4, 0));
+    expectOutputs(apply("FClamp %x %y %y"), zeros, {kMinusZero, 0, kMinusZero, 0});
+    expectOutputs(apply("FSign %x"), Words(4, 0x7fc00000), Words(4, 0));
+}
+
+TEST(NewerForms, BitInstructionsTakeAnyWidth) {
+    for (const std::string bits : {"8", "16", "64"}) {
+        const AssemblyShader shader{.header = "OpCapability Int" + bits,
+                                    .declarations = "%int = OpTypeInt " + bits +
+                                                    " 0\n%last = OpConstant %uint " +
+                                                    std::to_string(std::stoi(bits) - 4),
+                                    .body = R"(
+            %x = OpUConvert %int %in
+            %reversed = OpBitReverse %int %x
+            %top = OpBitFieldUExtract %int %reversed %last %u4
+            %signed = OpBitFieldSExtract %int %reversed %last %u4
+            %both = OpBitFieldInsert %int %top %signed %u4 %u4
+            %count = OpBitCount %uint %signed
+            %word = OpUConvert %uint %both
+            %out = OpIAdd %uint %word %count)"};
+        const auto ones = static_cast<uint32_t>(std::stoi(bits));
+        expectOutputs(shader.assemble(), {0, 1, 2, 15}, {0, 0x88 + ones - 3, 0x45, 0xff + ones});
+    }
+}
+
 TEST(NewerForms, QuadsVote) {
     const auto vote = [](const std::string& firstWord) {
         return AssemblyShader{.header = "!0x20011 !5087",

@@ -52,6 +52,13 @@ std::optional<Memory::Span> Memory::spanOf(const Access& access,
     return span;
 }
 
+// Otherwise it is cheaper in pieces.
+bool Memory::isShort(const Access& access, const Span& span) const {
+    return access.count <= ir::kMaxAccessComponents &&
+           (span.isDense ||
+            span.length * access.elementBytes() <= 2 * lanes_.target().vectorBytes());
+}
+
 Memory::Span Memory::consecutiveSpan(const Access& access) const {
     analysis::LaneOffsets offsets = {};
     for (uint32_t lane = 0; lane < lanes_.count(); ++lane) {
@@ -181,6 +188,14 @@ Val Memory::areConsecutive(const Access& access) {
 
 bool Memory::hasMaskedAccess(const Access& access) const {
     return lanes_.target().hasAvx512 || (lanes_.target().hasAvx2 && access.elementBytes() >= 4);
+}
+
+void Memory::prefetch(const Access& access, int32_t extraBytes, int32_t lengthBytes,
+                      uint32_t cacheLevel) {
+    for (int32_t at = extraBytes; at < extraBytes + lengthBytes; at += kLineBytes) {
+        code_.intrinsic("llvm.prefetch", {address(access, at), code_.i32(0),
+                                          code_.i32(4 - cacheLevel), code_.i32(1)});
+    }
 }
 
 Val Memory::discardAddress() {

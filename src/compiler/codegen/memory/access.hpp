@@ -16,6 +16,7 @@ struct Access {
     ir::Space space = ir::Space::Buffer;
     ir::Type type = ir::Type::I32;
     uint32_t count = 1;
+    uint32_t partCount = 1;  // Equal parts of a load, each in range or not on its own.
     bool isChecked = false;  // It may be out of range, and must then be harmless.
     bool isPadded = false;   // Two vectors can be read past the end.
     Val mask = nullptr;
@@ -43,6 +44,8 @@ public:
     Val atomic(const Access& access, ir::AtomicOp op, Val value, Val comparator, bool isUsed);
 
 private:
+    static constexpr int32_t kLineBytes = 64;
+
     // The consecutive elements that hold all the lanes' components.
     struct Span {
         int32_t startBytes = 0;
@@ -57,6 +60,7 @@ private:
     // access.cpp
     static bool isUniform(const Access& access);
     std::optional<Span> spanOf(const Access& access, const analysis::LaneOffsets& offsets) const;
+    bool isShort(const Access& access, const Span& span) const;
     Span consecutiveSpan(const Access& access) const;
     Val fullOffset(const Access& access);
     Val laneOffsets(const Access& access);
@@ -71,10 +75,14 @@ private:
     Access fromFirstLane(const Access& access);
     Val areConsecutive(const Access& access);
     bool hasMaskedAccess(const Access& access) const;
+    void prefetch(const Access& access, int32_t extraBytes, int32_t lengthBytes,
+                  uint32_t cacheLevel);
     Val discardAddress();
 
     // load.cpp
     Vals loadUniform(const Access& access);
+    Vals loadPattern(const Access& access);
+    Vals loadAsWords(const Access& access);
     Vals loadSpan(const Access& access, const Span& span);
     Vals loadVarying(const Access& access);
     Vals loadWindow(const Access& access);
@@ -86,11 +94,20 @@ private:
 
     // store.cpp
     void storeUniform(const Access& access, const Vals& components);
+    void storePattern(const Access& access, const Vals& components);
     void storeSpan(const Access& access, const Span& span, const Vals& components);
     void storeMasked(const Access& access, const Span& span, Val elements, Val mask);
     Val joinSpan(const Access& access, const Span& span, const Vals& components);
     void scatter(const Access& access, const Vals& components);
     void scatterWords(const Access& access, const Vals& components, Val mask);
+
+    // pieces.cpp
+    Val canTouchAll(const Access& access, bool isExact);
+    Val loadSideBySide(const Access& access, std::span<const int32_t> starts, uint32_t pieceBytes,
+                       Ty type);
+    void prefetchRows(const Access& access, std::span<const int32_t> starts, int32_t pieceBytes);
+    Vals loadPieces(const Access& access);
+    void storePieces(const Access& access, const Vals& components);
 
     // atomic.cpp
     Val atomicCombined(const Access& access, ir::AtomicOp op, Val value, bool isUsed);

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 
 #include "compiler/codegen/memory/access.hpp"
@@ -9,10 +10,67 @@ Vals Memory::load(const Access& access) {
         return loadUniform(access);
     }
     if (Code::lengthOf(access.base) != 0 || Code::lengthOf(access.offset) != 0) {
-        return loadVarying(access);
+        return lanes_.target().isHasty ? gather(access) : loadVarying(access);
     }
+    return loadPattern(access);
+}
+
+// The lanes' addresses differ by constants.
+Vals Memory::loadPattern(const Access& access) {
+    const backend::Target& target = lanes_.target();
     const std::optional<Span> span = spanOf(access, access.laneOffsets);
-    return span ? loadSpan(access, *span) : gather(access);
+
+    if (target.isHasty && !(span && span->isIdentity)) {
+        return gather(access);
+    }
+
+    // Unpacking a stream takes so many instructions that the CPU cannot see far enough ahead.
+    constexpr int32_t kAheadBytes = 4096;
+    if (span && span->isDense && span->isInjective && access.space != ir::Space::Workgroup &&
+        (access.count > 1 || access.type == ir::Type::F16)) {
+        prefetch(access, span->startBytes + kAheadBytes,
+                 static_cast<int32_t>(span->length * access.elementBytes()), 1);
+    }
+
+    if (access.elementBytes() < 4 && access.bytes() % 4 == 0 &&
+        (access.type != ir::Type::F16 || !target.hasAvx512)) {
+        return loadAsWords(access);
+    }
+    if (span && isShort(access, *span)) {
+        return loadSpan(access, *span);
+    }
+    return code_.choose(
+        canTouchAll(access, false), [&] { return loadPieces(access); },
+        [&] { return gather(access); });
+}
+
+// Words are cheaper to shuffle, and a shader often puts narrow fields together again.
+Vals Memory::loadAsWords(const Access& access) {
+    const uint32_t bits = ir::bitCount(access.type);
+    Access whole = access;
+    whole.type = ir::Type::I32;
+    whole.count = access.bytes() / 4;
+
+    const auto gatherFields = [&] {
+        Vals words(whole.count, LLVMConstNull(lanes_.vectorType(whole.type)));
+        uint32_t position = 0;
+        for (Val field : gather(access)) {
+            Val& word = words[position / 32];
+            word = code_.binary(
+                LLVMOr, code_.binary(LLVMShl, code_.resize(field, 32), position % 32), word);
+            position += bits;
+        }
+        return words;
+    };
+
+    Vals fields;
+    for (Val word : code_.choose(
+             canTouchAll(access, false), [&] { return loadPieces(whole); }, gatherFields)) {
+        for (uint32_t shift = 0; shift < 32; shift += bits) {
+            fields.push_back(code_.resize(code_.binary(LLVMLShr, word, shift), bits));
+        }
+    }
+    return fields;
 }
 
 Vals Memory::loadUniform(const Access& access) {
@@ -154,10 +212,20 @@ Val Memory::gatherNarrow(const Access& access, int32_t extraBytes, Val mask) {
 
 // A gather costs by the element, so neighbouring components are fetched as one word.
 Vals Memory::gather(const Access& access) {
+    Vals components;
+    if (access.isChecked && access.partCount > 1 && access.space != ir::Space::Workgroup) {
+        Access part = access;
+        part.count /= access.partCount;
+        part.partCount = 1;
+        for (uint32_t i = 0; i < access.partCount; ++i) {
+            std::ranges::copy(gather(part), std::back_inserter(components));
+            part.displacement += static_cast<int32_t>(part.bytes());
+        }
+        return components;
+    }
+
     Val mask = safeMask(access);
     Ty element = lanes_.scalarType(access.type);
-
-    Vals components;
     while (components.size() < access.count) {
         const auto doneBytes = static_cast<int32_t>(components.size() * access.elementBytes());
         const uint32_t leftBytes = access.bytes() - doneBytes;

@@ -12,11 +12,10 @@ void Memory::store(const Access& access, const Vals& components) {
     const bool hasOneBase = Code::lengthOf(access.base) == 0;
     const bool hasOneOffset = Code::lengthOf(access.offset) == 0;
     if (hasOneBase && hasOneOffset) {
-        const std::optional<Span> span = spanOf(access, access.laneOffsets);
-        return span && span->isInjective ? storeSpan(access, *span, components)
-                                         : scatter(access, components);
+        return storePattern(access, components);
     }
-    if (!hasOneBase && (access.space != ir::Space::Physical || !hasOneOffset)) {
+    if (lanes_.target().isHasty ||
+        (!hasOneBase && (access.space != ir::Space::Physical || !hasOneOffset))) {
         return scatter(access, components);
     }
 
@@ -33,6 +32,36 @@ void Memory::store(const Access& access, const Vals& components) {
         isSimple,
         [&] {
             storeSpan(first, span, components);
+            return Vals{};
+        },
+        [&] {
+            scatter(access, components);
+            return Vals{};
+        });
+}
+
+// The lanes' addresses differ by constants.
+void Memory::storePattern(const Access& access, const Vals& components) {
+    const std::optional<Span> span = spanOf(access, access.laneOffsets);
+    const bool isHasty = lanes_.target().isHasty;
+    if (span && (isHasty ? span->isIdentity : span->isInjective && isShort(access, *span))) {
+        return storeSpan(access, *span, components);
+    }
+
+    std::vector<int32_t> starts(access.laneOffsets.begin(),
+                                access.laneOffsets.begin() + lanes_.count());
+    std::ranges::sort(starts);
+    const auto overlap = [&](int32_t a, int32_t b) {
+        return static_cast<uint32_t>(b - a) < access.bytes();
+    };
+    if (isHasty || std::ranges::adjacent_find(starts, overlap) != starts.end()) {
+        return scatter(access, components);
+    }
+
+    code_.choose(
+        canTouchAll(access, true),
+        [&] {
+            storePieces(access, components);
             return Vals{};
         },
         [&] {
@@ -138,6 +167,17 @@ void Memory::scatter(const Access& access, const Vals& components) {
     Val mask = safeMask(access);
     if (lanes_.target().hasAvx512 && access.bytes() % 4 == 0) {
         return scatterWords(access, components, mask);
+    }
+
+    // One loop over the lanes has room for the components of an access that was never joined.
+    if (access.count > ir::kMaxAccessComponents) {
+        Access part = access;
+        for (auto first = components.begin(); first != components.end(); first += part.count) {
+            part.count = std::min<uint32_t>(components.end() - first, ir::kMaxAccessComponents);
+            scatter(part, {first, first + part.count});
+            part.displacement += static_cast<int32_t>(part.bytes());
+        }
+        return;
     }
 
     Vals inputs = {access.base, laneOffsets(access)};

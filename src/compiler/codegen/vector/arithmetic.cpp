@@ -69,6 +69,8 @@ private:
                 return code_.intrinsic("llvm.cttz", {a_, isZeroDefined});
             case Op::BitReverse:
                 return code_.intrinsic("llvm.bitreverse", {a_});
+            case Op::AddByteProducts:
+                return addByteProducts(a_, operands_[1], b_);
             case Op::Equal:
                 return lanes_.toMask(code_.compare(LLVMIntEQ, a_, b_));
             case Op::ULess:
@@ -78,6 +80,35 @@ private:
             default:
                 return divide();
         }
+    }
+
+    Val addByteProducts(Val unsignedBytes, Val signedBytes, Val sum) {
+        const backend::Target& target = lanes_.target();
+        const uint32_t length = Code::lengthOf(sum);
+        const bool isNative = (length == 16 && target.hasAvx512) || (length == 8 && target.hasAvx2);
+        if (isNative && target.hasByteProducts) {
+            return code_.intrinsic(
+                length == 16 ? "llvm.x86.avx512.vpdpbusd.512" : "llvm.x86.avx512.vpdpbusd.256", {},
+                {sum, unsignedBytes, signedBytes});
+        }
+
+        // Without that instruction, another multiplies the two halves of each word and adds them.
+        const uint32_t bits = isNative ? 16 : 32;
+        Ty type =
+            isNative ? Code::vector(code_.integer(bits), size_t{2} * length) : LLVMTypeOf(sum);
+        for (uint32_t shift = 0; shift < bits; shift += 8) {
+            Val a = code_.binary(
+                LLVMAnd, code_.binary(LLVMLShr, code_.bitcast(unsignedBytes, type), shift), 0xff);
+            Val b = code_.binary(
+                LLVMAShr, code_.binary(LLVMShl, code_.bitcast(signedBytes, type), bits - 8 - shift),
+                bits - 8);
+            const char* name =
+                length == 16 ? "llvm.x86.avx512.pmaddw.d.512" : "llvm.x86.avx2.pmadd.wd";
+            sum = code_.binary(
+                LLVMAdd, sum,
+                isNative ? code_.intrinsic(name, {}, {a, b}) : code_.binary(LLVMMul, a, b));
+        }
+        return sum;
     }
 
     Val divide() {
@@ -161,6 +192,9 @@ private:
     Val inverseSqrt() {
         Ty type = LLVMTypeOf(a_);
         const auto number = [&](double value) { return Code::realConstant(type, value); };
+        if (operation_.isSettled && Code::lengthOf(a_) == 0) {
+            return code_.extract(emitPure(lanes_, operation_, {lanes_.splat(a_)}), code_.i32(0));
+        }
         if (operation_.isRepeatable || Code::lengthOf(a_) == 0 ||
             !lanes_.canPermute(Code::elementOf(type))) {
             return code_.binary(LLVMFDiv, number(1), code_.intrinsic("llvm.sqrt", {a_}));

@@ -12,6 +12,9 @@ struct PureOperation {
 
     // The result has the same bits in a scalar and in a vector of any width, whatever surrounds it.
     bool isRepeatable = false;
+
+    // It has the same bits in a scalar as in a vector of this width.
+    bool isSettled = false;
 };
 
 // The operands are all scalars or all vectors, except that a Select's condition may be a scalar.

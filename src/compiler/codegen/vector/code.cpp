@@ -179,6 +179,15 @@ Val Code::intrinsic(std::string_view name, std::initializer_list<Val> arguments)
     return intrinsic(name, {LLVMTypeOf(*arguments.begin())}, arguments);
 }
 
+Val Code::import(const char* name) {
+    Val function = LLVMGetNamedFunction(module_, name);
+    if (function == nullptr) {
+        function = LLVMAddFunction(module_, name, LLVMGlobalGetValueType(function_));
+        LLVMSetVisibility(function, LLVMHiddenVisibility);
+    }
+    return function;
+}
+
 void Code::call(Val function, Vals arguments) {
     std::vector<Ty> types;
     for (Val argument : arguments) {
@@ -194,6 +203,12 @@ Val Code::local(Ty type) {
     Val address = nullptr;
     insertAfter(locals_, nullptr, [&] { address = LLVMBuildAlloca(builder_, type, ""); });
     LLVMSetAlignment(address, kLocalAlignment);
+    return address;
+}
+
+Val Code::pinned(Val local) {
+    Val address = nullptr;
+    insertAfter(locals_, local, [&] { address = offsetBy(local, i64(0)); });
     return address;
 }
 

@@ -82,10 +82,15 @@ public:
     // An intrinsic that is overloaded on the type of its first argument.
     Val intrinsic(std::string_view name, std::initializer_list<Val> arguments);
 
+    // The address of one of the blob's imports.
+    Val import(const char* name);
+
     // Calls a function of the driver, which returns nothing.
     void call(Val function, Vals arguments);
 
     Val local(Ty type);
+    // Another address of a local, which then stays in memory.
+    Val pinned(Val local);
     Val offsetBy(Val base, Val bytes);
     Val load(Ty type, Val address, uint32_t alignment = 1);
     Val store(Val value, Val address, uint32_t alignment = 1);
