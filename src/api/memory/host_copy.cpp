@@ -164,16 +164,23 @@ MemorySpan HostCopy::writable() {
 void NonCoherentCopies::add(HostCopy& copy) {
     const std::lock_guard lock(mutex_);
     copies_.append(copy);
+    count_.fetch_add(1, std::memory_order_relaxed);
 }
 
 void NonCoherentCopies::remove(HostCopy& copy) {
     const std::lock_guard lock(mutex_);
     copies_.remove(copy);
+    count_.fetch_sub(1, std::memory_order_relaxed);
 }
 
 void NonCoherentCopies::onCommandsFinished() {
-    const std::lock_guard lock(mutex_);
+    // ThreadSanitizer takes the lock for an order between queues, which would hide a program's
+    // races. Relaxed, since memory is added before the submit of a batch that writes it.
+    if (count_.load(std::memory_order_relaxed) == 0) {
+        return;
+    }
 
+    const std::lock_guard lock(mutex_);
     for (HostCopy& copy : copies_) {
         copy.hideDeviceWrites(copy.writable());
     }

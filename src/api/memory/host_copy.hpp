@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <mutex>
 
@@ -74,6 +75,7 @@ public:
 private:
     std::mutex mutex_;
     IntrusiveList<HostCopy> copies_;
+    std::atomic<size_t> count_ = 0;
 };
 
 }  // namespace baton::api

@@ -15,7 +15,7 @@ namespace {
 template <typename Region>
 exec::BoxCopy boxFromHost(const Image& image, const Region& region, VkHostImageCopyFlags flags) {
     const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
-    auto* bytes = static_cast<std::byte*>(const_cast<void*>(region.pHostPointer));
+    auto* bytes = const_cast<std::byte*>(static_cast<const std::byte*>(region.pHostPointer));
     exec::BoxCopy box =
         boxInImage(image, region.imageSubresource, aspect, region.imageOffset, region.imageExtent);
 

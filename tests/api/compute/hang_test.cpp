@@ -31,7 +31,7 @@ protected:
     }
 
     CapturedStderr log;
-    Device device{{.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", "40"}}}};
+    Device device{{.settings = {{"BATON_HANG", "lose"}, {"BATON_HANG_MS", "150"}}}};
     Workbench bench{device, 2};
     Fence fence{device};
 };

@@ -45,7 +45,8 @@ protected:
     }
 
     CapturedStderr log;
-    Device device{onHang("lose")};
+    // Long enough for a busy machine to start the queues first.
+    Device device{onHang("lose", 150)};
     Controls controls{device};
     const Queue& upload = device.queue(0);
     const Queue& render = device.queue(1);

@@ -165,7 +165,7 @@ TEST_P(SameBits, UnderEverySetting) {
                                  {"BATON_SCHEDULE", "random:5"},
                                  {"BATON_ALL_VARYING", "on"}};
     for (const Variable& setting : settings) {
-        EXPECT_TRUE(areSame(framesUnder({setting})[0], golden))
+        EXPECT_TRUE(areSame(framesUnder({{"BATON_VECTOR_WIDTH", "16"}, setting})[0], golden))
             << setting.name << "=" << setting.value;
     }
 }
