@@ -111,8 +111,11 @@ constexpr std::string_view kNeedlessPasses[] = {"consthoist",
 constexpr std::string_view kHoistingPasses[] = {"canon-freeze", "early-machinelicm", "loop-reduce"};
 constexpr unsigned kMaxInstructionsForHoisting = 3000;
 
-// Each of these takes time that grows with the square of the number of blocks.
-constexpr std::string_view kPassesOverBlocks[] = {"codegenprepare", "machine-cse", "machine-sink"};
+// Each of these takes time that grows faster than the number of blocks.
+constexpr std::string_view kPassesOverBlocks[] = {
+    "block-placement", "branch-folder",   "break-false-deps",
+    "codegenprepare",  "machine-cse",     "machine-sink",
+    "peephole-opt",    "tailduplication", "x86-execution-domain-fix"};
 constexpr size_t kMaxBlocksForPolish = 1000;
 
 // Selecting instructions takes time that grows with the square of a block's length.

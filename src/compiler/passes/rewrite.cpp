@@ -349,10 +349,11 @@ private:
             return 0;
         }
 
-        const UnrollPlan plan = planUnrolling(loop, [&](const Node* value) {
+        const auto known = [&](const Node* value) {
             const Node* copy = lookup(value);
             return copy->isConstant() ? std::optional(copy->immediate) : std::nullopt;
-        });
+        };
+        const UnrollPlan plan = planUnrolling(loop, known, !options_.parameters.empty());
         if (plan.size > unrollBudget_) {
             return 0;
         }

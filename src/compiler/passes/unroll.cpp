@@ -11,9 +11,11 @@ constexpr uint32_t kMaxTrips = 64;
 constexpr uint32_t kMaxExpressionDepth = 5;
 
 // The most operations that the copies may add up to. Unrolling alone saves little. Between
-// barriers it makes strides constant, and it can move an indexed private array into registers.
+// barriers it makes strides constant, and it can move an indexed private array into registers. Hot
+// code is also worth ridding of the divisions that split a counter into rows and columns.
 constexpr uint64_t kPlainBudget = 256;
 constexpr uint64_t kBarrierBudget = 512;
+constexpr uint64_t kDivisionBudget = 1024;
 constexpr uint64_t kArrayBudget = 2048;
 
 // Runs the part of a loop that depends only on constants.
@@ -136,9 +138,18 @@ void summarize(const ir::Node* construct, uint64_t weight, BodySummary& summary)
     }
 }
 
+bool dividesCounter(const ir::Node* loop) {
+    bool divides = false;
+    ir::forEachNode(loop, [&](const ir::Node* node) {
+        divides = divides || (node->op >= ir::Op::UDiv && node->op <= ir::Op::SRem &&
+                              std::ranges::count(loop->results, node->operands[0]) != 0);
+    });
+    return divides;
+}
+
 }  // namespace
 
-UnrollPlan planUnrolling(const ir::Node* loop, const KnownValues& known) {
+UnrollPlan planUnrolling(const ir::Node* loop, const KnownValues& known, bool isHot) {
     const std::optional<uint32_t> trips = TripCounter(loop, known).count();
     if (!trips || loop->has(ir::kKeepRolled)) {
         return {};
@@ -149,6 +160,9 @@ UnrollPlan planUnrolling(const ir::Node* loop, const KnownValues& known) {
     summarize(loop, std::max(*trips - 1, 1U), summary);
 
     uint64_t budget = summary.hasBarrier ? kBarrierBudget : kPlainBudget;
+    if (isHot && dividesCounter(loop)) {
+        budget = kDivisionBudget;
+    }
     if (summary.indexesArray) {
         budget = kArrayBudget;
     } else if (summary.hasLoop && *trips > 2) {

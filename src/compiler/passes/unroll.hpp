@@ -16,6 +16,6 @@ struct UnrollPlan {
 };
 
 // Plans to unroll a loop completely, if its count is known and the copies are worth their size.
-UnrollPlan planUnrolling(const ir::Node* loop, const KnownValues& known);
+UnrollPlan planUnrolling(const ir::Node* loop, const KnownValues& known, bool isHot);
 
 }  // namespace baton::compiler::passes

@@ -46,6 +46,13 @@ Exprs packRows(const Exprs& bytes, size_t perRow) {
     return words;
 }
 
+const TypeInfo& matrixType(const TypeInfo* type) {
+    if (type->op != spirv::kOpTypeMatrix) {
+        failInvalid("%" + std::to_string(type->id) + " is not a cooperative matrix type");
+    }
+    return *type;
+}
+
 void checkProduct(const TypeInfo& left, const TypeInfo& right, const TypeInfo& result,
                   uint32_t laneCount) {
     if (right.matrixColumns != result.matrixColumns ||
@@ -87,16 +94,9 @@ void Reader::declareMatrix(const Instruction& instruction) {
                          static_cast<uint32_t>(columns));
 }
 
-const TypeInfo& Reader::matrixType(const TypeInfo& type) const {
-    if (type.op != spirv::kOpTypeMatrix) {
-        failInvalid("%" + std::to_string(type.id) + " is not a cooperative matrix type");
-    }
-    return type;
-}
-
 bool Reader::readCooperative(const Instruction& instruction) {
     if (instruction.op == spirv::kOpMatrixLength) {
-        define(instruction, u32(matrixType(types_[instruction[0]]).childCount));
+        define(instruction, u32(matrixType(&types_[instruction[0]]).childCount));
         return true;
     }
     if (instruction.op < spirv::kOpMatrixLoad || instruction.op > spirv::kOpMatrixMulAdd) {
@@ -137,7 +137,7 @@ std::vector<Pointer> Reader::matrixPlaces(const Instruction& instruction, const 
     const bool isRowMajor = layout == 0;
     const Expr strideBytes = scalarOf(instruction[layoutIndex + 1]).resize(ir::Type::I32) *
                              first.placement.type->packedBytes;
-    const uint64_t elementBytes = ir::byteCount(matrixType(type).scalar);
+    const uint64_t elementBytes = ir::byteCount(matrixType(&type).scalar);
     first.placement = {type.element};
     advance(first, isRowMajor ? lane() * elementBytes : lane() * strideBytes, 1);
 
@@ -165,9 +165,9 @@ ir::Address Reader::factorArea() {
 
 // Halves are multiplied as floats, and bytes four at a time.
 void Reader::readCooperativeProduct(const Instruction& instruction) {
-    const TypeInfo& left = matrixType(*objectOf(instruction[0]).type);
-    const TypeInfo& right = matrixType(*objectOf(instruction[1]).type);
-    const TypeInfo& result = matrixType(types_[instruction.type]);
+    const TypeInfo& left = matrixType(objectOf(instruction[0]).type);
+    const TypeInfo& right = matrixType(objectOf(instruction[1]).type);
+    const TypeInfo& result = matrixType(&types_[instruction.type]);
     const uint32_t flags = instruction.size() > 3 ? instruction[3] : 0;
     const uint32_t laneCount = signature_.laneCount;
     const uint32_t perRow = result.matrixColumns / laneCount;

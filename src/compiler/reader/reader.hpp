@@ -308,7 +308,6 @@ private:
 
     // cooperative.cpp
     void declareMatrix(const Instruction& instruction);
-    const TypeInfo& matrixType(const TypeInfo& type) const;
     bool readCooperative(const Instruction& instruction);
     std::vector<Pointer> matrixPlaces(const Instruction& instruction, const TypeInfo& type,
                                       size_t layoutIndex);
