@@ -166,7 +166,7 @@ TEST_F(DiskCache, KeepsWhatWasUsedLastWithinItsSizeAndRemovesOnlyItsOwn) {
     const fs::path stranger = fs::path(path) / "notes.baton";
     std::ofstream(fs::path(path) / "usage.baton", std::ios::app) << '\0';
     std::ofstream(killedWriters) << "half";
-    std::ofstream(stranger) << "mine";
+    std::ofstream(stranger).close();
 
     for (uint32_t value = 1; value < 16; ++value) {
         for (const fs::path& file : entries()) {
