@@ -16,6 +16,8 @@ from .drivers import BUILD, SUBJECT, Driver
 
 REPETITIONS = 5
 REPETITION_SECONDS = 0.02
+# Compute rows are timed in their steady state, which a driver that compiles twice reaches late.
+WARM_UP_SECONDS = {"kernel": 0.1, "vkfft": 0.5}
 TIMEOUT_SECONDS = 60
 MOST_ATTEMPTS = 3
 
@@ -156,12 +158,14 @@ class Session:
         return result
 
     def _sample(self, row: str, launches: int, environment: Settings) -> Result:
-        program = BUILD / PROGRAMS.get(row.partition("/")[0], "baton_bench")
+        family = row.partition("/")[0]
+        program = BUILD / PROGRAMS.get(family, "baton_bench")
         if not program.exists():
             return "not built"
 
         command = [str(program), f"--benchmark_filter=^{row}/",
                    f"--benchmark_min_time={REPETITION_SECONDS * self.effort}",
+                   f"--benchmark_min_warmup_time={WARM_UP_SECONDS.get(family, 0)}",
                    f"--benchmark_repetitions={REPETITIONS}", "--benchmark_format=json"]
         sample = Sample()
 
