@@ -37,6 +37,10 @@ using baton::interleave::writePlain;
     uint##bits##_t __tsan_atomic##bits##_fetch_add(uint##bits##_t* address, uint##bits##_t value, \
                                                    int /*order*/) {                               \
         return std::exchange(*address, *address + value);                                         \
+    }                                                                                             \
+    uint##bits##_t __tsan_atomic##bits##_fetch_sub(uint##bits##_t* address, uint##bits##_t value, \
+                                                   int /*order*/) {                               \
+        return std::exchange(*address, *address - value);                                         \
     }
 
 extern "C" {

@@ -2,6 +2,8 @@
 // tests/api/images checks random ones against another driver's.
 #include <gtest/gtest.h>
 
+#include <cstring>
+
 #include "image_reference/blocks.hpp"
 #include "views.hpp"
 
