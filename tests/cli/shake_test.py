@@ -88,7 +88,7 @@ class Schedules(ShakeTest):
         output = self.shake("--seeds=1", script="vulkan; env | grep -o '^BATON_[A-Z_]*' >>seen",
                             status=0)
         self.assertEqual(set(self.lines_of("seen")),
-                         {"BATON_SCHEDULE", "BATON_HANG", "BATON_HANG_MS"})
+                         {"BATON_SCHEDULE", "BATON_HANG", "BATON_HANG_MS", "BATON_CACHE_DIR"})
         self.assertIn("With --strict", output)
 
     def test_a_strict_shake_tries_every_setting_but_those_of_the_user(self):

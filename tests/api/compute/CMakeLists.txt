@@ -17,4 +17,5 @@ baton_add_sanitized_runs("Pipelines.ComeFromManyThreads*:Queries.OnceSeen*")
 # These race or hang on purpose, poll mapped memory, or allocate gigabytes.
 baton_add_checked_run(EXCEPT DispatchOrder.* Narrowing.* GroupOrder.AShaderThatWaits*
                       ComputeMemory.EachAllocation* ComputeHangs.* ComputeLoss.* ComputeProgress.*
-                      *.IsCleanInAnEndlessShader Limits.TheLargest* Limits.EveryAllocation*)
+                      Spinning.* *.IsCleanInAnEndlessShader
+                      Limits.TheLargest* Limits.EveryAllocation*)

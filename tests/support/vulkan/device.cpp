@@ -21,6 +21,7 @@ VKAPI_ATTR VkBool32 VKAPI_CALL failOnLayerMessage(VkDebugUtilsMessageSeverityFla
 bool isNewerThanLayer(std::string_view extension) {
     constexpr std::string_view kNewer[] = {"VK_EXT_host_image_copy",
                                            "VK_KHR_compute_shader_derivatives",
+                                           "VK_KHR_cooperative_matrix",
                                            "VK_KHR_shader_expect_assume",
                                            "VK_KHR_shader_float_controls2",
                                            "VK_KHR_shader_maximal_reconvergence",
