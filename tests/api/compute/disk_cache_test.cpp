@@ -138,6 +138,7 @@ TEST_F(DiskCache, IsRefusedIfOthersMayWriteToIt) {
 }
 
 TEST_F(DiskCache, WarnsOnceIfItBecomesUnsafeOrCannotBeWritten) {
+    SKIP_UNDER_VALIDATION("the layer writes a cache of its own, which meets the limit");
     const CapturedStderr log;
     const Device device(options());
     fs::create_directories(path);

@@ -175,7 +175,7 @@ static uint32_t coherentMemoryType(void) {
 static void copyThroughAQueue(void) {
     const VkMemoryAllocateInfo memoryInfo = {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
                                              .allocationSize = 8192,
- .memoryTypeIndex = coherentMemoryType()};
+                                             .memoryTypeIndex = coherentMemoryType()};
     const VkBufferCreateInfo bufferInfo = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
         .size = 8192,
