@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "base/poison.hpp"
+#include "base/sanitizer.hpp"
 
 namespace baton::check {
 namespace {
@@ -16,6 +17,21 @@ constexpr size_t kMostWatchedRanges = 32;
 
 std::byte* deviceBytes(uint64_t address) {
     return reinterpret_cast<std::byte*>(address);
+}
+
+// Later work may be writing some of the bytes. The program may not read those yet, and they are
+// delivered again once it may, so ThreadSanitizer is kept from seeing the read.
+__attribute__((no_sanitize("thread"), noinline)) void copyFromDevice(std::byte* target,
+                                                                     Range range) {
+    if (!isProgramThreadSanitized()) {
+        std::memcpy(target, deviceBytes(range.begin), range.size());
+        return;
+    }
+
+    const auto* source = reinterpret_cast<const volatile std::byte*>(range.begin);
+    for (size_t i = 0, size = range.size(); i < size; ++i) {
+        target[i] = source[i];
+    }
 }
 
 template <typename Visitor>
@@ -69,10 +85,12 @@ void* MappedCopy::map(Range range) {
 void MappedCopy::adopt(Range range) {
     static constexpr std::byte kZeros[kCompareBytes] = {};
     forEachBlock(range, [this](Range block) {
-        if (std::memcmp(deviceBytes(block.begin), kZeros, block.size()) != 0) {
-            std::byte* agreed = agreed_.data() + offsetOf(block.begin);
-            std::memcpy(agreed, deviceBytes(block.begin), block.size());
-            std::memcpy(host_ + offsetOf(block.begin), agreed, block.size());
+        std::byte now[kCompareBytes];
+        copyFromDevice(now, block);
+
+        if (std::memcmp(now, kZeros, block.size()) != 0) {
+            std::memcpy(agreed_.data() + offsetOf(block.begin), now, block.size());
+            std::memcpy(host_ + offsetOf(block.begin), now, block.size());
         }
     });
 }
@@ -117,7 +135,7 @@ Ranges MappedCopy::takeWrites(Range range, bool isExact) {
 void MappedCopy::deliver(Range range) {
     for (const Range& part : intersect(only(range), adopted_)) {
         std::byte* agreed = agreed_.data() + offsetOf(part.begin);
-        std::memcpy(agreed, deviceBytes(part.begin), part.size());
+        copyFromDevice(agreed, part);
         std::memcpy(host_ + offsetOf(part.begin), agreed, part.size());
     }
 }

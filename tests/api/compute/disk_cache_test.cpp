@@ -139,6 +139,7 @@ TEST_F(DiskCache, IsRefusedIfOthersMayWriteToIt) {
 
 TEST_F(DiskCache, WarnsOnceIfItBecomesUnsafeOrCannotBeWritten) {
     SKIP_UNDER_VALIDATION("the layer writes a cache of its own, which meets the limit");
+    SKIP_UNDER_SANITIZER("the sanitizers do not support a fork among threads");
     const CapturedStderr log;
     const Device device(options());
     fs::create_directories(path);
