@@ -11,5 +11,6 @@ foreach(script IN LISTS scripts)
         "CMAKE=${CMAKE_COMMAND}" "CTEST=${CMAKE_CTEST_COMMAND}")
 endforeach()
 
-# It starts many hundreds of processes, each of which is slow to start under a sanitizer.
-set_tests_properties(cli.examples PROPERTIES TIMEOUT 1200)
+# It starts many hundreds of processes, each of which is slow to start under a sanitizer. So it
+# goes first.
+set_tests_properties(cli.examples PROPERTIES TIMEOUT 1200 COST 100)

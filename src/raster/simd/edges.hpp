@@ -66,7 +66,7 @@ BATON_SIMD_INLINE Ints setUpEdge(TilePrimitives::Edge& edge, uint32_t first, boo
                                  Ints fromX, Ints fromY, Ints toX, Ints toY) {
     // Beyond this, the sign is the same all over the tile. An estimate tells where a value wraps.
     constexpr int32_t kFar = 1 << 30;
-    constexpr float kLargestUnwrapped = 1.5F * kFar * kSubpixels;
+    constexpr float kLargestUnwrapped = 1.5F * static_cast<float>(kFar) * kSubpixels;
 
     const Ints perX = fromY - toY;
     const Ints perY = toX - fromX;
