@@ -6,10 +6,8 @@ import unittest
 from pathlib import Path
 from xml.etree import ElementTree
 
-from support import EXAMPLES, HAS_SHADERS, CommandTest
+from support import EXAMPLES, HAS_SHADERS, UNAIDED, CommandTest
 
-# Some of the bugs are real data races.
-UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
 
 BUG = (EXAMPLES / "missing_barrier", "bug")
 RACE = "baton: race: vkCmdCopyBuffer reads what vkCmdFillBuffer writes, and nothing orders them"

@@ -102,6 +102,7 @@ private:
     void scatterWords(const Access& access, const Vals& components, Val mask);
 
     // pieces.cpp
+    std::vector<int32_t> sortedStarts(const Access& access) const;
     Val canTouchAll(const Access& access, bool isExact);
     Val loadSideBySide(const Access& access, std::span<const int32_t> starts, uint32_t pieceBytes,
                        Ty type);

@@ -14,13 +14,6 @@ using Starts = std::vector<int32_t>;
 
 constexpr int32_t kFarRowBytes = 512;
 
-Starts sortedStarts(const Access& access, uint32_t laneCount) {
-    Starts starts(access.laneOffsets.begin(), access.laneOffsets.begin() + laneCount);
-
-    std::ranges::sort(starts);
-    return starts;
-}
-
 // Where pieces of one size must start to cover every lane. They reach into no gap as long as
 // themselves, which might hold a page that is not there. Empty if a stretch is too short for one.
 Starts coverLanes(const Starts& lanes, int32_t laneBytes, int32_t pieceBytes) {
@@ -70,6 +63,12 @@ Cover cheapestCover(const Starts& lanes, int32_t laneBytes, int32_t unitBytes,
 }
 
 }  // namespace
+
+Starts Memory::sortedStarts(const Access& access) const {
+    Starts starts(access.laneOffsets.begin(), access.laneOffsets.begin() + lanes_.count());
+    std::ranges::sort(starts);
+    return starts;
+}
 
 // Whether every lane's address may be read, or with `isExact` written.
 Val Memory::canTouchAll(const Access& access, bool isExact) {
@@ -130,7 +129,7 @@ void Memory::prefetchRows(const Access& access, std::span<const int32_t> starts,
 
 Vals Memory::loadPieces(const Access& access) {
     // The unit of the shuffles is less than an element where the lanes' elements do not line up.
-    const Starts lanes = sortedStarts(access, lanes_.count());
+    const Starts lanes = sortedStarts(access);
     const auto elementBytes = static_cast<int32_t>(access.elementBytes());
     const int32_t unitBytes =
         std::accumulate(lanes.begin(), lanes.end(), elementBytes, std::gcd<int32_t, int32_t>);

@@ -48,9 +48,7 @@ void Memory::storePattern(const Access& access, const Vals& components) {
         return storeSpan(access, *span, components);
     }
 
-    std::vector<int32_t> starts(access.laneOffsets.begin(),
-                                access.laneOffsets.begin() + lanes_.count());
-    std::ranges::sort(starts);
+    const std::vector<int32_t> starts = sortedStarts(access);
     const auto overlap = [&](int32_t a, int32_t b) {
         return static_cast<uint32_t>(b - a) < access.bytes();
     };
