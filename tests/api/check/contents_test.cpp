@@ -197,6 +197,8 @@ TEST(Bounds, AreDefinedByRobustAccess) {
 }
 
 TEST(ShaderRace, NeedsABarrierBetweenAWriteAndARead) {
+    // In another order, a read also comes before the first write, which is a second finding.
+    const ScopedEnvironment inOrder(std::vector<Variable>{{"BATON_GROUP_ORDER", "forward"}});
     expectFinding({"shader-race: invocations of vkCmdDispatch race on workgroup memory", "\"tile\"",
                    "barrier()"},
                   running("shared uint tile[64];",
@@ -218,6 +220,8 @@ TEST(ShaderRace, NeedsAtomicsBetweenWorkgroups) {
 }
 
 TEST(ShaderRace, NeedsABarrierBetweenClearingAndCounting) {
+    // In another order, a read also comes before the first write, which is a second finding.
+    const ScopedEnvironment inOrder(std::vector<Variable>{{"BATON_GROUP_ORDER", "forward"}});
     expectFinding({"shader-race:", "\"bins\""},
                   running("shared uint bins[64];",
                           "bins[i] = 0; if (FIXED) barrier(); atomicAdd(bins[i / 2], 1);"));
