@@ -3,9 +3,9 @@ set(CPACK_PACKAGE_NAME baton)
 set(CPACK_PACKAGE_VENDOR "The Baton project")
 set(CPACK_PACKAGE_CONTACT "The Baton project")
 set(CPACK_PACKAGE_DESCRIPTION
-    "Runs Vulkan compute and transfer work without a GPU, with faults on demand,
-adverse schedules and hang reports. Programs use it through `baton run`:
-installing it does not change their default device.")
+    "Draws, computes and presents without a GPU. It names synchronisation bugs, and
+has faults on demand, adverse schedules and hang reports. Programs use it through
+`baton run`: installing it does not change their default device.")
 set(CPACK_PACKAGE_FILE_NAME "baton-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR}")
 set(CPACK_PACKAGE_DIRECTORY "${PROJECT_BINARY_DIR}/packages")
 set(CPACK_STRIP_FILES ON)

@@ -3,6 +3,9 @@ if(BATON_SANITIZE OR NOT BATON_INSTALL OR NOT CMAKE_BUILD_TYPE STREQUAL "Release
     return()
 endif()
 
+add_executable(baton_window_surfaces window_surfaces.c)
+target_link_libraries(baton_window_surfaces PRIVATE Vulkan::Vulkan)
+
 foreach(suite IN ITEMS Tree Packages FetchContent Optimization)
     string(TOLOWER "install.${suite}" name)
     add_test(NAME ${name}

@@ -12,6 +12,9 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 BUILD = Path(os.environ["BUILD_FOLDER"])
 
+# The names of the libraries of X11 and Wayland, and of their Debian packages.
+WINDOW_SYSTEM = r"\blib(X[0-9a-z]|x11|xcb|wayland)"
+
 
 class Outside(unittest.TestCase):
     def setUp(self):
@@ -97,18 +100,51 @@ class Packages(Outside):
         [package] = self.folder.glob(pattern)
         return package
 
+    def check_needs_no_window_system(self, prefix):
+        baton = prefix / "bin/baton"
+        linked = self.call("ldd", baton, *prefix.rglob("*.so"))
+        self.assertIn("libvulkan_baton.so", linked)
+        self.assertNotRegex(linked, WINDOW_SYSTEM)
+
+        # An empty file that is found first keeps the real library from loading.
+        stubs = self.folder / "stubs"
+        stubs.mkdir()
+        for name in re.finditer(rf"{WINDOW_SYSTEM}\S*", self.call("/sbin/ldconfig", "-p")):
+            (stubs / name[0]).touch()
+
+        def without_them(*arguments):
+            return self.call(baton, *arguments, LD_LIBRARY_PATH=str(stubs))
+
+        if (BUILD / "libbaton_compiler.so").exists():
+            self.assertIn("pixels are in", without_them("demo", "--picture=drawn.png"))
+
+        headless_loop = (BUILD / "examples/missing_acquire_wait", "fix")
+        self.assertEqual(without_them("run", "--frames=frames", *headless_loop), "ok\n")
+        self.assertTrue((self.folder / "frames/frame-000001.png").is_file())
+
+        output = without_them("run", BUILD / "tests/install/baton_window_surfaces")
+        for surface, library in (("xcb", "libxcb.so"), ("xlib", "libX11-xcb.so"),
+                                 ("wayland", "libwayland-client.so")):
+            self.assertIn(f"{surface}: result 0, unsupported", output)
+            self.assertRegex(output, f"baton: cannot present .*{library}")
+
     def test_tarball(self):
         tarball = self.make("TGZ", "baton-*.tar.gz")
         self.call("tar", "--extract", "--file", tarball)
-        self.check_prefix(self.folder / tarball.name.removesuffix(".tar.gz"))
+
+        prefix = self.folder / tarball.name.removesuffix(".tar.gz")
+        self.check_prefix(prefix)
+        self.check_needs_no_window_system(prefix)
 
     @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "needs Debian's packaging tools")
     def test_deb(self):
         package = self.make("DEB", "baton_*.deb")
         self.assertIn("libvulkan1", self.call("dpkg-deb", "--field", package, "Depends"))
+        self.assertNotRegex(self.call("dpkg-deb", "--field", package), WINDOW_SYSTEM)
 
         self.call("dpkg-deb", "--extract", package, "root")
         self.check_prefix(self.folder / "root/usr")
+        self.check_needs_no_window_system(self.folder / "root/usr")
         self.assertEqual(list(self.folder.glob("root/**/vulkan")), [])
 
 
