@@ -37,10 +37,6 @@ Display::Display(const Allocator& allocator, const DisplayParts& parts, size_t c
 Display::~Display() {
     close();
     parts_.engine.forget(delivered_);
-
-    // A lost device may have stopped between taking a turn and delivering its frame.
-    const sync::Point turnEnded = parts_.surface.endOfTurn(lastTakenTurn_);
-    turnEnded.counter->signal(turnEnded.value);
 }
 
 void Display::deliver(uint64_t number, const Frame& frame) {
@@ -61,19 +57,32 @@ bool Display::hasArrived(uint64_t number) const {
 }
 
 void Display::run() {
-    for (uint64_t number = 1;; ++number) {
-        sync::waitUntil({&delivered_, number}, sync::kNoInterrupt, spin_);
-        if (!hasArrived(number)) {
-            return;
-        }
-
-        const sync::Point turnEnded = parts_.surface.endOfTurn(frameAt(number).turn);
-        sync::sleepUntil({turnEnded.counter, turnEnded.value - 1}, {&delivered_, kClosing});
+    for (uint64_t number = 1; awaitFrame(number); ++number) {
+        const sync::Point turnEnded = awaitTurn(frameAt(number).turn);
         process(number);
 
         turnEnded.counter->signal(turnEnded.value);
         finished_.signal(number);
     }
+
+    // A lost device may have stopped between taking a turn and delivering its frame, and others
+    // wait for that turn to end.
+    if (lastTakenTurn_ != 0) {
+        const sync::Point turnEnded = awaitTurn(lastTakenTurn_);
+        turnEnded.counter->signal(turnEnded.value);
+    }
+}
+
+// False if it will never come. Nothing is delivered once the device is lost.
+bool Display::awaitFrame(uint64_t number) {
+    sync::waitUntil({&delivered_, number}, parts_.engine.lossPoint(), spin_);
+    return hasArrived(number);
+}
+
+// Gives the point that ends the turn.
+sync::Point Display::awaitTurn(uint64_t turn) {
+    sync::sleepUntil(parts_.surface.endOfTurn(turn - 1), {&delivered_, kClosing});
+    return parts_.surface.endOfTurn(turn);
 }
 
 void Display::process(uint64_t number) {
@@ -105,27 +114,30 @@ bool Display::awaitBlank(uint64_t number) {
     const VkPresentModeKHR mode = frameAt(number).mode;
     const uint64_t dueNs = dueTimeNs(mode);
 
-    if (mode == VK_PRESENT_MODE_MAILBOX_KHR) {
-        sync::sleepUntil({&delivered_, number + 1}, sync::kNoInterrupt, dueNs);
-
-        if (!isStarved() && hasArrived(number + 1) && !frameAt(number + 1).isRejected &&
-            !waitsItsTurn(frameAt(number + 1).mode)) {
-            return false;
-        }
+    if (mode == VK_PRESENT_MODE_MAILBOX_KHR && awaitReplacement(number, dueNs)) {
+        return false;
     }
 
     if (dueNs != 0) {
-        sync::sleepUntil({&delivered_, kClosing}, sync::kNoInterrupt, dueNs);
+        sync::sleepUntil({&delivered_, kClosing}, sync::kNoInterrupt,
+                         std::min(dueNs, mailboxClosesNs_));
     }
+    mailboxClosesNs_ = kNever;
     return true;
 }
 
-// A program that always has a newer frame ready would otherwise never see one.
-bool Display::isStarved() const {
+// Frames that replace each other share the first one's blank. Where there are no blanks they still
+// have a time limit, or a program that always has a newer frame ready would never see one.
+bool Display::awaitReplacement(uint64_t number, uint64_t dueNs) {
     constexpr uint64_t kLongestGapNs = 100 * kNsPerMs;
 
-    return monotonicNs() - std::max(shownNs_, startedNs_) >
-           std::max(2 * parts_.refreshNs, kLongestGapNs);
+    mailboxClosesNs_ =
+        std::min(mailboxClosesNs_, dueNs != 0 ? dueNs : monotonicNs() + kLongestGapNs);
+    sync::sleepUntil({&delivered_, number + 1}, sync::kNoInterrupt,
+                     std::min(dueNs, mailboxClosesNs_));
+
+    return monotonicNs() < mailboxClosesNs_ && hasArrived(number + 1) &&
+           !frameAt(number + 1).isRejected;
 }
 
 // Zero for at once. Every swapchain has its blanks at the same moments, as on one monitor.

@@ -71,9 +71,11 @@ private:
     bool hasArrived(uint64_t number) const;
 
     void run();
+    bool awaitFrame(uint64_t number);
+    sync::Point awaitTurn(uint64_t turn);
     void process(uint64_t number);
     bool awaitBlank(uint64_t number);
-    bool isStarved() const;
+    bool awaitReplacement(uint64_t number, uint64_t dueNs);
     uint64_t dueTimeNs(VkPresentModeKHR mode) const;
     void show(const Frame& frame);
     void trace(std::optional<TraceSlice>& slice, std::string_view name, const Frame& frame);
@@ -84,12 +86,14 @@ private:
     sync::Counter finished_;
     // Stored before delivered_ is raised to kClosing.
     std::atomic<uint64_t> lastNumber_ = kClosing;
+    // The thread reads it only once the device is lost or the display is closing.
     uint64_t lastTakenTurn_ = 0;
 
     // The thread's own.
     uint64_t shownTurn_ = 0;
     uint64_t shownNs_ = 0;
-    const uint64_t startedNs_ = monotonicNs();
+    // When the waiting mailbox frame, or whichever replaces it, must be shown.
+    uint64_t mailboxClosesNs_ = kNever;
     uint64_t latestPresentId_ = 0;
     uint32_t track_ = 0;
     ShortText trackName_;

@@ -19,6 +19,11 @@ void Surface::lose() {
 void Surface::addUser(SurfaceUser& user) {
     const std::lock_guard lock(usersMutex_);
     users_.append(user);
+
+    // An older swapchain may have found the window gone while this one was being made.
+    if (isLost()) {
+        user.onWindowChange();
+    }
 }
 
 void Surface::removeUser(SurfaceUser& user) {

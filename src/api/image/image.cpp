@@ -174,8 +174,8 @@ VkResult BindImageMemory2(VkDevice device, uint32_t bindInfoCount,
                 .bind(Image::from(info.image), presentable->imageIndex);
         } else {
             BindImageMemory(device, info.image, info.memory, info.memoryOffset);
-            reportBindResult(info.pNext, VK_SUCCESS);
         }
+        reportBindResult(info.pNext, VK_SUCCESS);
     }
     return VK_SUCCESS;
 }

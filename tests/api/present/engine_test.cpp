@@ -9,6 +9,23 @@
 namespace baton::test {
 namespace {
 
+// An image that can be bound to the memory of one of the swapchain's.
+Owned<VkImage> createAlias(const Device& device, VkSwapchainKHR swapchain) {
+    const VkImageSwapchainCreateInfoKHR of{VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR,
+                                           nullptr, swapchain};
+    return device.create(
+        vkCreateImage, vkDestroyImage,
+        {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+         .pNext = &of,
+         .imageType = VK_IMAGE_TYPE_2D,
+         .format = VK_FORMAT_B8G8R8A8_UNORM,
+         .extent = {kWindowExtent.width, kWindowExtent.height, 1},
+         .mipLevels = 1,
+         .arrayLayers = 1,
+         .samples = VK_SAMPLE_COUNT_1_BIT,
+         .usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+}
+
 class Engine : public testing::Test, public Stage {
 protected:
     // Submits an acquired image's frame, and gives the semaphore to present it with.
@@ -195,20 +212,7 @@ TEST_F(Engine, PresentsToTwoSwapchainsWithAResultForEach) {
 }
 
 TEST_F(Engine, PresentsAnImageBoundToTheSwapchainsMemory) {
-    const VkImageSwapchainCreateInfoKHR of{VK_STRUCTURE_TYPE_IMAGE_SWAPCHAIN_CREATE_INFO_KHR,
-                                           nullptr, swapchain};
-    const auto alias = device.create(
-        vkCreateImage, vkDestroyImage,
-        {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-         .pNext = &of,
-         .imageType = VK_IMAGE_TYPE_2D,
-         .format = VK_FORMAT_B8G8R8A8_UNORM,
-         .extent = {kWindowExtent.width, kWindowExtent.height, 1},
-         .mipLevels = 1,
-         .arrayLayers = 1,
-         .samples = VK_SAMPLE_COUNT_1_BIT,
-         .usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
-
+    const Owned<VkImage> alias = createAlias(device, swapchain);
     const VkAcquireNextImageInfoKHR acquire{VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
                                             nullptr,
                                             swapchain,
@@ -295,6 +299,25 @@ TEST(Swapchains, TakeTheirImagesFromTheHeap) {
     Swapchain(stage.device, stage.surface).drawFrames(1);
 }
 
+#ifdef VK_KHR_maintenance6
+TEST(Swapchains, GiveTheStatusOfABindToTheirMemory) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 does not know maintenance6");
+    const Device device({.presents = true, .isVulkan14 = true});
+    const Surface surface(device, *makeWindow(Platform::kHeadless));
+    const Swapchain swapchain(device, surface);
+    const Owned<VkImage> alias = createAlias(device, swapchain);
+
+    VkResult own = VK_RESULT_MAX_ENUM;
+    const VkBindMemoryStatusKHR status{VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS_KHR, nullptr, &own};
+    const VkBindImageMemorySwapchainInfoKHR memory{
+        VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR, &status, swapchain, 0};
+    const VkBindImageMemoryInfo bind{VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, &memory, alias};
+
+    EXPECT_EQ(vkBindImageMemory2(device, 1, &bind), VK_SUCCESS);
+    EXPECT_EQ(own, VK_SUCCESS);
+}
+#endif
+
 TEST(Swapchains, OfMutableFormatTakeViewsOfAnother) {
     const Stage stage;
     const std::array formats{VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
@@ -345,6 +368,34 @@ TEST(VerticalBlank, HoldsUpNeitherMailboxNorImmediateFrames) {
     }
     EXPECT_EQ(stage.shownBy(swapchain), swapchain.picture(80));
     EXPECT_LT(nowNs() - startNs, kPatienceNs);
+}
+
+// Whether two frames that come together are shown as one. A blank may fall between them by chance.
+bool replacesAMailboxFrame(VkPresentModeKHR nextMode, uint64_t idleMs) {
+    const Stage stage({{"BATON_REFRESH_HZ", "10"}, {"BATON_SCHEDULE", "eager"}});
+    const std::array modes{VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_FIFO_KHR};
+    const VkSwapchainPresentModesCreateInfoEXT allowed{
+        VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_MODES_CREATE_INFO_EXT, nullptr, 2, modes.data()};
+    const VkSwapchainPresentModeInfoEXT next{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_MODE_INFO_EXT,
+                                             nullptr, 1, &nextMode};
+    Swapchain swapchain(stage.device, stage.surface, {.mode = modes[0], .next = &allowed});
+
+    stage.controls.pause(stage.queue);
+    swapchain.drawFrames(1);
+    require(swapchain.drawFrame(stage.queue, &next));
+    sleepMs(idleMs);
+    stage.controls.resume(stage.queue);
+
+    require(swapchain.waitForPresent(1));
+    return swapchain.waitForPresent(2, 0) == VK_SUCCESS;
+}
+
+TEST(VerticalBlank, ReplacesAMailboxFrameAfterAnIdleTime) {
+    EXPECT_TRUE(eventually([] { return replacesAMailboxFrame(VK_PRESENT_MODE_MAILBOX_KHR, 250); }));
+}
+
+TEST(VerticalBlank, ReplacesAMailboxFrameWithAQueuedOne) {
+    EXPECT_TRUE(eventually([] { return replacesAMailboxFrame(VK_PRESENT_MODE_FIFO_KHR, 0); }));
 }
 
 TEST(VerticalBlank, ShowsMailboxFramesThoughANewerOneIsAlwaysReady) {

@@ -94,6 +94,16 @@ TEST_F(LazyPresents, KeepTheirSemaphoresPastTheNextFence) {
         "VkSemaphore \"drawn\" was signalled again while present 1 of VkSwapchainKHR \"screen\"");
 }
 
+// The device is lost after the frame has taken its turn at the window, and before it is delivered.
+TEST_F(LazyPresents, ThatLoseTheDeviceLeaveTheSurfaceReadable) {
+    presentOneFrame();
+    submitAndWait({.signals = {drawn}});
+    SKIP_IF(nowNs() - startNs >= kFallbackNs, "the machine stalled until the fallback");
+
+    ASSERT_EQ(vkDeviceWaitIdle(stage.device), VK_ERROR_DEVICE_LOST);
+    EXPECT_EQ(readHeadless(stage.device), Picture{});
+}
+
 TEST_F(LazyPresents, NoticeADestroyedSemaphore) {
     presentOneFrame();
     drawn.destroy();
