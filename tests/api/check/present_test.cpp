@@ -180,6 +180,45 @@ TEST(Presents, HoldTheirSemaphoreUntilTheHostKnowsBetter) {
     EXPECT_TRUE(contains(findings[0], "presented on VkQueue (family 0, index 1)"));
 }
 
+std::vector<std::string> findingsOfDestroyedSemaphore(PresentEnd end) {
+    const Scene scene(true, {{"BATON_SCHEDULE", "eager"}});
+    const Device& device = scene.device;
+    const HeadlessSwapchain swapchain(device);
+    const BinarySemaphore acquired(device);
+    BinarySemaphore drawn(device);
+    const Fence done(device);
+    const Fence presented(device);
+    Commands commands(device);
+
+    device.name(VK_OBJECT_TYPE_SEMAPHORE, drawn, "drawn");
+    const uint32_t index = swapchain.acquire(acquired);
+    recordMasks(commands, {}, swapchain.images[index], VK_IMAGE_LAYOUT_UNDEFINED,
+                VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    scene.queue.submit({{acquired}, {commands.end()}, {drawn}}, done);
+    swapchain.present(scene.otherQueue, index, drawn, presented);
+    require(done.wait());
+
+    if (end == PresentEnd::IdleQueue) {
+        scene.otherQueue.waitIdle();
+    } else if (end == PresentEnd::PresentFence) {
+        require(presented.wait());
+    }
+    drawn.destroy();
+    return scene.findings();
+}
+
+TEST(Presents, KeepTheirSemaphoreFromBeingDestroyed) {
+    for (const PresentEnd end : {PresentEnd::PresentFence, PresentEnd::IdleQueue}) {
+        EXPECT_EQ(findingsOfDestroyedSemaphore(end), std::vector<std::string>());
+    }
+
+    const std::vector<std::string> findings = findingsOfDestroyedSemaphore(PresentEnd::Nothing);
+    ASSERT_EQ(findings.size(), 1U);
+    EXPECT_TRUE(contains(findings[0],
+                         "lifetime: vkDestroySemaphore destroys what a present may still use"));
+    EXPECT_TRUE(contains(findings[0], "VkSemaphore \"drawn\""));
+}
+
 // A leak of the smallest block in each frame would be twice the margin.
 TEST(Memory, StaysFlatWhereFramesPresentAndMakeTheirOwnObjects) {
     SKIP_UNDER_SANITIZER("it measures the C library's heap");
