@@ -1,5 +1,5 @@
-// Runs random programs over 32 threads and 16 queues, with draws and random device loss, and fails
-// on a hang, a wrong byte or growing memory.
+// Runs random programs over 32 threads and 16 queues, with draws, frame loops and random device
+// loss, and fails on a hang, a wrong byte or growing memory.
 
 #include <malloc.h>
 
@@ -10,14 +10,20 @@
 #include <cstring>
 #include <functional>
 #include <optional>
+#include <span>
 
 #include "drawn_copies.hpp"
+#include "frame_threads.hpp"
 #include "support/system/process.hpp"
 #include "support/system/timing.hpp"
 #include "support/workload/runner.hpp"
 
 namespace baton::test {
 namespace {
+
+// The last family's queues are the frame loops'.
+constexpr const char* kQueues = "graphics:6,compute:6,transfer:4,graphics:6";
+constexpr uint32_t kProgramQueues = 16;
 
 constexpr uint64_t kRoundsPerLoss = 8;
 constexpr uint64_t kProgressPeriodNs = 10'000'000'000;
@@ -48,8 +54,9 @@ public:
 private:
     void runRound() {
         if (!device_) {
-            device_.emplace(instance_);
+            device_.emplace(instance_, Options{.moreFeatures = presentFeatures(), .presents = true});
             drawnCopies_.emplace(*device_);
+            painter_.emplace(*device_);
         }
 
         // Everything about a round follows from its seed, so it can be run again as the first.
@@ -58,27 +65,36 @@ private:
         const bool losesDevice = dice % kRoundsPerLoss == 0;
         const bool shares = dice % kRoundsPerLoss == 1;
         const workload::Shape shape{.threadCount = 32,
-                                    .queueCount = 16,
+                                    .queueCount = kProgramQueues,
                                     .stepCount = 4000,
                                     .slotCount = 64U << (dice / 8 % 6),
                                     .timelineCount = 16U << (dice / 64 % 4),
                                     .losesDevice = losesDevice};
 
-        const workload::Verdict verdict =
-            workload::run(*device_, workload::generate(shape, seed),
-                          shares ? workload::Payloads::kShared : workload::Payloads::kLocal,
-                          std::ref(*drawnCopies_));
-        if (!verdict.error.empty()) {
-            throw std::runtime_error("seed " + std::to_string(seed) + ": " + verdict.error);
-        }
+        const workload::Program program = workload::generate(shape, seed);
+        play(program, shares ? workload::Payloads::kShared : workload::Payloads::kLocal, seed);
 
-        operationCount_ += verdict.operationCount;
-        drawCount_ += drawnCopies_->takeCount();
         if (losesDevice) {
+            painter_.reset();
             drawnCopies_.reset();
             device_.reset();
             ++lossCount_;
         }
+    }
+
+    void play(const workload::Program& program, workload::Payloads payloads, uint64_t seed) {
+        FrameThreads frames(*device_, *painter_, std::span(device_->queues()).subspan(kProgramQueues),
+                            seed, program.shape.losesDevice);
+        std::string frameError;
+        const workload::Verdict verdict =
+            workload::run(*device_, program, payloads, std::ref(*drawnCopies_),
+                          [&] { frameError = frames.finish(frameCounts_); });
+
+        if (!verdict.error.empty() || !frameError.empty()) {
+            throw std::runtime_error("seed " + std::to_string(seed) + ": " + frameError + verdict.error);
+        }
+        operationCount_ += verdict.operationCount;
+        drawCount_ += drawnCopies_->takeCount();
     }
 
     void checkMemory() {
@@ -102,14 +118,20 @@ private:
                     static_cast<double>(nowNs() - startNs_) / 1e9,
                     static_cast<double>(peakBytes_) / 0x1p20,
                     static_cast<double>(warmBytes_) / 0x1p20);
+        std::printf("  %" PRIu64 " presents, %" PRIu64 " swapchains, %" PRIu64
+                    " pictures read, %" PRIu64 " presents pending at a loss\n",
+                    frameCounts_.presents, frameCounts_.swapchains, frameCounts_.reads,
+                    frameCounts_.lostPresents);
         std::fflush(stdout);
     }
 
     const uint64_t seed_;
     const uint64_t startNs_ = nowNs();
-    const Instance instance_{{.settings = {{"BATON_QUEUES", "graphics:6,compute:6,transfer:4"}}}};
+    const Instance instance_{{.settings = {{"BATON_QUEUES", kQueues}}, .presents = true}};
     std::optional<Device> device_;
     std::optional<DrawnCopies> drawnCopies_;
+    std::optional<FramePainter> painter_;
+    FrameCounts frameCounts_;
     uint64_t operationCount_ = 0;
     uint64_t drawCount_ = 0;
     uint64_t roundCount_ = 0;

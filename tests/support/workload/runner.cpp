@@ -304,7 +304,7 @@ void checkEnding(const Stage& stage, const Program& program, bool sawLoss) {
 
 }  // namespace
 
-Verdict run(const Device& device, const Program& program, Payloads payloads, const Copier& copier) {
+Verdict run(const Device& device, const Program& program, Payloads payloads, const Copier& copier, const std::function<void()>& beforeIdle) {
     const Stage stage(device, program, payloads);
     std::vector<Player> players;
     players.reserve(program.shape.threadCount);
@@ -321,6 +321,10 @@ Verdict run(const Device& device, const Program& program, Payloads payloads, con
         threads.emplace_back([&] { player.play(program); });
     }
     threads.clear();
+
+    if (beforeIdle) {
+        beforeIdle();
+    }
 
     Verdict verdict;
     bool sawLoss = false;

@@ -25,8 +25,9 @@ inline constexpr size_t kSlotWords = 64;
 // false to leave the copy to vkCmdCopyBuffer. The buffer can hold vertices.
 using Copier = std::function<bool(VkCommandBuffer, uint32_t queue, VkBuffer, const VkBufferCopy&)>;
 
-// The device needs at least the program's number of queues. It ends up idle, or lost.
+// The device needs at least the program's number of queues. It ends up idle, or lost. Whoever
+// uses its other queues meanwhile must stop in `beforeIdle`, which follows the program's last step.
 Verdict run(const Device& device, const Program& program, Payloads payloads = Payloads::kLocal,
-            const Copier& copier = {});
+            const Copier& copier = {}, const std::function<void()>& beforeIdle = {});
 
 }  // namespace baton::test::workload
