@@ -23,14 +23,14 @@ void* presentFeatures() {
 
 FrameThreads::FrameThreads(const Device& device, const FramePainter& painter,
                            std::span<const Queue> queues, uint64_t seed, bool expectsLoss)
-    : device_(device),
-      expectsLoss_(expectsLoss),
-      errors_(painter.canDraw() ? queues.size() / kQueuesPerLoop : 0) {
-    for (size_t i = 0; i < errors_.size(); ++i) {
+    : device_(device), expectsLoss_(expectsLoss) {
+    const size_t count = painter.canDraw() ? queues.size() / kQueuesPerLoop : 0;
+
+    for (size_t i = 0; i < count; ++i) {
         players_.emplace_back(device, painter, queues.subspan(i * kQueuesPerLoop, kQueuesPerLoop),
-                              i, seed * errors_.size() + i);
+                              i, seed * count + i);
     }
-    for (size_t i = 0; i < errors_.size(); ++i) {
+    for (size_t i = 0; i < count; ++i) {
         threads_.emplace_back([this, i](const std::stop_token& stop) { play(i, stop); });
     }
 }
@@ -39,8 +39,10 @@ void FrameThreads::play(size_t index, const std::stop_token& stop) {
     try {
         playUntilDoneOrLost(players_[index], stop);
     } catch (const std::exception& error) {
-        errors_[index] = "frame loop " + std::to_string(index) + ": " + error.what() + "\n" +
-                         Controls(device_).hangReport();
+        if (!hasFailed_.test_and_set()) {
+            error_ = "frame loop " + std::to_string(index) + ": " + error.what() + "\n" +
+                     Controls(device_).hangReport();
+        }
 
         // Its objects may still be in use.
         Controls(device_).loseDevice();
@@ -63,19 +65,16 @@ void FrameThreads::playUntilDoneOrLost(FramePlayer& player, const std::stop_toke
 }
 
 std::string FrameThreads::finish(FrameCounts& counts) {
-    std::string errors;
-
     threads_.clear();
-    for (size_t i = 0; i < players_.size(); ++i) {
-        const FrameCounts& own = players_[i].counts();
+    for (const FramePlayer& player : players_) {
+        const FrameCounts& own = player.counts();
 
         counts.presents += own.presents;
         counts.swapchains += own.swapchains;
         counts.reads += own.reads;
         counts.lostPresents += own.lostPresents;
-        errors += errors_[i];
     }
-    return errors;
+    return error_;
 }
 
 }  // namespace baton::test

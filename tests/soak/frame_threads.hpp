@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <deque>
 #include <span>
 #include <string>
@@ -13,8 +14,8 @@ namespace baton::test {
 // The chain of features that the frame loops need, for Options::moreFeatures.
 void* presentFeatures();
 
-// One round's frame loops, each with a thread and two of the queues. The instance must have no other
-// headless surface.
+// One round's frame loops, each with a thread and two of the queues. The instance must have no
+// other headless surface.
 class FrameThreads {
 public:
     // If the device is going to be lost, they go on until it is.
@@ -31,7 +32,9 @@ private:
     const Device& device_;
     const bool expectsLoss_;
     std::deque<FramePlayer> players_;
-    std::vector<std::string> errors_;
+    // Only the first error is kept, since it loses the device for the others.
+    std::atomic_flag hasFailed_;
+    std::string error_;
     std::vector<std::jthread> threads_;
 };
 
