@@ -1,8 +1,10 @@
 // The coefficients are minimax fits on the range that each function reduces its argument to.
 #include "compiler/maths/elementary.hpp"
 
+#include <bit>
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 namespace baton::compiler::maths {
 namespace {
@@ -79,6 +81,29 @@ Expr logarithm(Expr x, double atZero) {
         .unless(~(x < HUGE_VAL), x)
         .unless(x < 0x1p-126, atZero)
         .unless(x < 0, std::nan(""));
+}
+
+// By repeated squaring, which is closer than the logarithm would be. As with exp2, a result that
+// would be denormal is zero: some CPUs take a hundred cycles to make one.
+Expr wholePower(Expr x, uint32_t exponent) {
+    const Expr base = x.unless(magnitudeOf(x) < std::exp2(-126.0 / exponent), 0).precise();
+    Expr power = base;
+    for (uint32_t bit = std::bit_floor(exponent) / 2; bit != 0; bit /= 2) {
+        power = power * power;
+        power = (exponent & bit) != 0 ? power * base : power;
+    }
+    return x.like(power);
+}
+
+// Up to here, that takes at most half the operations.
+std::optional<uint32_t> smallWholeNumber(ir::Value value) {
+    constexpr float kLargest = 256;
+    const auto number = std::bit_cast<float>(static_cast<uint32_t>(value->immediate));
+    if (!value->isConstant() || !(number >= 1 && number <= kLargest) ||
+        number != std::floor(number)) {
+        return std::nullopt;
+    }
+    return static_cast<uint32_t>(number);
 }
 
 struct FloatFormat {
@@ -199,6 +224,9 @@ Expr log2(Expr x) {
 Expr pow(Expr x, Expr y) {
     if (ir::Value{y} == ir::Value{y.like(2)}) {
         return x * x;
+    }
+    if (const std::optional<uint32_t> exponent = smallWholeNumber(y)) {
+        return wholePower(x, *exponent);
     }
     // With a finite logarithm of zero, pow(0, 0) is one.
     return exp2(y.precise() * logarithm(x, -0x1p127));

@@ -45,6 +45,10 @@ const FloatCase kFloatCases[] = {
     {"log(x)", OF_X(std::log(x)), 2, 3e38, 3},
     {"log2(x)", OF_X(std::log2(x)), 1e-3, 8, 3},
     {"pow(x, 2.5)", OF_X(std::pow(x, 2.5)), 0.25, 4, 8},
+    {"pow(x, 1)", OF_X(x), 0, 9, 0},
+    {"pow(x, 5)", OF_X(std::pow(x, 5)), 0, 4, 4},
+    {"pow(x, 32)", OF_X(std::pow(x, 32)), 0, 15, 31, 0x1p-126},
+    {"pow(x, 255)", OF_X(std::pow(x, 255)), 0.5, 1.4, 254, 0x1p-126},
     {"sqrt(x)", OF_X(std::sqrt(x)), 0, 1e6, 0.5},
     {"inversesqrt(x)", OF_X(1 / std::sqrt(x)), 1e-3, 16, 2},
     {"floor(x) + 3 * ceil(x) + 7 * trunc(x)",
@@ -120,6 +124,24 @@ TEST_P(Floats, LimitsRemoveNaNs) {
 
     const float expected[] = {0, 2, 0, 0, 2, 2, 1, 1, 2, 2, 0, 0, 1, 0, INFINITY};
     EXPECT_EQ(outputs, tabulate(15, [&](uint32_t i) { return bitsOf(expected[i]); }));
+}
+
+TEST_P(Floats, WholePowersAreExactAndNeverDenormal) {
+    const Words outputs = run(R"(
+        layout(local_size_x = 16) in;
+        void main() {
+            float zero = uintBitsToFloat(inputs[lid]);
+            float values[] = float[](pow(zero + 3, 7), pow(zero + 1, 256), pow(zero, 3),
+                pow(zero + 0.125, 42), pow(zero + 0.125, 43), pow(zero + 2, 128),
+                float(isnan(pow(zero / zero, 4))));
+            if (lid == 9) {
+                for (int i = 0; i < values.length(); ++i) outputs[i] = floatBitsToUint(values[i]);
+            }
+        })",
+                              Words(16), 7);
+
+    const float expected[] = {2187, 1, 0, 0x1p-126, 0, INFINITY, 1};
+    EXPECT_EQ(outputs, tabulate(7, [&](uint32_t i) { return bitsOf(expected[i]); }));
 }
 
 TEST_P(Floats, SpecialValuesComeOutRight) {
