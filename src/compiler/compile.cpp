@@ -7,6 +7,7 @@
 #include "compiler/analysis/latency.hpp"
 #include "compiler/analysis/parameters.hpp"
 #include "compiler/analysis/stage_interface.hpp"
+#include "compiler/analysis/stage_width.hpp"
 #include "compiler/analysis/waiting.hpp"
 #include "compiler/backend/linker.hpp"
 #include "compiler/backend/machine_code.hpp"
@@ -60,8 +61,9 @@ void estimateCost(const ir::Function& function, shader::KernelInfo& info) {
     });
 
     const ir::Signature& signature = function.signature;
-    const uint64_t subgroups = uint64_t{signature.subgroupCount()} *
-                               (signature.isGraphics() ? kMaxLanes / signature.laneCount : 1);
+    const uint64_t subgroups =
+        uint64_t{signature.subgroupCount()} *
+        (signature.isGraphics() ? std::max(kMaxLanes / signature.laneCount, 1U) : 1);
     info.workgroupCost =
         static_cast<uint32_t>(std::min<uint64_t>(operations * subgroups, UINT32_MAX));
 }
@@ -142,6 +144,16 @@ struct Kernel {
         }
     }
 
+    uint32_t bestVectorCount() const {
+        if (!signature.canWiden) {
+            return 1;
+        }
+        if (signature.isGraphics()) {
+            return analysis::chooseVectorCount(*function, *facts);
+        }
+        return analysis::isBoundByLatency(*function, *facts) ? 2 : 1;
+    }
+
     shader::HotPlan hotPlan;
     bool isHasty = false;
     ir::Signature signature;
@@ -162,9 +174,9 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
     const spirv::Module module(valid.words);
 
     auto kernel = std::make_unique<Kernel>(module, request, target, 0);
-    if (kernel->signature.canWiden &&
-        analysis::isBoundByLatency(*kernel->function, *kernel->facts)) {
-        kernel = std::make_unique<Kernel>(module, request, target, 2 * request.options.vectorWidth);
+    if (const uint32_t vectorCount = kernel->bestVectorCount(); vectorCount > 1) {
+        kernel = std::make_unique<Kernel>(module, request, target,
+                                          vectorCount * request.options.vectorWidth);
     }
 
     target.isHasty = kernel->isHasty;

@@ -163,31 +163,58 @@ void Emitter::emitEffect(const Node* node) {
     }
 }
 
-Val Emitter::helperWord(size_t index) {
+// Each record has words of its own, so that none need be kept across another's call.
+Val Emitter::helperWord(size_t index, uint32_t record) {
+    constexpr size_t kRecordBytes = ir::kMaxHelperWords * sizeof(LaneWords);
     if (helperWords_ == nullptr) {
         helperWords_ =
-            code_.local(LLVMArrayType2(code_.integer(8), ir::kMaxHelperWords * sizeof(LaneWords)));
+            code_.local(LLVMArrayType2(code_.integer(8), recordsAtOnce() * kRecordBytes));
     }
-    return code_.offsetBy(helperWords_, code_.i64(index * sizeof(LaneWords)));
+    return code_.offsetBy(helperWords_,
+                          code_.i64(record * kRecordBytes + index * sizeof(LaneWords)));
 }
 
+Val Emitter::loadHelperWord(size_t index) {
+    Ty type = Code::vector(code_.integer(32), std::min(lanes_.count(), kMaxLanes));
+    Vals parts;
+    for (uint32_t record = 0; record < recordsAtOnce(); ++record) {
+        parts.push_back(code_.load(type, helperWord(index, record)));
+    }
+    return code_.concatenate(parts);
+}
+
+// Of several records, those with none of the lanes get no call.
 Vals Emitter::callHelper(const Node* node, const Vals& pointers, Val laneBits) {
     const auto encoding = std::bit_cast<ir::HelperEncoding>(node->immediate);
     uint32_t present = encoding.presentWords;
     for (const Node* input : std::span(node->operands).subspan(3)) {
-        code_.store(vectorOf(input), helperWord(std::countr_zero(present)));
+        Val value = vectorOf(input);
+        for (uint32_t record = 0; record < recordsAtOnce(); ++record) {
+            code_.store(lanesOfRecord(value, record),
+                        helperWord(std::countr_zero(present), record));
+        }
         present &= present - 1;
     }
 
     const auto pointer = [&](size_t i) {
         return code_.cast(LLVMIntToPtr, pointers[i], code_.pointer());
     };
-    code_.call(pointer(0), {pointer(1), pointer(2), helperWord(0), laneBits});
+    for (uint32_t record = 0; record < recordsAtOnce(); ++record) {
+        Val bits = recordsAtOnce() > 1 ? bitsOfRecord(laneBits, record) : laneBits;
+        const auto call = [&] {
+            code_.call(pointer(0), {pointer(1), pointer(2), helperWord(0, record), bits});
+            return Vals{};
+        };
+        if (recordsAtOnce() > 1) {
+            code_.choose(code_.compare(LLVMIntNE, bits, uint64_t{0}), call, [] { return Vals{}; });
+        } else {
+            call();
+        }
+    }
 
     Vals results;
     for (size_t i = 0; i < node->results.size(); ++i) {
-        results.push_back(
-            code_.load(lanes_.vectorType(ir::Type::I32), helperWord(encoding.firstResult + i)));
+        results.push_back(loadHelperWord(encoding.firstResult + i));
     }
     return results;
 }
@@ -219,13 +246,13 @@ Vals Emitter::callHelperInRounds(const Node* node) {
     for (size_t i = 0; i < node->results.size(); ++i) {
         code_.store(LLVMConstNull(words), merged.emplace_back(code_.local(words)));
     }
-    Val remaining = code_.local(code_.integer(32));
+    Val remaining = code_.local(code_.integer(lanes_.bitCount()));
     code_.store(lanes_.bits(active_.mask), remaining);
     Label round = code_.newLabel();
     code_.branch(round);
 
     code_.begin(round);
-    Val left = code_.load(code_.integer(32), remaining);
+    Val left = code_.load(code_.integer(lanes_.bitCount()), remaining);
     Val leader = code_.intrinsic("llvm.cttz", {left, Code::constant(code_.integer(1), 1)});
     Val served = lanes_.fromBits(left);
     Vals chosen;

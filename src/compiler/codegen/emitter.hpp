@@ -49,7 +49,11 @@ private:
 
     // The subgroup that a graphics stage is running.
     struct Record {
-        Val header = nullptr;
+        // More than one with more than 16 lanes. The first stands in for any past the last record,
+        // whose lanes are missing from `presentBits`.
+        Vals headers;
+        Val presentBits = nullptr;
+
         Val firstLane = nullptr;   // i64
         Val helperCost = nullptr;  // A local: what is spent of ir::kHelperAllowance.
         Label end = nullptr;
@@ -68,7 +72,10 @@ private:
     // records.cpp
     void emitRecordLoop();
     bool emitRecordEffect(const Node* node);
+    void findHeaders(Val first, Val lanesLeft);
     Val headerBits(size_t offsetBytes);
+    Val loadRows(const Node* node);
+    void storeRows(const Node* node);
     Val ownLanes(Val rows, size_t row);
     Access accessOfRow(const Node* node, const Node* vertex);
     void clearOutputRows();
@@ -76,6 +83,9 @@ private:
     Val isStranded(uint64_t tripCost);
     void discard(Val mask);
     Val wholeQuads(Val laneBits);
+    uint32_t recordsAtOnce() const { return (lanes_.count() + kMaxLanes - 1) / kMaxLanes; }
+    Val lanesOfRecord(Val vector, uint32_t record);
+    Val bitsOfRecord(Val laneBits, uint32_t record);
 
     // values.cpp
     void emitValue(const Node* node);
@@ -97,7 +107,8 @@ private:
     Access accessOf(const Node* node, uint32_t count);
     Access accessOfVariable(const Node* node);
     void interleaveLanes(Access& access, bool isUniformOffset);
-    Val helperWord(size_t index);
+    Val helperWord(size_t index, uint32_t record = 0);
+    Val loadHelperWord(size_t index);
     void emitHelperCall(const Node* node);
     Vals callHelper(const Node* node, const Vals& pointers, Val laneBits);
     Vals callHelperInRounds(const Node* node);

@@ -243,8 +243,8 @@ struct Node {
     NodeList jumps;  // To this Block or Loop.
 };
 
-// Twice the largest subgroup: see Signature::canWiden.
-inline constexpr uint32_t kMaxLanes = 32;
+// Four times the largest subgroup: see Signature::canWiden.
+inline constexpr uint32_t kMaxLanes = 64;
 
 // All that is known of a kernel apart from its code.
 struct Signature {
@@ -272,7 +272,8 @@ struct Signature {
     // The largest workgroup ids.
     std::array<uint32_t, 3> lastGroup = {UINT32_MAX, UINT32_MAX, UINT32_MAX};
 
-    // Whether the shader could not tell if it ran with twice the lanes.
+    // Whether the shader could not tell if it ran with more lanes: twice as many in a compute
+    // shader, and up to four times in a graphics stage.
     bool canWiden = false;
 
     // As in shader::CompileOptions.

@@ -83,7 +83,11 @@ shader::KernelInfo Reader::read() {
         current_ = &entryPoint;
         readExecutionModes(entryPoint[1]);
         if (signature_.isGraphics()) {
-            signature_.laneCount = chooseLaneCount();
+            if (signature_.laneCount == 0) {
+                signature_.laneCount = chooseLaneCount();
+                signature_.canWiden =
+                    !canSeeSubgroups() && request_.options.requiredSubgroupSize == 0;
+            }
             signature_.invocationCount = signature_.laneCount;
             startPrimitiveStage();
             declareStageVariables(entryPoint);

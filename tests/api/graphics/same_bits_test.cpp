@@ -39,9 +39,33 @@ constexpr const char* kBusyFragments = R"(
         exact = vec4(gl_FragCoord.zw, slope, inversesqrt(tint.y + 1) + texel.r);
     })";
 
+// Its loop waits for its own results, so it runs several vectors of lanes side by side. That stops
+// if isWanted(), which the test appends, can see the subgroup.
+constexpr const char* kMarchingFragments = R"(
+    #extension GL_KHR_shader_subgroup_basic : require
+    layout(binding = 0) uniform sampler2D noise;
+    layout(location = 0) in vec2 uv;
+    layout(location = 1) centroid in vec4 tint;
+    layout(location = 0) out vec4 color;
+    layout(location = 1) out vec4 exact;
+    bool isWanted();
+    float root(float x) { return sqrt(sqrt(x + 1) + x); }
+    void main() {
+        vec4 texel = texture(noise, uv);
+        float x = fwidth(tint.x);
+        if (texel.a < 0.2 || !isWanted()) discard;
+        for (float left = 5 * texel.g; left > 0; left -= 1) {
+            x = root(root(root(root(x + textureLod(noise, uv + x, 0).r))));
+            if (fract(99 * x) < 0.05) discard;
+        }
+        color = texel * tint;
+        exact = vec4(gl_FragCoord.zw, x, texel.r);
+    })";
+
 class Frame {
 public:
-    Frame(const Device& device, VkSampleCountFlagBits samples, VkPipelineCache cache)
+    Frame(const Device& device, VkSampleCountFlagBits samples, VkPipelineCache cache,
+          const std::string& fragment)
         : color_(device, sized(VK_FORMAT_R8G8B8A8_SRGB, samples)),
           exact_(device, sized(kFloats, samples)),
           depth_(device, sized(VK_FORMAT_D32_SFLOAT, samples)),
@@ -62,7 +86,7 @@ public:
         drawing_.begin(pass);
 
         PipelineState state{.vertex = kScatteredVertices,
-                            .fragment = kBusyFragments,
+                            .fragment = fragment,
                             .depthStencil = kNearestWins,
                             .cache = cache};
         drawing_.use(state).draw(6000);
@@ -129,14 +153,15 @@ class SameBits : public testing::TestWithParam<VkSampleCountFlagBits> {
 protected:
     // Of the frame on each of the first queues, all at once.
     static std::vector<Words> framesUnder(const std::vector<Variable>& settings,
-                                          size_t queueCount = 1) {
+                                          size_t queueCount = 1,
+                                          const std::string& fragment = kBusyFragments) {
         const Device device({.settings = settings});
         const auto cache = makeCache(device);
         const Timeline gate(device);
 
         std::deque<Frame> frames;
         while (frames.size() < queueCount) {
-            frames.emplace_back(device, GetParam(), cache);
+            frames.emplace_back(device, GetParam(), cache, fragment);
         }
         for (size_t i = 0; i < queueCount; ++i) {
             device.queue(i).submit({.waits = {gate.at(1)}, .commands = {frames[i].commands()}});
@@ -168,6 +193,20 @@ TEST_P(SameBits, UnderEverySetting) {
         EXPECT_TRUE(areSame(framesUnder({{"BATON_VECTOR_WIDTH", "16"}, setting})[0], golden))
             << setting.name << "=" << setting.value;
     }
+}
+
+TEST_P(SameBits, WithOneVectorOfLanesOrSeveral) {
+    SKIP_IF(underValidation() || underSchedule(), "once is enough");
+    const auto frameOf = [](const char* width, const std::string& condition) {
+        return framesUnder(
+            {{"BATON_VECTOR_WIDTH", width}}, 1,
+            kMarchingFragments + ("bool isWanted() { return " + condition + "; }"))[0];
+    };
+
+    const Words plain = frameOf("16", "gl_SubgroupSize != 0");
+    EXPECT_GT(std::set(plain.begin(), plain.begin() + 20'000).size(), 5000U);
+    EXPECT_TRUE(areSame(frameOf("16", "true"), plain));
+    EXPECT_TRUE(areSame(frameOf("8", "true"), plain));
 }
 
 TEST_P(SameBits, OnFourQueuesAtOnce) {

@@ -28,8 +28,8 @@ std::vector<uint32_t> slotsWithRows(std::span<const shader::Row> rows) {
     return slots;
 }
 
-size_t bytesOfRecords(const shader::StageInterface& interface) {
-    return sizeof(LaneWords) * interface.rowCount * kRecordCount;
+size_t bytesOfRecords(const shader::StageInterface& interface, uint32_t recordCount) {
+    return sizeof(LaneWords) * interface.rowCount * recordCount;
 }
 
 }  // namespace
@@ -46,10 +46,14 @@ Words fragmentGlsl(const std::string& source) {
     return stageGlsl(GlslStage::Fragment, source);
 }
 
-StageRun::StageRun(const Words& spirv, const shader::CompileOptions& options)
-    : Kernel(spirv, options), records_(bytesOfRecords(interface())) {
-    std::memset(records_.data(), 0x5a, bytesOfRecords(interface()));
-    setLanes(~0U, ~0U);
+StageRun::StageRun(const Words& spirv, const shader::CompileOptions& options, uint32_t recordCount)
+    : Kernel(spirv, options),
+      recordCount_(recordCount),
+      records_(bytesOfRecords(interface(), recordCount)) {
+    std::memset(records_.data(), 0x5a, bytesOfRecords(interface(), recordCount));
+    for (uint32_t record = 0; record < recordCount; ++record) {
+        setLanesOf(record, 0xffff, 0xffff);
+    }
 }
 
 std::vector<uint32_t> StageRun::inputSlots() const {
@@ -60,10 +64,15 @@ std::vector<uint32_t> StageRun::outputSlots() const {
     return slotsWithRows(interface().outputRows);
 }
 
+void StageRun::setLanesOf(uint32_t record, LaneMask active, LaneMask live) {
+    header(record).active = active;
+    header(record).live = live;
+}
+
 void StageRun::setLanes(uint32_t active, uint32_t live) {
     for (uint32_t record = 0; record < kRecordCount; ++record) {
-        header(record).active = active >> record * kMaxLanes & 0xffff;
-        header(record).live = live >> record * kMaxLanes & 0xffff;
+        setLanesOf(record, active >> record * kMaxLanes & 0xffff,
+                   live >> record * kMaxLanes & 0xffff);
     }
 }
 
@@ -71,11 +80,11 @@ uint32_t StageRun::liveLanes() const {
     return header(0).live | header(1).live << kMaxLanes;
 }
 
-void StageRun::run(const std::vector<Words*>& buffers) {
+void StageRun::runLast(uint32_t recordCount, const std::vector<Words*>& buffers) {
+    auto* first = reinterpret_cast<LaneWords*>(&header(recordCount_ - recordCount));
     runWith(buffers, [&](const shader::Resources& resources, std::byte* scratch) {
         arguments.resources = resources;
-        loaded_.stageFunction()(&arguments, scratch, reinterpret_cast<LaneWords*>(records_.data()),
-                                kRecordCount);
+        loaded_.stageFunction()(&arguments, scratch, first, recordCount);
     });
 }
 

@@ -27,13 +27,17 @@ Words fragmentGlsl(const std::string& source);
 // Every lane starts active and live, and every row full of rubbish.
 class StageRun : public Kernel {
 public:
-    StageRun(const Words& spirv, const shader::CompileOptions& options);
+    StageRun(const Words& spirv, const shader::CompileOptions& options,
+             uint32_t recordCount = kRecordCount);
 
     const shader::StageInterface& interface() const { return loaded_.interface(); }
     std::vector<uint32_t> inputSlots() const;
     std::vector<uint32_t> outputSlots() const;
 
-    // Bit n of these masks is lane n.
+    void setLanesOf(uint32_t record, LaneMask active, LaneMask live);
+    LaneMask liveLanesOf(uint32_t record) const { return header(record).live; }
+
+    // Of the first two records. Bit n of these masks is lane n.
     void setLanes(uint32_t active, uint32_t live);
     uint32_t liveLanes() const;
 
@@ -41,7 +45,7 @@ public:
     void setInput(uint32_t slot, const Formula& valueOf, uint32_t vertex = 0) {
         const uint32_t row =
             rowOf(interface().inputRows[slot], vertex * interface().rowsPerInputVertex);
-        for (uint32_t lane = 0; lane < kStageLanes; ++lane) {
+        for (uint32_t lane = 0; lane < recordCount_ * kMaxLanes; ++lane) {
             word(row, lane) = std::bit_cast<uint32_t>(valueOf(lane));
         }
     }
@@ -49,7 +53,8 @@ public:
     // For an evaluation stage.
     void setPatch(uint32_t record, const Words& words) { header(record).primitives = words.data(); }
 
-    void run(const std::vector<Words*>& buffers = {});
+    void run(const std::vector<Words*>& buffers = {}) { runLast(recordCount_, buffers); }
+    void runLast(uint32_t recordCount, const std::vector<Words*>& buffers);
 
     template <typename Value = uint32_t>
     Value output(uint32_t slot, uint32_t lane, uint32_t vertex = 0) const {
@@ -76,6 +81,7 @@ private:
     static uint32_t rowOf(shader::Row first, uint32_t further);
     uint32_t& word(uint32_t row, uint32_t lane) const;
 
+    uint32_t recordCount_;
     GuardedMemory records_;
 };
 

@@ -59,9 +59,9 @@ Val Lanes::blend(Val mask, Val active, Val inactive) {
 
 Val Lanes::bits(Val mask) {
     if (mask == nullptr) {
-        return code_.i32((uint64_t{1} << count_) - 1);
+        return Code::constant(code_.integer(bitCount()), UINT64_MAX >> (64 - count_));
     }
-    return code_.resize(code_.bitcast(toTests(mask), code_.integer(count_)), 32);
+    return code_.resize(code_.bitcast(toTests(mask), code_.integer(count_)), bitCount());
 }
 
 Val Lanes::fromBits(Val bits) {

@@ -31,7 +31,8 @@ public:
     Val full() const { return LLVMConstAllOnes(vectorType(ir::Type::Bool)); }
     Val intersect(Val mask, Val other);
     Val blend(Val mask, Val active, Val inactive);
-    Val bits(Val mask);  // An i32.
+    Val bits(Val mask);
+    uint32_t bitCount() const { return count_ <= 32 ? 32 : 64; }  // Of the type of bits().
     Val fromBits(Val bits);
     Val any(Val mask);
     Val all(Val mask);
