@@ -22,10 +22,10 @@ void CompileBatch::add(const PipelineCreation& creation, const StageSource& stag
     }
 
     Outcome& outcome = outcomes_[key];
-    outcome.result = recallCode(device_.physicalDevice(), job->request());
+    outcome.result = recallCode(device_.physicalDevice(), key);
     outcome.durationNs = monotonicNs() - startNs;
     if (!outcome.result.isSuccess()) {
-        pending_.push_back({std::move(job), &outcome});
+        pending_.push_back({std::move(job), key, &outcome});
     }
 }
 
@@ -59,10 +59,10 @@ void CompileBatch::work() {
 
     while ((index = nextPending_.fetch_add(1, std::memory_order_relaxed)) < pending_.size()) {
         const uint64_t startNs = monotonicNs();
-        Outcome& outcome = *pending_[index].outcome;
+        const auto& [job, key, outcome] = pending_[index];
 
-        outcome.result = compileCode(device_.physicalDevice(), pending_[index].job->request());
-        outcome.durationNs += monotonicNs() - startNs;
+        outcome->result = compileCode(device_.physicalDevice(), job->request(), key);
+        outcome->durationNs += monotonicNs() - startNs;
     }
 }
 

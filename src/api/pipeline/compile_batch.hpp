@@ -29,6 +29,7 @@ public:
 private:
     struct Pending {
         std::unique_ptr<CompileJob> job;
+        Digest key;
         Outcome* outcome;
     };
 

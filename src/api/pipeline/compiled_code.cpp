@@ -58,12 +58,11 @@ Digest keyOf(const shader::CompileRequest& request) {
                      bytesOf(request.options), std::as_bytes(request.parameters)});
 }
 
-CompileResult recallCode(const PhysicalDevice& device,
-                         const shader::CompileRequest& request) noexcept try {
+CompileResult recallCode(const PhysicalDevice& device, const Digest& key) noexcept try {
     CompileResult result;
 
     if (device.diskCache().isOn()) {
-        result.bytes = device.diskCache().find(keyOf(request));
+        result.bytes = device.diskCache().find(key);
         result.status = result.bytes.empty() ? result.status : shader::CompileStatus::Success;
     }
     return result;
@@ -71,12 +70,12 @@ CompileResult recallCode(const PhysicalDevice& device,
     return {};
 }
 
-CompileResult compileCode(const PhysicalDevice& device,
-                          const shader::CompileRequest& request) noexcept try {
+CompileResult compileCode(const PhysicalDevice& device, const shader::CompileRequest& request,
+                          const Digest& key) noexcept try {
     CompileResult result = runCompiler(device.compiler(), request);
 
     if (result.isSuccess() && device.diskCache().isOn()) {
-        device.diskCache().insert(keyOf(request), result.bytes);
+        device.diskCache().insert(key, result.bytes);
     }
     return result;
 } catch (const std::bad_alloc&) {

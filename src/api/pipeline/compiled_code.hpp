@@ -20,11 +20,10 @@ struct CompileResult {
 Digest keyOf(const shader::CompileRequest& request);
 
 // No success unless the disk cache has the code.
-CompileResult recallCode(const PhysicalDevice& device,
-                         const shader::CompileRequest& request) noexcept;
+CompileResult recallCode(const PhysicalDevice& device, const Digest& key) noexcept;
 
-// The disk cache keeps the code.
-CompileResult compileCode(const PhysicalDevice& device,
-                          const shader::CompileRequest& request) noexcept;
+// The disk cache keeps the code under the request's key.
+CompileResult compileCode(const PhysicalDevice& device, const shader::CompileRequest& request,
+                          const Digest& key) noexcept;
 
 }  // namespace baton::api

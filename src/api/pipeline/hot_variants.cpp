@@ -170,9 +170,13 @@ void HotVariants::compile(Variant& variant) noexcept {
                                          .layout = layout_,
                                          .options = options_,
                                          .parameters = std::span(known).first(count)};
-    CompileResult result = recallCode(device_.physicalDevice(), request);
+    const Digest key = keyOf(request);
+
+    // A child would inherit the compiler half loaded, or with its locks held.
+    const std::lock_guard noFork(forkGate_);
+    CompileResult result = recallCode(device_.physicalDevice(), key);
     if (!result.isSuccess()) {
-        result = compileCode(device_.physicalDevice(), request);
+        result = compileCode(device_.physicalDevice(), request, key);
     }
 
     if (result.isSuccess() &&

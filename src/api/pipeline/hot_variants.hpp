@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "api/device/device.hpp"
+#include "base/os/fork_gate.hpp"
 #include "exec/compute/dispatch.hpp"
 #include "shader/code_blob.hpp"
 
@@ -57,6 +58,7 @@ private:
     const std::vector<shader::BindingLayout> layout_;
     shader::CompileOptions options_;
 
+    const ForkGate forkGate_;
     std::mutex mutex_;
     std::vector<std::unique_ptr<Variant>> variants_;
 

@@ -2,9 +2,12 @@
 
 #include <sys/resource.h>
 
+#include <ctime>
 #include <filesystem>
 
 #include "programs.hpp"
+#include "support/system/child.hpp"
+#include "support/system/process.hpp"
 #include "support/system/temporary_folder.hpp"
 
 namespace baton::test {
@@ -17,6 +20,13 @@ constexpr char kStridedSum[] = R"(
         for (uint k = 0; k < first; ++k) sum = 3 * sum + k;
         words[gl_GlobalInvocationID.x % (first + 1)] = sum;
     })";
+
+// Linux makes the id of a thread's CPU clock from the thread's own.
+uint64_t cpuNsOf(pid_t thread) {
+    timespec time{};
+    clock_gettime(static_cast<clockid_t>(~static_cast<uint32_t>(thread) << 3 | 6), &time);
+    return time.tv_sec * uint64_t{1'000'000'000} + time.tv_nsec;
+}
 
 // The disk cache shows how often a shader was compiled.
 class HotShaders : public testing::Test {
@@ -56,6 +66,38 @@ TEST_F(HotShaders, AreCompiledInTheBackgroundOnceTheyHaveRunLong) {
     }));
     expectSum(bench, pipeline, 50'000, 64);
     expectSum(bench, pipeline, 7);
+}
+
+TEST_F(HotShaders, AreFinishedBeforeAForkSoThatTheChildCanCompile) {
+    SKIP_UNDER_SANITIZER("the sanitizers do not support a fork among threads");
+    const Device device(options("hot"));
+    const Workbench bench(device, 16 * 64);
+
+    // The hot code takes long to compile, and only that starts the thread.
+    std::string steps;
+    for (int i = 0; i < 300; ++i) {
+        steps += "sum = 3 * sum + words[sum % (first + 1) % 16];";
+    }
+    const auto pipeline = bench.compile(
+        "void main() { uint sum = 0;"
+        "for (uint k = 0; k < first; ++k) {" +
+        steps + "} words[16] = sum; }");
+    const auto isCompiling = [](pid_t thread) {
+        return threadFile(thread, "comm") == "baton-compile\n" && cpuNsOf(thread) > 5'000'000;
+    };
+    ASSERT_TRUE(eventually([&] {
+        bench.run(pipeline, 1, 100);
+        return std::ranges::any_of(threadIds(), isCompiling);
+    }));
+
+    const Outcome outcome = runInChild([&] {
+        EXPECT_EQ(compileCount(), 2);
+
+        const Device own(options("always"));
+        const Workbench ownBench(own, 16);
+        expectSum(ownBench, ownBench.compile(kStridedSum), 100);
+    });
+    EXPECT_TRUE(outcome.succeeded()) << outcome;
 }
 
 TEST_F(HotShaders, StopFollowingAWordThatKeepsChanging) {
