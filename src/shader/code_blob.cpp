@@ -76,8 +76,8 @@ LoadedKernel::~LoadedKernel() {
 
 LoadedKernel::Status LoadedKernel::mapThenProtect(std::span<const std::byte> image,
                                                   uint32_t importCount) {
-    void* mapping =
-        mmap(nullptr, image.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void* mapping = mmap(nullptr, image.size(), PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
     if (mapping == MAP_FAILED) {
         return Status::CannotMap;
     }

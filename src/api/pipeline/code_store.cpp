@@ -12,12 +12,22 @@ struct StoredEntryHeader {
     Digest checksum;
 };
 
+// With GCC 12, std::ranges::copy and a vector's constructor would go a byte at a time.
 void appendBytes(std::span<std::byte>& space, std::span<const std::byte> bytes) {
-    std::ranges::copy(bytes, space.begin());
+    if (!bytes.empty()) {
+        std::memcpy(space.data(), bytes.data(), bytes.size());
+    }
     space = space.subspan(bytes.size());
 }
 
 }  // namespace
+
+CodeStore::Blob::Blob(const Digest& sum, std::span<const std::byte> source,
+                      const Allocator& allocator)
+    : checksum(sum), bytes(source.size(), allocator) {
+    std::span<std::byte> space = bytes;
+    appendBytes(space, source);
+}
 
 // The vendor and device ids are zero, as in the device's properties.
 VkPipelineCacheHeaderVersionOne CodeStore::header() const {
@@ -31,12 +41,14 @@ std::span<const std::byte> CodeStore::find(const Digest& key) const {
     const std::lock_guard lock(mutex_);
     const auto found = blobs_.find(key);
 
-    return found != blobs_.end() ? found->second : std::span<const std::byte>();
+    return found != blobs_.end() ? found->second.bytes : std::span<const std::byte>();
 }
 
 void CodeStore::insert(const Digest& key, std::span<const std::byte> blob) {
+    const Digest checksum = checksumOfCode(uuid_, key, blob);
     const std::lock_guard lock(mutex_);
-    blobs_.try_emplace(key, blob.begin(), blob.end(), allocator_);
+
+    blobs_.try_emplace(key, checksum, blob, allocator_);
 }
 
 void CodeStore::insertAll(const CodeStore& other) {
@@ -46,7 +58,7 @@ void CodeStore::insertAll(const CodeStore& other) {
 
     const std::scoped_lock lock(mutex_, other.mutex_);
     for (const auto& [key, blob] : other.blobs_) {
-        blobs_.try_emplace(key, blob, allocator_);
+        blobs_.try_emplace(key, blob.checksum, blob.bytes, allocator_);
     }
 }
 
@@ -59,6 +71,7 @@ void CodeStore::deserialize(std::span<const std::byte> data) {
     }
     data = data.subspan(sizeof(expected));
 
+    const std::lock_guard lock(mutex_);
     while (data.size() >= sizeof(StoredEntryHeader)) {
         StoredEntryHeader entry{};
         std::memcpy(&entry, data.data(), sizeof(entry));
@@ -68,7 +81,7 @@ void CodeStore::deserialize(std::span<const std::byte> data) {
             entry.checksum != checksumOfCode(uuid_, entry.key, data.first(entry.blobBytes))) {
             return;
         }
-        insert(entry.key, data.first(entry.blobBytes));
+        blobs_.try_emplace(entry.key, entry.checksum, data.first(entry.blobBytes), allocator_);
         data = data.subspan(entry.blobBytes);
     }
 }
@@ -78,7 +91,7 @@ size_t CodeStore::serializedBytes() const {
     size_t bytes = sizeof(VkPipelineCacheHeaderVersionOne);
 
     for (const auto& [key, blob] : blobs_) {
-        bytes += sizeof(StoredEntryHeader) + blob.size();
+        bytes += sizeof(StoredEntryHeader) + blob.bytes.size();
     }
     return bytes;
 }
@@ -93,13 +106,13 @@ CodeStore::Written CodeStore::serialize(std::span<std::byte> data) const {
     appendBytes(space, bytesOf(header()));
 
     for (const auto& [key, blob] : blobs_) {
-        if (space.size() < sizeof(StoredEntryHeader) + blob.size()) {
+        if (space.size() < sizeof(StoredEntryHeader) + blob.bytes.size()) {
             return {data.size() - space.size(), false};
         }
 
-        const StoredEntryHeader entry{key, blob.size(), checksumOfCode(uuid_, key, blob)};
+        const StoredEntryHeader entry{key, blob.bytes.size(), blob.checksum};
         appendBytes(space, bytesOf(entry));
-        appendBytes(space, blob);
+        appendBytes(space, blob.bytes);
     }
     return {data.size() - space.size(), true};
 }

@@ -20,6 +20,7 @@ public:
     // Empty if there is none. A blob is never changed or removed.
     std::span<const std::byte> find(const Digest& key) const;
     void insert(const Digest& key, std::span<const std::byte> blob);
+    // The other has the same UUID.
     void insertAll(const CodeStore& other);
 
     // Ignores data with another header, and stops at the first damaged entry.
@@ -36,7 +37,12 @@ public:
     Written serialize(std::span<std::byte> data) const;
 
 private:
-    using Blob = Vector<std::byte>;
+    struct Blob {
+        Blob(const Digest& sum, std::span<const std::byte> source, const Allocator& allocator);
+
+        Digest checksum;
+        Vector<std::byte> bytes;
+    };
     using Item = std::pair<const Digest, Blob>;
 
     VkPipelineCacheHeaderVersionOne header() const;
