@@ -181,6 +181,10 @@ bool parseVectorWidth(std::string_view value, Settings& settings) {
     return settings.vectorWidth || text == "auto";
 }
 
+bool parseGathers(std::string_view value, Settings& settings) {
+    return parseChoice(normalised(value), {"auto", "on", "off"}, settings.gathers);
+}
+
 bool parseAllVarying(std::string_view value, Settings& settings) {
     const std::string text = normalised(value);
 
@@ -300,6 +304,8 @@ constexpr std::array kSettings = {
                 &parseSpecializing},
     SettingInfo{"BATON_VECTOR_WIDTH", "LANES", "auto", "auto, 4, 8 or 16",
                 "The widest vector that shaders use, in 32-bit lanes", &parseVectorWidth},
+    SettingInfo{"BATON_GATHERS", "SWITCH", "auto", "auto, on or off",
+                "Whether shaders use the CPU's gather instructions", &parseGathers},
     SettingInfo{"BATON_ALL_VARYING", "SWITCH", "off", "off or on",
                 "Compiles shaders without the analysis of uniform values", &parseAllVarying},
 };

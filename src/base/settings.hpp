@@ -21,6 +21,7 @@ enum class Schedule { Eager, Lazy, Random };
 enum class MemoryKind { Unified, Discrete };
 enum class GroupOrder { Forward, Reverse, Random };
 enum class Specializing { Hot, Always, Off };
+enum class Gathers { Auto, On, Off };
 // Numbered as their descriptors are.
 enum class PrintStream { None, Output, Error };
 enum class DeviceType { Integrated, Discrete, Cpu };
@@ -92,6 +93,7 @@ struct Settings {
     std::string framesPath;
     FrameRange frameRange;
     std::optional<uint32_t> vectorWidth;
+    Gathers gathers = Gathers::Auto;
     bool allVarying = false;
     std::string cachePath;
     uint64_t cacheBytes = 0;

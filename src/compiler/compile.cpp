@@ -179,6 +179,7 @@ std::vector<std::byte> compile(const shader::CompileRequest& request) {
                                           vectorCount * request.options.vectorWidth);
     }
 
+    target.usesGathers = target.hasAvx2 && request.options.avoidsGathers == 0;
     target.isHasty = kernel->isHasty;
     target.keepsOrder = !kernel->signature.isGraphics();
     codegen::Code code;

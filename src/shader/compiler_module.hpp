@@ -12,7 +12,7 @@
 namespace baton::shader {
 
 // Raised whenever a header of this folder changes in a way that compiled code can see.
-inline constexpr uint32_t kContractVersion = 2;
+inline constexpr uint32_t kContractVersion = 3;
 
 inline constexpr char kCompilerFileName[] = "libbaton_compiler.so";
 inline constexpr char kCompilerEntryName[] = "batonCompileShader";
@@ -44,6 +44,9 @@ struct CompileOptions {
 
     // Nonzero turns off the analysis of uniform and affine values.
     uint32_t allVarying = 0;
+
+    // Nonzero has each lane load on its own, in place of the CPU's gather instructions.
+    uint32_t avoidsGathers = 0;
 
     // The ProbeOptions of shader/probe.hpp.
     uint32_t probes = 0;

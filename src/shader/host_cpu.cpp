@@ -8,6 +8,9 @@
 #include <sys/auxv.h>
 #endif
 
+#include "base/os/host.hpp"
+#include "shader/gather_speed.hpp"
+
 namespace baton::shader {
 namespace {
 
@@ -30,14 +33,34 @@ struct CpuidLeaf {
     unsigned edx = 0;
 };
 
+// CPUID traps to the hypervisor in a virtual machine.
+const CpuidLeaf& basicLeaf() {
+    static const CpuidLeaf leaf(1);
+    return leaf;
+}
+
+bool judgeGathers() {
+    const CpuVendor vendor = __builtin_cpu_is("intel") ? CpuVendor::Intel
+                             : __builtin_cpu_is("amd") ? CpuVendor::Amd
+                                                       : CpuVendor::Other;
+
+    return hasFastGathers(vendor, basicLeaf().eax, [] {
+        return readSmallFile("/sys/devices/system/cpu/vulnerabilities/gather_data_sampling");
+    });
+}
+
 uint64_t readFingerprint() {
-    const CpuidLeaf basic(1);
+    const CpuidLeaf& basic = basicLeaf();
     const CpuidLeaf extended(7);
     const CpuidLeaf vendor(0x80000001);
     return mixWords({basic.eax, basic.ecx, basic.edx, extended.ebx, extended.ecx, vendor.ecx,
                      nativeVectorWidth()});
 }
 #else
+bool judgeGathers() {
+    return false;
+}
+
 uint64_t readFingerprint() {
     return mixWords({getauxval(AT_HWCAP), getauxval(AT_HWCAP2)});
 }
@@ -59,8 +82,12 @@ uint32_t nativeVectorWidth() {
     return 4;
 }
 
+bool hostHasFastGathers() {
+    static const bool isFast = judgeGathers();
+    return isFast;
+}
+
 uint64_t hostCpuFingerprint() {
-    // CPUID traps to the hypervisor in a virtual machine.
     static const uint64_t fingerprint = readFingerprint();
     return fingerprint;
 }

@@ -9,6 +9,7 @@
 #include "api/pipeline/shader_capabilities.hpp"
 #include "api/pipeline/shader_module.hpp"
 #include "api/structures.hpp"
+#include "shader/host_cpu.hpp"
 #include "shader/limits.hpp"
 
 namespace baton::api {
@@ -49,6 +50,11 @@ shader::Tier tierOf(const Settings& settings, VkShaderStageFlagBits stage) {
                            probeOptionsOf(settings.checks) == 0;
 
     return mayGetHot ? shader::Tier::First : shader::Tier::Only;
+}
+
+bool usesGathers(const Settings& settings) {
+    return settings.gathers == Gathers::Auto ? shader::hostHasFastGathers()
+                                             : settings.gathers == Gathers::On;
 }
 
 // A stage without a module has its code in its chain.
@@ -116,6 +122,7 @@ shader::CompileOptions compileOptions(Device& device, const PipelineCreation& cr
             needsBufferChecks(device.features(), creation.chain(), stage.pNext) ? 1U : 0U,
         .subgroupOrder = subgroupOrderOf(device.settings(), stage.stage),
         .allVarying = device.physicalDevice().settings().allVarying ? 1U : 0U,
+        .avoidsGathers = usesGathers(device.physicalDevice().settings()) ? 0U : 1U,
         .probes = probeOptionsOf(device.settings().checks),
         .partnersPatchSize = partnersPatchSize(source),
         .printDescriptor = static_cast<uint32_t>(device.settings().printStream),

@@ -16,6 +16,7 @@ struct Target {
     bool hasAvx512 = false;
     bool hasHalfConversion = false;
     bool hasByteProducts = false;
+    bool usesGathers = false;
 
     // The time to compile matters more than the time to run.
     bool isHasty = false;

@@ -179,6 +179,8 @@ TEST_F(Pipelines, AreCachedByLayoutAndByTheDevicesOptions) {
     EXPECT_FALSE(isCached({}, {{0, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC}}));
     EXPECT_FALSE(isCached({.editFeatures = withoutRobustness}, {{0}}));
     EXPECT_FALSE(isCached({.settings = {{"BATON_ALL_VARYING", "on"}}}, {{0}}));
+    EXPECT_NE(isCached({.settings = {{"BATON_GATHERS", "on"}}}, {{0}}),
+              isCached({.settings = {{"BATON_GATHERS", "off"}}}, {{0}}));
 }
 
 TEST_F(Pipelines, CacheDataStartsWithTheDevicesIdentity) {

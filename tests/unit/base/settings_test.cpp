@@ -73,25 +73,16 @@ TEST(Settings, PoisonIsChosenByKind) {
 
 TEST(Settings, ABadValueIsNamedWithTheChoices) {
     const std::pair<const char*, const char*> cases[] = {
-        {"BATON_QUEUES", "video:1"},
-        {"BATON_QUEUES", "compute:0"},
-        {"BATON_QUEUES", "compute:65"},
-        {"BATON_QUEUES", "compute:1,,transfer:1"},
-        {"BATON_THREADS", "-1"},
-        {"BATON_HEAP_SIZE", "1.5"},
-        {"BATON_HEAP_SIZE", "0"},
-        {"BATON_HEAP_SIZE", "18014398509481985K"},
-        {"BATON_HANG_MS", "10x"},
-        {"BATON_SCHEDULE", "lazy:1"},
-        {"BATON_SCHEDULE", "random:"},
-        {"BATON_SCHEDULE", "random:18446744073709551616"},
-        {"BATON_VECTOR_WIDTH", "32"},
-        {"BATON_HANG", "ignore"},
-        {"BATON_MEMORY", "shared"},
-        {"BATON_POISON", "memory,all"},
-        {"BATON_LIMIT", "late"},
-        {"BATON_LIMIT", "early:1"},
-        {"BATON_GROUP_ORDER", "reverse:1"},
+        {"BATON_QUEUES", "video:1"},    {"BATON_QUEUES", "compute:0"},
+        {"BATON_QUEUES", "compute:65"}, {"BATON_QUEUES", "compute:1,,transfer:1"},
+        {"BATON_THREADS", "-1"},        {"BATON_HEAP_SIZE", "1.5"},
+        {"BATON_HEAP_SIZE", "0"},       {"BATON_HEAP_SIZE", "18014398509481985K"},
+        {"BATON_HANG_MS", "10x"},       {"BATON_SCHEDULE", "lazy:1"},
+        {"BATON_SCHEDULE", "random:"},  {"BATON_SCHEDULE", "random:18446744073709551616"},
+        {"BATON_VECTOR_WIDTH", "32"},   {"BATON_GATHERS", "fast"},
+        {"BATON_HANG", "ignore"},       {"BATON_MEMORY", "shared"},
+        {"BATON_POISON", "memory,all"}, {"BATON_LIMIT", "late"},
+        {"BATON_LIMIT", "early:1"},     {"BATON_GROUP_ORDER", "reverse:1"},
     };
 
     for (const auto& [name, value] : cases) {

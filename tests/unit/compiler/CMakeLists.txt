@@ -13,11 +13,13 @@ target_link_libraries(baton_compiler_tests PRIVATE baton_shader baton_format bat
 add_dependencies(baton_compiler_tests baton_compiler)
 add_test(NAME unit.compiler COMMAND baton_compiler_tests)
 
-# A benchmark, which shares the tests' shaders.
-add_executable(baton_compile_sweep EXCLUDE_FROM_ALL sweep/main.cpp growing_shaders.cpp
-               guarded_memory.cpp kernel_runner.cpp)
-target_compile_definitions(baton_compile_sweep PRIVATE
-                           BATON_COMPILER_MODULE="$<TARGET_FILE:baton_compiler>")
-target_link_libraries(baton_compile_sweep PRIVATE baton_shader baton_test_glsl
-                      "${BATON_SPIRV_TOOLS}" ${CMAKE_DL_LIBS})
-add_dependencies(baton_compile_sweep baton_compiler)
+# Benchmarks, which share the tests' shaders and their runner.
+foreach(name IN ITEMS compile_sweep gather_timing)
+    add_executable(baton_${name} EXCLUDE_FROM_ALL benchmarks/${name}.cpp growing_shaders.cpp
+                   guarded_memory.cpp kernel_runner.cpp)
+    target_compile_definitions(baton_${name} PRIVATE
+                               BATON_COMPILER_MODULE="$<TARGET_FILE:baton_compiler>")
+    target_link_libraries(baton_${name} PRIVATE baton_shader baton_test_glsl
+                          "${BATON_SPIRV_TOOLS}" ${CMAKE_DL_LIBS})
+    add_dependencies(baton_${name} baton_compiler)
+endforeach()

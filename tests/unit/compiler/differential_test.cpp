@@ -46,13 +46,19 @@ TEST(Differential, RandomShadersMatchTheReferenceWithAndWithoutTheAnalysis) {
         }
 
         const uint32_t width = 4U << seed % 3;
-        expectSameAsReference(program, spirv, {.vectorWidth = width}, input);
+        const uint32_t avoidsGathers = seed / 4 % 2;
+        expectSameAsReference(program, spirv,
+                              {.vectorWidth = width, .avoidsGathers = avoidsGathers}, input);
         if (seed % 2 == 1) {
-            expectSameAsReference(program, spirv,
-                                  {.vectorWidth = width, .tier = shader::Tier::First}, input);
+            expectSameAsReference(
+                program, spirv,
+                {.vectorWidth = width, .avoidsGathers = avoidsGathers, .tier = shader::Tier::First},
+                input);
         }
         if (seed % 4 == 0) {
-            expectSameAsReference(program, spirv, {.vectorWidth = width, .allVarying = 1}, input);
+            expectSameAsReference(
+                program, spirv,
+                {.vectorWidth = width, .allVarying = 1, .avoidsGathers = avoidsGathers}, input);
         }
     }
 }

@@ -2,6 +2,7 @@
 #include "compiler/codegen/memory/access.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 namespace baton::compiler::codegen {
@@ -196,6 +197,13 @@ void Memory::prefetch(const Access& access, int32_t extraBytes, int32_t lengthBy
         code_.intrinsic("llvm.prefetch", {address(access, at), code_.i32(0),
                                           code_.i32(4 - cacheLevel), code_.i32(1)});
     }
+}
+
+Val Memory::zerosAddress() {
+    if (zeros_ == nullptr) {
+        zeros_ = code_.constantData(std::array<uint8_t, ir::kMaxJoinedBytes>{});
+    }
+    return zeros_;
 }
 
 Val Memory::discardAddress() {

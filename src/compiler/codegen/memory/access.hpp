@@ -77,6 +77,7 @@ private:
     bool hasMaskedAccess(const Access& access) const;
     void prefetch(const Access& access, int32_t extraBytes, int32_t lengthBytes,
                   uint32_t cacheLevel);
+    Val zerosAddress();
     Val discardAddress();
 
     // load.cpp
@@ -91,6 +92,8 @@ private:
     Vals gather(const Access& access);
     Val gatherWords(Ty word, Val addresses, Val mask);
     Val gatherNarrow(const Access& access, int32_t extraBytes, Val mask);
+    Val loadFromEach(const Access& piece, const std::function<Val(uint32_t)>& addressOf);
+    Vals loadEachLane(const Access& access, Val mask);
 
     // store.cpp
     void storeUniform(const Access& access, const Vals& components);

@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <array>
+#include <bit>
 
 #include "compiler/codegen/memory/access.hpp"
 
@@ -74,11 +74,7 @@ Vals Memory::loadAsWords(const Access& access) {
 }
 
 Vals Memory::loadUniform(const Access& access) {
-    if (access.isChecked && zeros_ == nullptr) {
-        zeros_ = code_.constantData(std::array<uint8_t, 32>{});
-    }
-
-    Val start = uniformAddress(access, zeros_);
+    Val start = uniformAddress(access, access.isChecked ? zerosAddress() : nullptr);
     Vals components;
     for (uint64_t i = 0; i < access.count; ++i) {
         components.push_back(
@@ -210,6 +206,55 @@ Val Memory::gatherNarrow(const Access& access, int32_t extraBytes, Val mask) {
     return code_.resize(code_.binary(LLVMLShr, words, shifts), ir::bitCount(access.type));
 }
 
+// The lanes' pieces, end to end. Each address is made just before its load, to spare registers.
+Val Memory::loadFromEach(const Access& piece, const std::function<Val(uint32_t)>& addressOf) {
+    Ty element = lanes_.scalarType(piece.type);
+    if (piece.bytes() > sizeof(uint64_t)) {
+        Vals pieces;
+        for (uint32_t lane = 0; lane < lanes_.count(); ++lane) {
+            pieces.push_back(code_.load(Code::vector(element, piece.count), addressOf(lane)));
+        }
+        return code_.concatenate(pieces);
+    }
+
+    Ty word = piece.count == 1 ? element : code_.integer(8 * piece.bytes());
+    Val words = LLVMGetPoison(Code::vector(word, lanes_.count()));
+    for (uint32_t lane = 0; lane < lanes_.count(); ++lane) {
+        words = LLVMBuildInsertElement(code_.builder(), words, code_.load(word, addressOf(lane)),
+                                       code_.i32(lane), "");
+    }
+    return code_.bitcast(words, Code::vector(element, size_t{piece.count} * lanes_.count()));
+}
+
+// For a CPU whose gathers are slow or missing. Lanes outside the mask are sent to constant zeros,
+// so that no load needs a branch.
+Vals Memory::loadEachLane(const Access& access, Val mask) {
+    // Offsets are half the size of addresses, and so cheaper to take from a vector.
+    const bool usesOffsets = mask == nullptr && Code::lengthOf(access.base) == 0;
+    Val places = usesOffsets ? laneOffsets(access) : laneAddresses(access);
+    if (mask != nullptr) {
+        places = lanes_.blend(mask, places, lanes_.splat(zerosAddress()));
+    }
+
+    Vals components;
+
+    while (components.size() < access.count) {
+        const auto doneCount = static_cast<uint32_t>(components.size());
+        Access piece = access;
+        piece.count = std::min(std::bit_floor(access.count - doneCount),
+                               ir::kMaxAccessBytes / access.elementBytes());
+
+        Val pieces = loadFromEach(piece, [&](uint32_t lane) {
+            Val place = code_.extract(places, code_.i32(lane));
+            return code_.offsetBy(usesOffsets ? code_.offsetBy(access.base, place) : place,
+                                  code_.i64(uint64_t{doneCount} * access.elementBytes()));
+        });
+        std::ranges::copy(splitSpan(piece, consecutiveSpan(piece), pieces),
+                          std::back_inserter(components));
+    }
+    return components;
+}
+
 // A gather costs by the element, so neighbouring components are fetched as one word.
 Vals Memory::gather(const Access& access) {
     Vals components;
@@ -225,6 +270,10 @@ Vals Memory::gather(const Access& access) {
     }
 
     Val mask = safeMask(access);
+    if (!lanes_.target().usesGathers) {
+        return loadEachLane(access, mask);
+    }
+
     Ty element = lanes_.scalarType(access.type);
     while (components.size() < access.count) {
         const auto doneBytes = static_cast<int32_t>(components.size() * access.elementBytes());

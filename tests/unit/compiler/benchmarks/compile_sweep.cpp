@@ -21,10 +21,11 @@ struct Setup {
     uint32_t localSize;
     uint32_t vectorWidth;
     uint32_t isRobust;
+    uint32_t avoidsGathers = 0;
 };
 
 // One lane, whole subgroups, and a last subgroup that is partly filled.
-constexpr Setup kSetups[] = {{1, 16, 0}, {64, 16, 0}, {1, 8, 1}, {20, 8, 1}};
+constexpr Setup kSetups[] = {{1, 16, 0}, {64, 16, 0}, {1, 8, 1}, {20, 8, 1}, {64, 8, 1, 1}};
 
 double millisecondsToCompile(const test::Words& spirv, const shader::CompileOptions& options) {
     const std::clock_t start = std::clock();
@@ -39,7 +40,8 @@ double millisecondsToCompile(const test::Words& spirv, const shader::CompileOpti
 double measureGrowth(const test::GrowingShader& kind, const Setup& setup) {
     const shader::CompileOptions options{.stage = kind.stage,
                                          .vectorWidth = setup.vectorWidth,
-                                         .robustBufferAccess = setup.isRobust};
+                                         .robustBufferAccess = setup.isRobust,
+                                         .avoidsGathers = setup.avoidsGathers};
     const test::Words usual = kind.spirv(kUsualSize, setup.localSize);
     const test::Words tenfold = kind.spirv(10 * kUsualSize, setup.localSize);
 
@@ -63,7 +65,9 @@ int main(int argumentCount, char** arguments) try {
     std::printf("%-16s", "Milliseconds");
     for (const Setup& setup : kSetups) {
         std::printf(" | local %2u, %2u %-8s", setup.localSize, setup.vectorWidth,
-                    setup.isRobust != 0 ? "robust" : "wide");
+                    setup.avoidsGathers != 0 ? "scalar"
+                    : setup.isRobust != 0    ? "robust"
+                                             : "wide");
     }
 
     double worst = 0;
