@@ -192,8 +192,6 @@ uint32_t chooseVectorCount(const ir::Function& function, const Divergence& facts
                cyclesOf(function.invocation, facts, count / 2) >
                    kLeastSpeedUp * cyclesOf(function.invocation, facts, count);
     };
-    if (const char* x = getenv("X_VECTORS"))
-        return canWiden ? atoi(x) : 1;
     uint32_t count = 1;
     while (canWiden && count < kMostVectors && pays(2 * count)) {
         count *= 2;
