@@ -19,4 +19,9 @@ constexpr VkImageAspectFlags storedAspects(const FormatInfo& format, VkImageAspe
     return (mask & VK_IMAGE_ASPECT_COLOR_BIT) != 0 ? planes : planes & mask;
 }
 
+// Where an attachment's `aspect` is stored. Only a view of one plane has a say in that.
+constexpr VkImageAspectFlags attachedAspect(const FormatInfo& imageFormat, VkImageAspectFlags viewMask, VkImageAspectFlags aspect) {
+    return imageFormat.isMultiPlanar() ? viewMask : aspect;
+}
+
 }  // namespace baton::format

@@ -5,6 +5,7 @@
 #include "api/graphics/framebuffer.hpp"
 #include "api/graphics/render_pass.hpp"
 #include "api/structures.hpp"
+#include "format/aspects.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -172,14 +173,18 @@ public:
 private:
     Touch touchOf(const Target& target, uint32_t views, bool writes, check::Stages depthStages) {
         const auto image = target.view->resource();
+        const format::FormatInfo& format = *image->image->shape().format;
+        const VkImageSubresourceRange& viewed = target.view->subresources;
+        const VkImageAspectFlags aspect = format::attachedAspect(format, viewed.aspectMask, target.aspect);
+
+        // A pixel of a compressed image's view is a block.
         const VkRect2D& area = pass().area;
+        const VkOffset3D offset{area.offset.x * static_cast<int32_t>(format.blockWidth), area.offset.y * static_cast<int32_t>(format.blockHeight), 0};
+        const VkExtent3D extent{area.extent.width * format.blockWidth, area.extent.height * format.blockHeight, 1};
+
         check::Ranges ranges;
         forEachLayerRun(*target.view, views, [&](uint32_t first, uint32_t count) {
-            ranges = unite(
-                ranges,
-                image->box({target.aspect, target.view->subresources.baseMipLevel, first, count},
-                           {area.offset.x, area.offset.y, 0},
-                           {area.extent.width, area.extent.height, 1}));
+            ranges = unite(ranges, image->box({aspect, viewed.baseMipLevel, first, count}, offset, extent));
         });
 
         const check::Stages stages = target.isColor() ? exec::stage::kColorOutput : depthStages;

@@ -3,6 +3,7 @@
 #include "api/image/image.hpp"
 #include "api/image/ycbcr_conversion.hpp"
 #include "api/structures.hpp"
+#include "format/aspects.hpp"
 #include "generated/prototypes.hpp"
 
 namespace baton::api {
@@ -38,7 +39,7 @@ ImageView::ImageView(Device& device, const Allocator& allocator, const VkImageVi
 format::ImageDescriptor ImageView::describeAspect(VkImageAspectFlags aspect) const {
     format::ViewShape shape = shape_;
 
-    shape.range.aspectMask = aspect;
+    shape.range.aspectMask = format::attachedAspect(*image_.shape().format, shape_.range.aspectMask, aspect);
     return format::describeImageView(image_.layout(), image_.data(), shape,
                                      format::InstructionSet::Portable);
 }
