@@ -230,11 +230,21 @@ void Executor::runEntry(const ShuffleWindow::Entry& entry) {
         fetched.fetch(entry.slot, bodyOf<FetchArguments>(*entry.command).arguments);
     } else {
         fetched.select(entry.helpers);
-        context_.activity().showLabels(heldLabels_ ? &(*heldLabels_)[entry.slot] : nullptr);
-        runOne(*entry.command, &entry.stream->owner());
-        context_.activity().showLabels(nullptr);
+        runWithItsLabels(entry);
         fetched.select(0);
     }
+}
+
+// Showing labels takes a lock, which a queue that has never had one is spared.
+void Executor::runWithItsLabels(const ShuffleWindow::Entry& entry) {
+    if (heldLabels_ == nullptr) {
+        runOne(*entry.command, &entry.stream->owner());
+        return;
+    }
+
+    context_.activity().showLabels(&(*heldLabels_)[entry.slot]);
+    runOne(*entry.command, &entry.stream->owner());
+    context_.activity().showLabels(nullptr);
 }
 
 void Executor::runOne(const Command& command, const Named* commandBuffer) {

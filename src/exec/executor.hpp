@@ -37,6 +37,7 @@ private:
     void rememberLabels(ShuffleWindow::CommandSet entry);
     void limitSwaps(uint64_t limit);
     void runEntry(const ShuffleWindow::Entry& entry);
+    void runWithItsLabels(const ShuffleWindow::Entry& entry);
     void runOne(const Command& command, const Named* commandBuffer);
 
     Context& context_;

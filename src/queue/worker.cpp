@@ -266,7 +266,7 @@ bool Worker::awaitPermission(Batch& batch) {
 }
 
 bool Worker::awaitStart(Batch& batch) {
-    if (!awaitSemaphores(batch) || !awaitPermission(batch)) {
+    if ((!batch.waits().empty() && !awaitSemaphores(batch)) || !awaitPermission(batch)) {
         return false;
     }
 
@@ -343,42 +343,58 @@ bool Worker::runCommands(Batch& batch) {
         return !engine_.isStopping();
     }
 
-    const bool shuffles = batch.shape.isBooked && engine_.scheduler()->shuffles();
-
-    if (shuffles && !isJoining_) {
-        executor_.startShuffling(batch.booking().shuffleSeed, engine_.scheduler()->swapLimit());
+    if (batch.shape.isBooked && engine_.scheduler()->shuffles()) [[unlikely]] {
+        runShuffled(batch);
+    } else {
+        runWork(batch);
     }
 
-    const auto deferredWait = [&] { endHeadStart(batch); };
-    if (isAheadOfWaits_) {
-        executor_.deferWait(batch.booking().waitStages, deferredWait);
+    BatchListener* listener = engine_.listener();
+    if (listener != nullptr && !isJoining_ && !engine_.isStopping()) {
+        listener->onCommandsFinished();
+    }
+
+    // A command that was cut short must not be followed by a signal.
+    return !engine_.isStopping();
+}
+
+inline void Worker::runWork(Batch& batch) {
+    if (batch.shape.binds) [[unlikely]] {
+        bind(batch);
+        return;
     }
 
     for (const exec::CommandStream* stream : batch.streams()) {
         executor_.run(*stream);
     }
+}
 
-    if (batch.shape.binds) [[unlikely]] {
-        bind(batch);
+// Only a schedule that shuffles gives a batch a head start.
+void Worker::runShuffled(Batch& batch) {
+    const Booking& booking = batch.booking();
+
+    if (!isJoining_) {
+        executor_.startShuffling(booking.shuffleSeed, engine_.scheduler()->swapLimit());
     }
+
+    const auto deferredWait = [&] { endHeadStart(batch); };
+    if (isAheadOfWaits_) {
+        executor_.deferWait(booking.waitStages, deferredWait);
+    }
+
+    runWork(batch);
+
     if (isAheadOfWaits_) {
         executor_.runHeld();
     }
     if (engine_.isStopping()) {
-        return false;
+        return;
     }
 
-    isJoining_ = shuffles && batch.booking().joinsNext && !gate_.isClosed();
+    isJoining_ = booking.joinsNext && !gate_.isClosed();
     if (!isJoining_) {
         executor_.finish();
-
-        if (BatchListener* listener = engine_.listener()) {
-            listener->onCommandsFinished();
-        }
     }
-
-    // A command that was cut short must not be followed by a signal.
-    return !engine_.isStopping();
 }
 
 // Only semaphores order binds and commands, so these overtake the commands that a shuffle holds.

@@ -94,6 +94,8 @@ private:
     bool execute(Batch& batch);
     bool executeTraced(Batch& batch);
     bool runCommands(Batch& batch);
+    void runWork(Batch& batch);
+    void runShuffled(Batch& batch);
     void bind(Batch& batch);
     void signal(sync::Point point);
     void retire(Batch& batch);

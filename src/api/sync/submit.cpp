@@ -127,9 +127,11 @@ void enqueueBatches(Queue& queue, std::span<const Info> infos, Fence* fence) {
 
     for (const Info& info : infos) {
         queue::Batch& batch = queue.core().append(fullShapeOf(info));
-        label.copy(batch.labelStorage(), label.size());
         fillBatch(batch, info);
 
+        if (!label.empty()) {
+            label.copy(batch.labelStorage(), label.size());
+        }
         if (isBooked) {
             batch.booking().waitStages = exec::stagesAfter(waitMaskOf(info));
         }
@@ -144,17 +146,9 @@ void enqueueBatches(Queue& queue, std::span<const Info> infos, Fence* fence) {
 // A lost device still takes the batches, since it owes other processes their signals. The result
 // is decided first: work that was accepted may itself lose the device at any moment.
 template <typename Info>
-VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, VkFence fence) {
+VkResult submitTo(Queue& queue, std::span<const Info> infos, VkFence fence) {
     static constexpr Info kEmptyBatch{};
-    Queue& queue = Queue::from(handle);
     const bool isLost = queue.device().engine().isLostOrAboutToBe();
-
-    std::optional<TraceSlice> slice;
-    if (queue::Tracer* tracer = queue.device().engine().tracer()) {
-        TraceWriter& writer = tracer->writer();
-        slice.emplace(writer, writer.trackOfThisThread(), "submit", call,
-                      queue.core().worker().describe().view());
-    }
 
     try {
         if (!infos.empty() || fence != VK_NULL_HANDLE) {
@@ -170,6 +164,22 @@ VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, V
         return VK_ERROR_DEVICE_LOST;
     }
     return VK_SUCCESS;
+}
+
+// Not an optional slice, whose hundreds of bytes GCC would clear in every call.
+template <typename Info>
+VkResult submit(const char* call, VkQueue handle, std::span<const Info> infos, VkFence fence) {
+    Queue& queue = Queue::from(handle);
+    queue::Tracer* tracer = queue.device().engine().tracer();
+
+    if (tracer == nullptr) [[likely]] {
+        return submitTo(queue, infos, fence);
+    }
+
+    TraceWriter& writer = tracer->writer();
+    const TraceSlice slice(writer, writer.trackOfThisThread(), "submit", call,
+                           queue.core().worker().describe().view());
+    return submitTo(queue, infos, fence);
 }
 
 }  // namespace
