@@ -1,6 +1,7 @@
 // Copies, blits, resolves and clears.
 #include "api/check/image_boxes.hpp"
 #include "api/check/recorder.hpp"
+#include "api/image/boxes.hpp"
 #include "format/format_info.hpp"
 #include "generated/prototypes.hpp"
 
@@ -63,30 +64,17 @@ void checkBufferCopy(VkCommandBuffer commandBuffer, const char* name, VkBuffer s
 }
 
 template <typename Region>
-Ranges rowsInBuffer(const check::Resource& buffer, const format::ImageShape& shape,
-                    const Region& region) {
-    const format::FormatInfo& format =
-        format::aspectFormat(*shape.format, region.imageSubresource.aspectMask);
-    const auto across = [&](uint32_t texels) {
-        return uint64_t{format::blocksIn(texels, format.blockWidth)};
-    };
-    const auto down = [&](uint32_t texels) {
-        return uint64_t{format::blocksIn(texels, format.blockHeight)};
-    };
-    const VkExtent3D& extent = region.imageExtent;
-    const VkImageSubresourceLayers& layers = region.imageSubresource;
-
-    const uint64_t rowPitch =
-        across(std::max(region.bufferRowLength, extent.width)) * format.blockBytes;
-    const uint64_t slicePitch = down(std::max(region.bufferImageHeight, extent.height)) * rowPitch;
-    const uint32_t slices = std::max(
-        extent.depth, std::min(layers.layerCount, shape.layerCount - layers.baseArrayLayer));
+Ranges rowsInBuffer(const check::Resource& buffer, const Image& image, const Region& region) {
+    const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
+    const exec::BoxCopy box = boxInImage(image, region.imageSubresource, aspect, region.imageOffset, region.imageExtent);
+    const exec::BoxPlace place = placeInBytes(nullptr, format::aspectFormat(*image.shape().format, aspect), region.imageExtent, {region.bufferRowLength, region.bufferImageHeight});
 
     Ranges rows;
-    for (uint64_t slice = 0; slice < slices; ++slice) {
-        for (uint64_t row = 0; row < down(extent.height); ++row) {
-            append(rows, buffer.part(region.bufferOffset + slice * slicePitch + row * rowPitch,
-                                     across(extent.width) * format.blockBytes));
+    for (uint64_t slice = 0; slice < box.slices; ++slice) {
+        const uint64_t start = region.bufferOffset + slice * place.slicePitchBytes;
+
+        for (uint64_t row = 0; row < box.rows; ++row) {
+            append(rows, buffer.part(start + row * place.rowPitchBytes, box.rowBytes));
         }
     }
     return rows;
@@ -102,7 +90,7 @@ void checkBufferImageCopy(VkCommandBuffer commandBuffer, const char* name, CopyD
     const TransferSide buffer = recorder.side(bufferHandle);
     const TransferSide image = recorder.side(imageHandle, layout);
     for (const Region& region : regions) {
-        Ranges rows = rowsInBuffer(*buffer.resource, image.resource->image->shape(), region);
+        Ranges rows = rowsInBuffer(*buffer.resource, Image::from(imageHandle), region);
         Ranges box =
             image.resource->box(region.imageSubresource, region.imageOffset, region.imageExtent);
         if (direction == CopyDirection::ToImage) {

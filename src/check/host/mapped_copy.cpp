@@ -47,16 +47,14 @@ std::unique_ptr<MappedCopy> MappedCopy::of(Range device) {
     std::unique_ptr<MappedCopy> copy(new MappedCopy(device, alignUp(device.size(), pageBytes())));
     const size_t bytes = copy->bytes_;
 
-    void* host = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
-                      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (host == MAP_FAILED) {
+    copy->host_ = Mapping::shareable(bytes);
+    if (copy->host_.isEmpty()) {
         return nullptr;
     }
-    copy->host_ = static_cast<std::byte*>(host);
-    madvise(host, bytes, MADV_NOHUGEPAGE);
+    madvise(copy->host_.data(), bytes, MADV_NOHUGEPAGE);
 
     // With an old size of zero, this maps the same pages again.
-    void* programs = mremap(host, 0, bytes, MREMAP_MAYMOVE);
+    void* programs = mremap(copy->host_.data(), 0, bytes, MREMAP_MAYMOVE);
     if (programs == MAP_FAILED) {
         return nullptr;
     }
@@ -66,10 +64,8 @@ std::unique_ptr<MappedCopy> MappedCopy::of(Range device) {
 }
 
 MappedCopy::~MappedCopy() {
-    for (std::byte* pages : {programs_, host_}) {
-        if (pages != nullptr) {
-            munmap(pages, bytes_);
-        }
+    if (programs_ != nullptr) {
+        munmap(programs_, bytes_);
     }
 }
 
@@ -90,7 +86,7 @@ void MappedCopy::adopt(Range range) {
 
         if (std::memcmp(now, kZeros, block.size()) != 0) {
             std::memcpy(agreed_.data() + offsetOf(block.begin), now, block.size());
-            std::memcpy(host_ + offsetOf(block.begin), now, block.size());
+            std::memcpy(host_.data() + offsetOf(block.begin), now, block.size());
         }
     });
 }
@@ -98,7 +94,7 @@ void MappedCopy::adopt(Range range) {
 // Another thread may be writing the block, so each byte is read once.
 void MappedCopy::takeChangedBytes(Range block, Ranges& changed) {
     std::byte now[kCompareBytes];
-    std::memcpy(now, host_ + offsetOf(block.begin), block.size());
+    std::memcpy(now, host_.data() + offsetOf(block.begin), block.size());
     std::byte* agreed = agreed_.data() + offsetOf(block.begin);
 
     for (size_t i = 0; i < block.size(); ++i) {
@@ -112,7 +108,7 @@ void MappedCopy::takeChangedBytes(Range block, Ranges& changed) {
 Ranges MappedCopy::takeWrites(Range range, bool isExact) {
     Ranges changed;
     forEachBlock(range, [&](Range block) {
-        const std::byte* host = host_ + offsetOf(block.begin);
+        const std::byte* host = host_.data() + offsetOf(block.begin);
         std::byte* agreed = agreed_.data() + offsetOf(block.begin);
         if (std::memcmp(host, agreed, block.size()) == 0) {
             return;
@@ -136,14 +132,14 @@ void MappedCopy::deliver(Range range) {
     for (const Range& part : intersect(only(range), adopted_)) {
         std::byte* agreed = agreed_.data() + offsetOf(part.begin);
         copyFromDevice(agreed, part);
-        std::memcpy(host_ + offsetOf(part.begin), agreed, part.size());
+        std::memcpy(host_.data() + offsetOf(part.begin), agreed, part.size());
     }
 }
 
 void MappedCopy::poison(Range range) {
     for (const Range& part : intersect(only(range), adopted_)) {
         poisonBytes(agreed_.data() + offsetOf(part.begin), part.size());
-        poisonBytes(host_ + offsetOf(part.begin), part.size());
+        poisonBytes(host_.data() + offsetOf(part.begin), part.size());
     }
 }
 
@@ -203,7 +199,7 @@ Ranges MappedCopy::findReads(RangeSpan forbidden, RangeSpan bound, const PageWat
     for (const Range& range : bytesOf(subtract(touched, innocent))) {
         forEachBlock(range, [&](Range block) {
             const size_t offset = offsetOf(block.begin);
-            if (std::memcmp(host_ + offset, agreed_.data() + offset, block.size()) != 0) {
+            if (std::memcmp(host_.data() + offset, agreed_.data() + offset, block.size()) != 0) {
                 innocent.push_back(pagesOf(only(block)).front());
             }
         });

@@ -54,7 +54,7 @@ private:
 
     // The same pages twice, so that the checker's own accesses leave no mark on the program's.
     std::byte* programs_ = nullptr;
-    std::byte* host_ = nullptr;
+    Mapping host_;
 
     Mapping agreed_;
     Ranges adopted_;
