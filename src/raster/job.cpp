@@ -12,12 +12,15 @@ void LocalTally::handOver() {
 }
 
 shader::StageArguments Job::arguments(shader::InterpolateFunction interpolate) const {
+    // Only the fragment stage interpolates, and those before it are made together.
+    const Stage& stage = interpolate != nullptr ? plan->program->fragment() : plan->program->vertex();
+
     return {
         .resources = *resources,
         .baseVertex = range.vertexOffset,
         .baseInstance = range.firstInstance,
         .drawIndex = range.drawIndex,
-        .viewIndex = layer,
+        .viewIndex = stage.seesView ? layer : 0,
         .interpolate = interpolate,
     };
 }

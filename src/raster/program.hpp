@@ -19,6 +19,9 @@ struct Stage {
     shader::KernelInfo info;
     shader::StageInterface interface;
 
+    // Otherwise its ViewIndex is the device's index, which is zero.
+    bool seesView = true;
+
     bool exists() const { return function != nullptr; }
     bool has(shader::StageFlag flag) const { return (interface.flags & flag) != 0; }
     Row input(uint32_t slot) const { return interface.inputRows[slot]; }

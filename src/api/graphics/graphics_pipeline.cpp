@@ -31,7 +31,8 @@ struct GraphicsPipeline::SharedStage {
     SharedStage(Device& device, const Allocator& allocator, PipelineCreation& creation,
                 const StageSource& source)
         : code(device, allocator, creation, source),
-          stage{code.loaded().stageFunction(), code.loaded().info(), code.loaded().interface()} {}
+          stage{code.loaded().stageFunction(), code.loaded().info(), code.loaded().interface(),
+                !creation.takesViewFromDevice()} {}
 
     StageCode code;
     raster::Stage stage;
@@ -47,22 +48,27 @@ GraphicsPipeline::GraphicsPipeline(Device& device, const Allocator& allocator,
         link(static_cast<const GraphicsPipeline&>(Pipeline::from(library)));
     }
 
-    staticParts_.markDynamic(info.pDynamicState, own);
-    readPipelineState(device, info, own, staticParts_, state_);
+    dynamicParts_.mark(info.pDynamicState, own);
+    readPipelineState(device, info, own, dynamicParts_, state_);
     subsets_ |= own;
 
     // A library's stages may outlive it, and so the allocation callbacks that it was given.
     loadStages(device, creation.isLibrary() ? device.allocator() : allocator, info, creation);
 
+    // A library may have brought a fragment stage, whose sets then need not be bound.
+    if (!canRasterize(state_, dynamicParts_)) {
+        stages_.back() = nullptr;
+    }
+
     if (!creation.isLibrary()) {
-        staticParts_.findRanges();
+        dynamicParts_.findRanges();
         makeProgram(device);
     }
 }
 
 void GraphicsPipeline::link(const GraphicsPipeline& library) {
     subsets_ |= library.subsets_;
-    staticParts_.link(library.staticParts_);
+    dynamicParts_.link(library.dynamicParts_);
     copySubsets(library.state_, state_, library.subsets_);
 
     for (size_t index = 0; index < kStageCount; ++index) {
@@ -93,7 +99,7 @@ void GraphicsPipeline::loadStages(Device& device, const Allocator& allocator,
     forEachStage(info, creation, [&](const StageSource& source) {
         const VkShaderStageFlags stage = source.info().stage;
 
-        if (stage != VK_SHADER_STAGE_FRAGMENT_BIT || canRasterize(state_, staticParts_)) {
+        if (stage != VK_SHADER_STAGE_FRAGMENT_BIT || canRasterize(state_, dynamicParts_)) {
             stages_[std::countr_zero(stage)] = std::allocate_shared<SharedStage>(
                 ContainerAllocator<SharedStage>(allocator), device, allocator, creation, source);
         }

@@ -23,8 +23,8 @@ public:
     // A library's has no stages.
     const raster::Program& program() const { return program_; }
 
-    // Leaves the dynamic state as it is.
-    void applyTo(GraphicsState& state) const { staticParts_.copy(state_, state); }
+    const GraphicsState& state() const { return state_; }
+    const DynamicParts& dynamicParts() const { return dynamicParts_; }
 
 private:
     struct SharedStage;
@@ -38,7 +38,7 @@ private:
     void makeProgram(Device& device);
 
     Subsets subsets_ = 0;
-    StaticParts staticParts_;
+    DynamicParts dynamicParts_;
     GraphicsState state_;
     std::array<std::shared_ptr<const SharedStage>, kStageCount> stages_;
     raster::Program program_;

@@ -125,7 +125,7 @@ void copySubsets(const GraphicsState& from, GraphicsState& to, Subsets subsets) 
     to.raster.minSampleShading = std::max(to.raster.minSampleShading, from.raster.minSampleShading);
 }
 
-void StaticParts::markDynamic(const VkPipelineDynamicStateCreateInfo* info, Subsets subsets) {
+void DynamicParts::mark(const VkPipelineDynamicStateCreateInfo* info, Subsets subsets) {
     static_assert(std::size(kDynamicParts) < kMostParts);
 
     for (size_t index = 0; info != nullptr && index < std::size(kDynamicParts); ++index) {
@@ -133,36 +133,36 @@ void StaticParts::markDynamic(const VkPipelineDynamicStateCreateInfo* info, Subs
         const DynamicPart& part = kDynamicParts[index];
 
         if ((part.subset & subsets) != 0 && std::ranges::find(states, part.state) != states.end()) {
-            dynamicParts_.set(index);
+            marked_.set(index);
         }
     }
 }
 
-void StaticParts::findRanges() {
+void DynamicParts::findRanges() {
     std::array<bool, sizeof(GraphicsState)> isDynamicByte{};
 
     for (size_t index = 0; index < std::size(kDynamicParts); ++index) {
-        if (dynamicParts_[index]) {
+        if (marked_[index]) {
             std::fill_n(&isDynamicByte[kDynamicParts[index].offset], kDynamicParts[index].size,
                         true);
         }
     }
 
-    for (auto* start = isDynamicByte.begin(); start != isDynamicByte.end();) {
-        auto* end = std::find(start, isDynamicByte.end(), true);
+    for (auto* end = isDynamicByte.begin(); end != isDynamicByte.end();) {
+        auto* start = std::find(end, isDynamicByte.end(), true);
 
+        end = std::find(start, isDynamicByte.end(), false);
         ranges_[rangeCount_++] = {static_cast<uint16_t>(start - isDynamicByte.begin()),
                                   static_cast<uint16_t>(end - start)};
-        start = std::find(end, isDynamicByte.end(), false);
     }
 }
 
-bool StaticParts::isDynamic(VkDynamicState state) const {
+bool DynamicParts::isDynamic(VkDynamicState state) const {
     const auto* part = std::ranges::find(kDynamicParts, state, &DynamicPart::state);
-    return dynamicParts_[part - kDynamicParts];
+    return marked_[part - kDynamicParts];
 }
 
-void StaticParts::copy(const GraphicsState& from, GraphicsState& to) const {
+void DynamicParts::copy(const GraphicsState& from, GraphicsState& to) const {
     for (const ByteRange range : std::span(ranges_.data(), rangeCount_)) {
         copyBytes(from, to, range.offset, range.size);
     }

@@ -56,12 +56,12 @@ inline constexpr Subsets kAll =
 
 void copySubsets(const GraphicsState& from, GraphicsState& to, Subsets subsets);
 
-// The parts of a GraphicsState that a pipeline sets when it is bound: all but its dynamic ones.
-class StaticParts {
+// The parts of a GraphicsState that a pipeline leaves to commands.
+class DynamicParts {
 public:
     // It ignores the states of other subsets.
-    void markDynamic(const VkPipelineDynamicStateCreateInfo* info, Subsets subsets);
-    void link(const StaticParts& library) { dynamicParts_ |= library.dynamicParts_; }
+    void mark(const VkPipelineDynamicStateCreateInfo* info, Subsets subsets);
+    void link(const DynamicParts& library) { marked_ |= library.marked_; }
     bool isDynamic(VkDynamicState state) const;
 
     // Comes after the marking, and before copy().
@@ -76,7 +76,7 @@ private:
         uint16_t size;
     };
 
-    std::bitset<kMostParts> dynamicParts_;
+    std::bitset<kMostParts> marked_;
     uint32_t rangeCount_ = 0;
     std::array<ByteRange, kMostParts> ranges_{};
 };

@@ -114,7 +114,7 @@ void readRasterization(const VkPipelineRasterizationStateCreateInfo& info, State
     }
 }
 
-void readViewports(const VkPipelineViewportStateCreateInfo& info, const StaticParts& parts,
+void readViewports(const VkPipelineViewportStateCreateInfo& info, const DynamicParts& parts,
                    State& state) {
     state.viewportCount = std::min(info.viewportCount, raster::kMaxViewports);
 
@@ -133,7 +133,7 @@ void readViewports(const VkPipelineViewportStateCreateInfo& info, const StaticPa
     }
 }
 
-void readMultisampling(const VkPipelineMultisampleStateCreateInfo& info, const StaticParts& parts,
+void readMultisampling(const VkPipelineMultisampleStateCreateInfo& info, const DynamicParts& parts,
                        State& state) {
     state.samples = info.rasterizationSamples;
     state.alphaToCoverage = info.alphaToCoverageEnable != VK_FALSE;
@@ -163,7 +163,7 @@ void readDepthStencil(const VkPipelineDepthStencilStateCreateInfo& info, State& 
     }
 }
 
-void readBlending(const VkPipelineColorBlendStateCreateInfo& info, const StaticParts& parts,
+void readBlending(const VkPipelineColorBlendStateCreateInfo& info, const DynamicParts& parts,
                   State& state) {
     const bool ignoresAttachments = parts.isDynamic(VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT) &&
                                     parts.isDynamic(VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT) &&
@@ -192,7 +192,7 @@ void readBlending(const VkPipelineColorBlendStateCreateInfo& info, const StaticP
 }
 
 void readVertexInputSubset(Device& device, const VkGraphicsPipelineCreateInfo& info,
-                           const StaticParts& parts, GraphicsState& state) {
+                           const DynamicParts& parts, GraphicsState& state) {
     if (!parts.isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT) && info.pVertexInputState != nullptr) {
         readVertexInput(device, *info.pVertexInputState, state);
     }
@@ -203,7 +203,7 @@ void readVertexInputSubset(Device& device, const VkGraphicsPipelineCreateInfo& i
     }
 }
 
-void readPreRasterizationSubset(const VkGraphicsPipelineCreateInfo& info, const StaticParts& parts,
+void readPreRasterizationSubset(const VkGraphicsPipelineCreateInfo& info, const DynamicParts& parts,
                                 GraphicsState& state) {
     const bool tessellates = std::ranges::count(std::span(info.pStages, info.stageCount),
                                                 VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT,
@@ -221,7 +221,7 @@ void readPreRasterizationSubset(const VkGraphicsPipelineCreateInfo& info, const 
 }
 
 void readFragmentSubsets(const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
-                         const StaticParts& parts, State& state) {
+                         const DynamicParts& parts, State& state) {
     const AttachmentKinds attachments = attachmentKindsOf(info, subsets);
     const VkPipelineMultisampleStateCreateInfo* multisampling = info.pMultisampleState;
 
@@ -255,7 +255,7 @@ void readFragmentSubsets(const VkGraphicsPipelineCreateInfo& info, Subsets subse
 
 // A structure may be null when all its state is dynamic.
 void readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
-                       const StaticParts& parts, GraphicsState& state) {
+                       const DynamicParts& parts, GraphicsState& state) {
     if ((subsets & subset::kVertexInput) != 0) {
         readVertexInputSubset(device, info, parts, state);
     }

@@ -7,9 +7,9 @@ namespace baton::api {
 // Reads these subsets of a create info. It follows no pointer that the specification says is
 // ignored.
 void readPipelineState(Device& device, const VkGraphicsPipelineCreateInfo& info, Subsets subsets,
-                       const StaticParts& parts, GraphicsState& state);
+                       const DynamicParts& parts, GraphicsState& state);
 
-inline bool canRasterize(const GraphicsState& state, const StaticParts& parts) {
+inline bool canRasterize(const GraphicsState& state, const DynamicParts& parts) {
     return !state.raster.discardsPrimitives ||
            parts.isDynamic(VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
 }

@@ -3,6 +3,7 @@
 #include "api/commands/command_buffer.hpp"
 #include "api/graphics/graphics_pipeline.hpp"
 #include "api/memory/buffer.hpp"
+#include "api/newer/structures.hpp"
 
 namespace baton::api {
 
@@ -28,17 +29,19 @@ void GraphicsRecording::bindIndexBuffer(VkBuffer buffer, VkDeviceSize offset, Vk
 void GraphicsRecording::bindPipeline(const Pipeline& pipeline) {
     changeBindings().pipeline = &pipeline;
     changeState();
-    static_cast<const GraphicsPipeline&>(pipeline).applyTo(changeVertexInput());
+    changeVertexInput();
+    state_ = static_cast<const GraphicsPipeline&>(pipeline).state();
 }
 
-// A location that the layout lacks, or whose buffer is not bound, reads as zero.
+// A location that the layout lacks, or whose buffer is not bound, reads as zero. The first has no
+// format to say whether a last component of one should be a float or an integer.
 raster::VertexAttribute GraphicsRecording::attributeAt(uint32_t location) const {
     const VertexLayout::Attribute& attribute = state_.vertexLayout.attributes[location];
     const VertexLayout::Rate& rate = state_.vertexLayout.rates[attribute.binding];
     const std::span<const std::byte> buffer = vertexBuffers_[attribute.binding];
 
     if (attribute.format == nullptr) {
-        return {.format = format::findFormat(VK_FORMAT_R32_SFLOAT), .location = location};
+        return {.format = format::findFormat(VK_FORMAT_R32G32B32A32_UINT), .location = location};
     }
 
     const auto bytes = buffer.subspan(std::min<size_t>(attribute.offsetBytes, buffer.size()));
@@ -71,16 +74,23 @@ const raster::DrawInputs& GraphicsRecording::inputsOfDraw(CommandBuffer& command
         return *inputs_;
     }
 
-    const raster::Program& program =
-        static_cast<const GraphicsPipeline&>(bindings_.usablePipeline(commandBuffer, call))
-            .program();
+    const auto& pipeline =
+        static_cast<const GraphicsPipeline&>(bindings_.usablePipeline(commandBuffer, call));
+    const raster::Program& program = pipeline.program();
     exec::CommandStream& stream = commandBuffer.stream();
 
     if (!program.vertex().exists()) {
         commandBuffer.refuse(call, "the bound pipeline is a library");
     }
     if (isIndexed && indexBuffer_.indexBytes == 0) {
-        commandBuffer.refuse(call, "no index buffer is bound");
+        if (!allowsNoIndexBuffer(commandBuffer.device().features())) {
+            commandBuffer.refuse(call, "no index buffer is bound");
+        }
+        bindIndexBuffer(VK_NULL_HANDLE, 0, 0, VK_INDEX_TYPE_UINT32);
+    }
+
+    if (stateCopy_ == nullptr || !hasAttributes_) {
+        pipeline.dynamicParts().copy(commanded_, state_);
     }
     if (stateCopy_ == nullptr) {
         stateCopy_ = &stream.keep(state_.raster);

@@ -33,13 +33,13 @@ public:
     raster::State& changeState() {
         stateCopy_ = nullptr;
         inputs_ = nullptr;
-        return state_.raster;
+        return commanded_.raster;
     }
 
     GraphicsState& changeVertexInput() {
         hasAttributes_ = false;
         inputs_ = nullptr;
-        return state_;
+        return commanded_;
     }
 
     Bindings& changeBindings() {
@@ -77,7 +77,12 @@ private:
     void copyAttributes(CommandBuffer& commandBuffer, const raster::Stage& stage);
 
     Bindings bindings_;
+
+    // What commands have set, which no pipeline disturbs: one that lacks a part of the state must
+    // leave it for a later one. Each draw adds the dynamic parts to the bound pipeline's state.
+    GraphicsState commanded_;
     GraphicsState state_;
+
     std::array<std::span<const std::byte>, kMaxVertexBindings> vertexBuffers_;
     raster::IndexBuffer indexBuffer_;
     raster::FeedbackBuffers feedbackBuffers_;

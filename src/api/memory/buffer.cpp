@@ -32,7 +32,7 @@ void describeBuffer(VkDevice device, const Buffer& buffer, VkMemoryRequirements2
 Buffer::Buffer(Device& device, const Allocator& /*allocator*/, const VkBufferCreateInfo& info)
     : ObjectOf("VkBuffer"),
       size_(info.size),
-      isWritable_(!isOnlyRead(info.usage)),
+      isWritable_(!isOnlyRead(bufferUsageIn(info.pNext, info.usage))),
       isExclusive_(info.sharingMode == VK_SHARING_MODE_EXCLUSIVE &&
                    !hasMaintenance9(device.features())) {
     if (info.size > device.physicalDevice().largestAllocationBytes()) {

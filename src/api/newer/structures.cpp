@@ -16,7 +16,7 @@ void addMaintenance9(FeatureSet& features) {
 
 void setMaintenance9Properties(Properties& properties) {
     properties.defaultVertexAttributeValue =
-        VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR;
+        VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR;
 }
 
 }  // namespace
@@ -130,6 +130,13 @@ VkPipelineCreateFlags pipelineFlagsIn(const void* chain, VkPipelineCreateFlags o
     return info != nullptr ? static_cast<VkPipelineCreateFlags>(info->flags) : ownFlags;
 }
 
+VkBufferUsageFlags bufferUsageIn(const void* chain, VkBufferUsageFlags ownUsage) {
+    const auto* info = findInChain<VkBufferUsageFlags2CreateInfo>(
+        chain, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+
+    return info != nullptr ? static_cast<VkBufferUsageFlags>(info->usage) : ownUsage;
+}
+
 std::span<const uint32_t> colorLocationsIn(const void* chain) {
     const auto* info = findInChain<VkRenderingAttachmentLocationInfo>(
         chain, VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_LOCATION_INFO);
@@ -142,6 +149,10 @@ std::span<const uint32_t> colorLocationsIn(const void* chain) {
 
 bool hidesNewerCommands(const FeatureSet& enabled) {
     return enabled.has(Feature::maintenance5);
+}
+
+bool allowsNoIndexBuffer(const FeatureSet& enabled) {
+    return enabled.has(Feature::maintenance6);
 }
 
 bool allowsLocalRead(const FeatureSet& enabled, VkImageLayout layout) {
@@ -186,11 +197,19 @@ VkPipelineCreateFlags pipelineFlagsIn(const void* /*chain*/, VkPipelineCreateFla
     return ownFlags;
 }
 
+VkBufferUsageFlags bufferUsageIn(const void* /*chain*/, VkBufferUsageFlags ownUsage) {
+    return ownUsage;
+}
+
 std::span<const uint32_t> colorLocationsIn(const void* /*chain*/) {
     return {};
 }
 
 bool hidesNewerCommands(const FeatureSet& /*enabled*/) {
+    return false;
+}
+
+bool allowsNoIndexBuffer(const FeatureSet& /*enabled*/) {
     return false;
 }
 

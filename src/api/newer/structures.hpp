@@ -19,11 +19,17 @@ void setNewerProperties(Properties& properties);
 // The flags of a VkPipelineCreateFlags2CreateInfo, which replace the create info's own.
 VkPipelineCreateFlags pipelineFlagsIn(const void* chain, VkPipelineCreateFlags ownFlags);
 
+// The same for a VkBufferUsageFlags2CreateInfo.
+VkBufferUsageFlags bufferUsageIn(const void* chain, VkBufferUsageFlags ownUsage);
+
 // Those of a VkRenderingAttachmentLocationInfo. Empty if each attachment has its own index.
 std::span<const uint32_t> colorLocationsIn(const void* chain);
 
 // Whether vkGetDeviceProcAddr must not give core commands above the program's version.
 bool hidesNewerCommands(const FeatureSet& enabled);
+
+// Whether an indexed draw may come before any index buffer is bound.
+bool allowsNoIndexBuffer(const FeatureSet& enabled);
 
 // Whether an attachment in this layout may be read within its pass of dynamic rendering.
 bool allowsLocalRead(const FeatureSet& enabled, VkImageLayout layout);

@@ -46,6 +46,9 @@ public:
 
     bool isLibrary() const { return (flags_ & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) != 0; }
 
+    bool takesViewFromDevice() const {
+        return (flags_ & VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0;
+    }
     bool stopsOthersOnFailure() const {
         return (flags_ & VK_PIPELINE_CREATE_EARLY_RETURN_ON_FAILURE_BIT) != 0;
     }

@@ -192,5 +192,86 @@ TEST_F(LayerState, LibrariesLinkAndMayThenBeDestroyed) {
     EXPECT_EQ(rows(1), ".23.....");
 }
 
+TEST_F(LayerState, AFragmentLibraryThatNothingReachesNeedsNoSets) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 crashes on such a link");
+    const Buffer stored = drawBuffer<uint32_t>(device, {0});
+    const Bindings unbound(device, {{kStorage, stored}});
+    VkGraphicsPipelineLibraryCreateInfoEXT subsets{
+        VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, nullptr,
+        VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT};
+
+    const auto library = createPipeline(device, unbound.layout(), pass,
+        {.vertex = "",
+         .fragment = "layout(binding = 0) buffer B { uint word; }; void main() { word = 1; }",
+         .edit = [&](VkGraphicsPipelineCreateInfo& info) {
+             subsets.pNext = const_cast<void*>(std::exchange(info.pNext, &subsets));
+             info.flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
+         }});
+    const VkPipelineLibraryCreateInfoKHR link{VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR,
+                                              &subsets, 1, library.pointer()};
+    subsets.flags = VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT |
+                    VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT;
+
+    drawing.begin(pass)
+        .use({.fragment = "",
+              .raster = {.rasterizerDiscardEnable = VK_TRUE},
+              .edit = [&](VkGraphicsPipelineCreateInfo& info) {
+                  subsets.pNext = const_cast<void*>(std::exchange(info.pNext, &link));
+                  info.layout = unbound.layout();
+              }});
+
+    EXPECT_EQ(resultOf([&] { drawing.draw().run(); }), VK_SUCCESS);
+    EXPECT_TRUE(stored.holds(0));
+}
+
+// Discarding, the first pipeline has no viewport, multisample or blend state, and no patches.
+TEST_F(LayerState, APipelineDoesNotDisturbTheStateThatItLacks) {
+    SKIP_UNDER_VALIDATION("layer 1.3.239 takes the state that a pipeline lacks for static");
+    const VkColorComponentFlags channels = kAllChannels;
+    PipelineState state = pointsInARow();
+
+    state.dynamic = {VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR,
+                     VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT};
+    setViewport(drawing, 8, 8);
+    DEVICE_PROC(device, vkCmdSetColorWriteMaskEXT)(drawing, 0, 1, &channels);
+
+    drawing.begin(pass).use({.fragment = "", .raster = {.rasterizerDiscardEnable = VK_TRUE}}).draw();
+    drawing.use(state).draw(3).run();
+    EXPECT_EQ(rows(1), "123.....");
+}
+
+TEST_F(LayerState, AnAttributeThatIsNotDescribedIsZeroInEveryType) {
+    SKIP_UNDER_VALIDATION("only maintenance9 allows it");
+
+    drawing.begin(pass).use({.vertex = verticesAt("pixel = vec2(i, 0) + 0.5; number = 1 + absent[i]",
+                                                  "layout(location = 5) in uvec4 absent;"),
+                             .fragment = kNumberFragments,
+                             .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST});
+    drawing.draw(4).run();
+    EXPECT_EQ(rows(1), "1111....");
+}
+
+TEST_F(LayerState, TheViewIndexMayBeThatOfTheDevice) {
+    const std::string views = "#extension GL_EXT_multiview : require\n";
+    const Target layers(device, {.format = VK_FORMAT_R32_UINT, .layers = 2});
+
+    for (const VkPipelineCreateFlags flags :
+         {VkPipelineCreateFlagBits{}, VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT}) {
+        Drawing(device)
+            .begin({.colors = {{&layers}}, .viewMask = 0b11})
+            .use({.vertex = verticesAt("pixel = vec2(0.5); number = 100 + 10 * gl_ViewIndex", views),
+                  .fragment = views + R"(
+                      layout(location = 0) flat in uint number;
+                      layout(location = 0) out uint written;
+                      void main() { written = number + gl_ViewIndex; })",
+                  .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+                  .edit = [&](VkGraphicsPipelineCreateInfo& info) { info.flags = flags; }})
+            .draw(1)
+            .run();
+
+        EXPECT_EQ(layers.read()[64], flags != 0 ? 100U : 111U);
+    }
+}
+
 }  // namespace
 }  // namespace baton::test

@@ -44,6 +44,16 @@ TEST_F(Newer, IndicesPastTheBoundSizeAreZero) {
     EXPECT_EQ(firstRow(), (Numbers{1, 2, 3, 0}));
 }
 
+TEST_F(Newer, IndicesAreZeroBeforeABufferIsBound) {
+    Drawing drawing(device);
+
+    drawing.begin(pass).use(points());
+    vkCmdDrawIndexed(drawing, 3, 1, 0, 2, 0);
+    drawing.run();
+
+    EXPECT_EQ(firstRow(), (Numbers{0, 0, 3, 0}));
+}
+
 TEST_F(Newer, AStageNeedsNoModuleAndConstantsArePushedByAStructure) {
     PipelineState state =
         points("number = pushed", "layout(push_constant) uniform Pushed { uint pushed; };");
@@ -138,6 +148,40 @@ TEST_F(Newer, AnImagesLayoutIsKnownBeforeItIsMade) {
     EXPECT_EQ(layout.subresourceLayout.rowPitch, 32U);
 }
 
+// Non-coherent memory hides the device's writes only where a usage allows some.
+TEST_F(Newer, ABuffersUsageInItsChainReplacesItsOwn) {
+    constexpr uint32_t kNonCoherentType = 1;
+    const Device discrete({.settings = {{"BATON_MEMORY", "discrete"}}, .isVulkan14 = true});
+    const VkBufferUsageFlags2CreateInfo usage{VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO,
+                                              nullptr, VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+    const auto memory = discrete.create(vkAllocateMemory, vkFreeMemory,
+                                        {.sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
+                                         .allocationSize = 256,
+                                         .memoryTypeIndex = kNonCoherentType});
+    const auto buffer = discrete.create(vkCreateBuffer, vkDestroyBuffer,
+                                        {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                         .pNext = &usage,
+                                         .size = 256,
+                                         .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT});
+    const VkMappedMemoryRange range{VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, memory, 0,
+                                    VK_WHOLE_SIZE};
+    void* mapping = nullptr;
+
+    require(vkBindBufferMemory(discrete, buffer, memory, 0));
+    require(vkMapMemory(discrete, memory, 0, VK_WHOLE_SIZE, 0, &mapping));
+
+    Commands commands(discrete);
+    vkCmdFillBuffer(commands, buffer, 0, VK_WHOLE_SIZE, 9);
+    commands.run(discrete.queue());
+
+    // The host writes what its copy held before.
+    auto& word = *static_cast<uint32_t*>(mapping);
+    word = 0;
+    require(vkFlushMappedMemoryRanges(discrete, 1, &range));
+    require(vkInvalidateMappedMemoryRanges(discrete, 1, &range));
+    EXPECT_EQ(word, 0U);
+}
+
 TEST_F(Newer, Vulkan14HasWhatItDemands) {
     VkPhysicalDeviceVulkan14Features has{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
     VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &has};
@@ -181,9 +225,9 @@ TEST_F(Newer, AnAttributeThatIsNotDescribedHasTheReportedDefault) {
         .run();
 
     const Numbers all = read.read();
-    EXPECT_EQ(Numbers(all.begin(), all.begin() + 4), (Numbers{10, 10, 10, 11}));
+    EXPECT_EQ(Numbers(all.begin(), all.begin() + 4), (Numbers{10, 10, 10, 10}));
     EXPECT_EQ(reported.defaultVertexAttributeValue,
-              VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ONE_KHR);
+              VK_DEFAULT_VERTEX_ATTRIBUTE_VALUE_ZERO_ZERO_ZERO_ZERO_KHR);
 }
 
 #endif
