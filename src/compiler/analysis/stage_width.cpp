@@ -62,7 +62,6 @@ bool canRunWider(const ir::Node* node, const Divergence& facts) {
         case ir::Op::LoadVariable:
         case ir::Op::StoreVariable:
         case ir::Op::Atomic:
-        case ir::Op::Ballot:
             return false;
         default:
             return true;

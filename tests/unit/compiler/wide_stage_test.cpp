@@ -177,8 +177,7 @@ TEST(WideStage, OneVectorStaysWhereMoreWouldShowOrNotPay) {
              "color.x = dFdx(march(v));",
              "color.x = march(table[int(v)]);",
              "color.x = slow(slow(v));",
-             "color = vec4(0); for (uint i = 0; i < count; ++i) color += sin(vec4(1, 2, 3, 4) * v "
-             "* i);",
+             "for (uint i = 0; i < count; ++i) color += sin(vec4(1, 2, 3, 4) * v * i);",
          }) {
         EXPECT_EQ(lanesOf(body), 8U) << body;
     }
