@@ -28,6 +28,27 @@ function(baton_add_layer name)
     target_link_libraries(baton_${name} PUBLIC Vulkan::Headers ${lower_layers})
 endfunction()
 
+# baton_add_vector_sources()
+# For a layer's simd/ folder, which has a source for each instruction set.
+function(baton_add_vector_sources)
+    # Without contraction every instruction set gives the same bits. The code loads whole vectors
+    # to pick values from, which ThreadSanitizer would take for races.
+    set(options -ffp-contract=off -fno-math-errno -fno-sanitize=thread)
+
+    # When GCC 12 turns a loop's branch around AVX-512 arithmetic into a mask, it sets only lane 0.
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+        list(APPEND options -fno-tree-loop-if-convert)
+    endif()
+    set_property(SOURCE simd/portable.cpp simd/avx2.cpp simd/avx512.cpp
+                 PROPERTY COMPILE_OPTIONS ${options})
+
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+        set_property(SOURCE simd/avx2.cpp APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mf16c)
+        set_property(SOURCE simd/avx512.cpp APPEND PROPERTY
+                     COMPILE_OPTIONS -mavx512f -mavx512bw -mavx512dq -mavx512vl)
+    endif()
+endfunction()
+
 # baton_generate(<target> SCRIPT <file.py> OUTPUTS <file>... [ARGS <argument>...] [DEPENDS <file>...])
 # Runs `script <vk.xml> <output folder> <argument>...`. The outputs are included as
 # "generated/<file>", by `target` and whatever links it.

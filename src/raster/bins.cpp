@@ -23,6 +23,7 @@ OrderedNode* takeRun(OrderedNode*& list) {
 
     while (list != nullptr && (run == nullptr || list->order < run->order)) {
         OrderedNode* block = list;
+        __builtin_prefetch(block->ahead);
         list = block->next;
         block->next = run;
         run = block;
@@ -32,10 +33,25 @@ OrderedNode* takeRun(OrderedNode*& list) {
 
 }  // namespace
 
+void OrderedList::push(OrderedNode& node) {
+    const OrderedNode* carried = &node;
+
+    for (Atomic<const OrderedNode*>& recent : recent_) {
+        const OrderedNode* older = recent.load(std::memory_order_relaxed);
+        recent.store(std::exchange(carried, older), std::memory_order_relaxed);
+    }
+    node.ahead = carried;
+    node.next = newest_.exchange(&node, std::memory_order_relaxed);
+}
+
 // A merge sort of the runs that are in the list already: one, if one thread filled it.
 const OrderedNode* OrderedList::takeInOrder() {
     OrderedNode* list = newest_.load(std::memory_order_relaxed);
     newest_.store(nullptr, std::memory_order_relaxed);
+
+    for (const Atomic<const OrderedNode*>& recent : recent_) {
+        __builtin_prefetch(recent.load(std::memory_order_relaxed));
+    }
 
     // Entry n holds 2^n runs, or none.
     std::array<OrderedNode*, 32> merged{};

@@ -13,6 +13,8 @@ namespace baton::raster {
 
 struct OrderedNode {
     OrderedNode* next;
+    // One that comes a few further on, or anything. Walking the list, it is fetched early.
+    const OrderedNode* ahead;
     uint64_t order;
     const Job* job;
 };
@@ -20,7 +22,7 @@ struct OrderedNode {
 // All zero bits are an empty list.
 class OrderedList {
 public:
-    void push(OrderedNode& node) { node.next = newest_.exchange(&node, std::memory_order_relaxed); }
+    void push(OrderedNode& node);
     bool isEmpty() const { return newest_.load(std::memory_order_relaxed) == nullptr; }
 
     // Leaves it empty.
@@ -28,16 +30,19 @@ public:
 
 private:
     Atomic<OrderedNode*> newest_{nullptr};
+
+    // The last few that were pushed. They are only hints, so threads may lose each other's.
+    std::array<Atomic<const OrderedNode*>, 4> recent_{};
 };
 
 struct BinBlock : OrderedNode {
-    static constexpr uint32_t kCapacity = 28;
+    static constexpr uint32_t kCapacity = 27;
 
     uint32_t count;
     std::array<const Primitive*, kCapacity> primitives;
 };
 
-struct Bin {
+struct alignas(kCacheLineBytes) Bin {
     OrderedList blocks;
     // The number of the last pass that did its load operations in this tile.
     uint64_t startedPass;
@@ -66,6 +71,9 @@ private:
 // One thread's way into the bins. What allocates throws OutOfPages.
 class Binner : Immovable {
 public:
+    // What a primitive costs, however small it is.
+    static constexpr uint32_t kPixelsForSetUp = 16;
+
     Binner(const Pass& pass, Bins& bins, Pages& pages)
         : pass_(pass), bins_(bins), memory_(pages), layerMask_(pass.present != 0 ? ~0U : 0U) {}
 
@@ -78,18 +86,38 @@ public:
         return *reinterpret_cast<Primitive*>(memory_.allocate(primitiveBytes_));
     }
 
+    // The tile that has this pixel. Of numbers, or of vectors of them.
+    template <typename Word>
+    [[gnu::always_inline]] Word tileOf(Word x, Word y, Word layer) const {
+        return pass_.tileAt(x >> kTileBits, y >> kTileBits, layer & layerMask_);
+    }
+
     // The bounds are the primitive's own, which the caller has at hand.
     void add(const Primitive& primitive, Primitive::Bounds bounds, uint32_t layer) {
-        const uint32_t column = bounds.left >> kTileBits;
-        const uint32_t row = bounds.top >> kTileBits;
+        countPixels(uint64_t{1} * (bounds.right - bounds.left) * (bounds.bottom - bounds.top) +
+                    kPixelsForSetUp);
 
-        pixels_ += uint64_t{1} * (bounds.right - bounds.left) * (bounds.bottom - bounds.top) + 16;
-        if ((bounds.right - 1U) >> kTileBits == column &&
-            (bounds.bottom - 1U) >> kTileBits == row) {
-            addTo(pass_.tileAt(column, row, layer & layerMask_), primitive);
+        if (((bounds.left ^ (bounds.right - 1U)) | (bounds.top ^ (bounds.bottom - 1U))) <
+            kTileExtent) {
+            addTo(tileOf<uint32_t>(bounds.left, bounds.top, layer), primitive);
         } else {
             addToSeveral(primitive);
         }
+    }
+
+    // The steps of add(), for a caller that has worked out the rest for many primitives at once.
+    void countPixels(uint64_t count) { pixels_ += count; }
+    void addToSeveral(const Primitive& primitive);
+
+    void addTo(uint32_t tile, const Primitive& primitive) {
+        // Hashed, so that the tiles of a column do not share a slot.
+        OpenBlock& open = open_[(tile * 0x9E3779B1U >> 23) % open_.size()];
+
+        if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity)
+            [[unlikely]] {
+            open = {&pushBlock(bins_.ofTile(tile).blocks), tile, epoch_};
+        }
+        open.block->primitives[open.block->count++] = &primitive;
     }
 
     void addCaptured(OrderedNode& node) { push(bins_.captured(), node); }
@@ -105,17 +133,6 @@ private:
         uint32_t epoch;
     };
 
-    void addTo(uint32_t tile, const Primitive& primitive) {
-        // Hashed, so that the tiles of a column do not share a slot.
-        OpenBlock& open = open_[(tile * 0x9E3779B1U >> 23) % open_.size()];
-
-        if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity) {
-            open = {&pushBlock(bins_.ofTile(tile).blocks), tile, epoch_};
-        }
-        open.block->primitives[open.block->count++] = &primitive;
-    }
-
-    void addToSeveral(const Primitive& primitive);
     void addToWide(const Primitive& primitive);
     BinBlock& pushBlock(OrderedList& list);
     void push(OrderedList& list, OrderedNode& node);

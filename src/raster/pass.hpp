@@ -34,7 +34,9 @@ struct Pass {
     bool has(uint32_t index) const { return (present >> index & 1) != 0; }
     uint32_t tileCount() const { return columns * rows * tileLayers; }
 
-    uint32_t tileAt(uint32_t column, uint32_t row, uint32_t layer) const {
+    // Of numbers, or of vectors of them.
+    template <typename Word>
+    [[gnu::always_inline]] Word tileAt(Word column, Word row, Word layer) const {
         return (layer * rows + row - firstRow) * columns + column - firstColumn;
     }
 

@@ -289,6 +289,8 @@ const Plan& Plan::make(const Pass& pass, const Program& program, const State& st
     plan.samples = (pass.samples != 0 ? pass.samples : state.samples) > 1 ? kMaxSamples : 1;
 
     const uint32_t cornerCount = cornerCountOf(program, state);
+    plan.drawsPoints =
+        cornerCount == 1 || (cornerCount == 3 && state.polygonMode == VK_POLYGON_MODE_POINT);
     plan.coversWholePixels =
         state.hasBresenhamLines &&
         (cornerCount == 2 || (cornerCount == 3 && state.polygonMode == VK_POLYGON_MODE_LINE));

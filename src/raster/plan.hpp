@@ -18,11 +18,6 @@ constexpr LaneMask lanesOfSample(Coverage coverage, uint32_t sample) {
     return coverage >> (kMaxLanes * sample) & 0xffff;
 }
 
-constexpr LaneMask lanesOfAnySample(Coverage coverage) {
-    coverage |= coverage >> 32;
-    return (coverage | coverage >> 16) & 0xffff;
-}
-
 struct ViewportPlan {
     // From normalised coordinates to subpixels, and to depth.
     std::array<float, 3> scale;
@@ -120,6 +115,7 @@ struct Plan {
     Coverage sampleMask;
     // A pixel's centre decides for all its samples, as with Bresenham lines.
     bool coversWholePixels;
+    bool drawsPoints;
 
     DepthStencilPlan depthStencil;
     TestTime testTime;

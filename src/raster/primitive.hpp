@@ -12,6 +12,8 @@ namespace baton::raster {
 struct alignas(64) Primitive {
     static constexpr uint32_t kFacesFront = 1;
     static constexpr uint32_t kHasFourCorners = 2;
+    // Its bounds leave out pixels that are within its edges.
+    static constexpr uint32_t kIsCut = 4;
     static constexpr uint32_t kViewportShift = 8;
     static constexpr uint32_t kLayerShift = 16;
 

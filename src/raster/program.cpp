@@ -75,7 +75,6 @@ void Program::addVarying(uint32_t slot, uint8_t interpolation) {
     group.outputs[group.count] = last().output(slot);
     group.inputs[group.count] = fragment().input(slot);
     words_[slot] = static_cast<uint8_t>(4 * index + group.count++);
-    hasCentroidInputs_ |= (interpolation & shader::kInterpolateAtCentroid) != 0;
 }
 
 void Program::addDistances(uint32_t firstSlot) {

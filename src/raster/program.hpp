@@ -75,7 +75,6 @@ public:
 
     std::span<const VaryingGroup> varyings() const { return {groups_.data(), groupCount_}; }
     uint32_t varyingBytes() const { return groupCount_ * 4 * sizeof(uint32_t); }
-    bool hasCentroidInputs() const { return hasCentroidInputs_; }
     bool hasBuiltInFragmentInputs() const { return hasBuiltInFragmentInputs_; }
 
     // Where among a vertex's words the fragment input `slot` is.
@@ -96,7 +95,6 @@ private:
     bool hasFeedback_ = false;
 
     uint32_t groupCount_ = 0;
-    bool hasCentroidInputs_ = false;
     bool hasBuiltInFragmentInputs_ = false;
     std::array<VaryingGroup, kMaxVaryingGroups> groups_{};
     std::array<uint8_t, shader::kSlotPointSize> words_{};

@@ -28,22 +28,34 @@ struct Worker {
     LocalTally tally;
 };
 
-// The quads of a tile that wait to be shaded.
+// The quads of a tile that wait to be shaded. It needs only clear().
 struct QuadQueue {
     // Enough for several layers, so that the last can hide the others.
     static constexpr uint32_t kCapacity = 6 * kTileQuads;
+    static constexpr uint32_t kPrimitiveCapacity = 4096;
 
-    std::array<const Primitive*, kCapacity + 4> primitives;
-    // As the first quad of a record. The next four lanes have the samples before any test.
-    std::array<Coverage, kCapacity + 4> coverage;
-    std::array<uint32_t, kCapacity + 4> places;
+    // With room for vector code to read a call's worth past the count.
+    using EachQuad = std::array<uint32_t, kCapacity + 4 * kRecordsPerCall>;
+
+    void clear() {
+        count = 0;
+        primitiveCount = 0;
+    }
+
+    // The low half has bit 4 * sample + pixel for each sample that has passed the tests so far,
+    // and the high half is the quad's place in the tile.
+    EachQuad passed;
+    // Likewise the samples before any test, and the index of the quad's primitive.
+    EachQuad covered;
+    std::array<const Primitive*, kPrimitiveCapacity> primitives;
+    uint32_t count;
+    uint32_t primitiveCount;
 };
 
 // The scratch memory of the back end, which the tile's planes follow. It needs no initialisation.
 struct TileMemory {
     RecordBuffer records;
     QuadQueue queue;
-    std::array<Coverage, kTileQuads> hidden;
 };
 
 // A resolve needs planes of its own.

@@ -19,6 +19,7 @@ struct Rect {
     // The part of `rect` that a framebuffer can have.
     static Rect of(const VkRect2D& rect);
 
+    bool operator==(const Rect&) const = default;
     bool isEmpty() const { return left >= right || top >= bottom; }
 
     Rect within(const Rect& other) const {

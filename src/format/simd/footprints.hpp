@@ -76,15 +76,22 @@ BATON_SIMD_INLINE Words placeTap(const ImageDescriptor& view, const LaneLevels& 
     return valid;
 }
 
-// Fragments cross a texture in any direction, which the CPU cannot foresee. Those to come will want
-// the cache lines on one side of these paired taps or the other.
-BATON_SIMD_INLINE void prefetchAround(const ImageDescriptor& view, const Footprints& taps) {
-    // The first and last lanes, and two between them, are the corners of a block of fragments.
+// Fragments cross a texture in any direction, which the CPU cannot foresee. This fetches what the
+// block of fragments below these will want, a row of blocks before it is shaded.
+BATON_SIMD_INLINE void prefetchBelow(const ImageDescriptor& view, const LaneOffsets& offsets) {
+    // One in each row and each column of a block.
+    constexpr uint32_t kSpreadLanes[] = {1, 7, 8, 14};
+    constexpr uint32_t kNextQuad = 4 % kLanes;
+    const auto twoPixelsDown = [&](uint32_t quad) BATON_SIMD_LAMBDA {
+        return offsets[quad + 2] + offsets[quad + 3] - offsets[quad] - offsets[quad + 1];
+    };
+
+    // It may point anywhere, so it is a number.
+    const uintptr_t below = reinterpret_cast<uintptr_t>(view.memory) +
+                            static_cast<int32_t>(twoPixelsDown(0) + twoPixelsDown(kNextQuad));
 #pragma GCC unroll 4
-    for (uint32_t lane = 0; lane < kLanes; lane += 5) {
-        const std::byte* texel = view.memory + taps.offsets[lane & 2][lane];
-        __builtin_prefetch(texel + 64);
-        __builtin_prefetch(texel - 64);
+    for (uint32_t index = 0; index < kLanes / 4; ++index) {
+        __builtin_prefetch(std::bit_cast<const void*>(below + offsets[kSpreadLanes[index]]));
     }
 }
 
@@ -95,6 +102,7 @@ BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels
     const Ints row = toInts(select(taps.lanes, y, Floats{}));
     const Words first = placeTap(view, level, as<Words>(column), as<Words>(row), 0, taps);
     taps.hasBorders = false;
+    prefetchBelow(view, taps.offsets[0]);
     if (!isLinear) {
         return;
     }
@@ -104,7 +112,6 @@ BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels
     taps.arePaired = !view.info->isCompressed();
     if (taps.arePaired) {
         taps.offsets[2].set(select(taps.lanes, first + level.rowPitchBytes, Words{}));
-        prefetchAround(view, taps);
         return;
     }
 #pragma GCC unroll 3
@@ -115,7 +122,7 @@ BATON_SIMD_INLINE void placeInside(const ImageDescriptor& view, const LaneLevels
 
 BATON_SIMD_INLINE LaneMask lanesOutside(Ints indices, Ints extents) {
 #if BATON_SIMD_LANES == 16
-    return _mm512_cmpge_epu32_mask(as<__m512i>(indices), as<__m512i>(extents));
+    return widened(_mm512_cmpge_epu32_mask(as<__m512i>(indices), as<__m512i>(extents)));
 #else
     return lanesWhere(as<Words>(indices) >= as<Words>(extents));
 #endif

@@ -77,17 +77,45 @@ BATON_SIMD_INLINE Words gatherWord(const std::byte* memory, const LaneOffsets& o
     });
 }
 
-BATON_SIMD_INLINE Texels gatherTwoWords(const std::byte* memory, const LaneOffsets& offsets) {
-    using Pairs = double __attribute__((vector_size(16)));
+#if BATON_SIMD_LANES > 4
 
-    Words pairs[2];
-#pragma GCC unroll 2
-    for (size_t half = 0; half < 2; ++half) {
-        pairs[half] = joinGroups([&](size_t lane) BATON_SIMD_LAMBDA {
-            return as<Group>(Pairs{loadValue<double>(memory + offsets[lane + 2 * half]),
-                                   loadValue<double>(memory + offsets[lane + 2 * half + 1])});
-        });
-    }
+// Two words each for `lane` and the next, and for those in the group after. A broadcast from memory
+// is only a load, and more units can blend than can shuffle.
+BATON_SIMD_INLINE __m256i loadFourPairs(const std::byte* memory, const LaneOffsets& offsets,
+                                        size_t lane) {
+    const auto pairOf = [&](size_t index) BATON_SIMD_LAMBDA {
+        __m256i pairs = _mm256_set1_epi64x(loadValue<int64_t>(memory + offsets[lane + index]));
+
+        // Otherwise the compiler turns the blends back into shuffles.
+        asm("" : "+x"(pairs));
+        return pairs;
+    };
+    return _mm256_blend_epi32(_mm256_blend_epi32(pairOf(0), pairOf(1), 0xcc),
+                              _mm256_blend_epi32(pairOf(4), pairOf(5), 0xcc), 0xf0);
+}
+
+#endif
+
+// In each group, two words each for lanes `first` and `first` + 1.
+BATON_SIMD_INLINE Words loadPairsOfGroups(const std::byte* memory, const LaneOffsets& offsets,
+                                          size_t first) {
+#if BATON_SIMD_LANES == 16
+    return as<Words>(
+        _mm512_inserti64x4(_mm512_castsi256_si512(loadFourPairs(memory, offsets, first)),
+                           loadFourPairs(memory, offsets, first + 8), 1));
+#elif BATON_SIMD_LANES == 8
+    return as<Words>(loadFourPairs(memory, offsets, first));
+#else
+    using Pairs = double __attribute__((vector_size(16)));
+    return as<Words>(Pairs{loadValue<double>(memory + offsets[first]),
+                           loadValue<double>(memory + offsets[first + 1])});
+#endif
+}
+
+BATON_SIMD_INLINE Texels gatherTwoWords(const std::byte* memory, const LaneOffsets& offsets) {
+    const Words pairs[2] = {loadPairsOfGroups(memory, offsets, 0),
+                            loadPairsOfGroups(memory, offsets, 2)};
+
     return {{shuffleGroups<0, 2, 4, 6>(pairs[0], pairs[1]),
              shuffleGroups<1, 3, 5, 7>(pairs[0], pairs[1])}};
 }

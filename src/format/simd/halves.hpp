@@ -11,6 +11,28 @@ BATON_SIMD_INLINE Words joinHalves(Words low, Words high) {
     return low | high << 16;
 }
 
+BATON_SIMD_INLINE Words subtractHalves(Words first, Words second) {
+    return as<Words>(as<Halves>(first) - as<Halves>(second));
+}
+
+// Negative if either half is.
+BATON_SIMD_INLINE Ints eitherHalf(Words halves) {
+    return as<Ints>(halves | halves << 16);
+}
+
+#if BATON_SIMD_LANES > 4
+
+// Each byte of `indices` picks one of the 16 in its group of four lanes, or zero if it is negative.
+BATON_SIMD_INLINE Words shuffleBytes(Words bytes, Words indices) {
+#if BATON_SIMD_LANES == 16
+    return as<Words>(_mm512_shuffle_epi8(as<__m512i>(bytes), as<__m512i>(indices)));
+#else
+    return as<Words>(_mm256_shuffle_epi8(as<__m256i>(bytes), as<__m256i>(indices)));
+#endif
+}
+
+#endif
+
 // The top 16 bits of each half's product with `factor`.
 BATON_SIMD_INLINE Words scaleHalves(Words halves, uint16_t factor) {
 #if BATON_SIMD_LANES == 16

@@ -17,6 +17,21 @@ BATON_SIMD_INLINE bool isTrilinear(const ImageDescriptor& view, const SamplerDes
            (view.type == VK_IMAGE_VIEW_TYPE_2D || view.type == VK_IMAGE_VIEW_TYPE_2D_ARRAY);
 }
 
+// The same levels. If they are all one, it is counted up to, so the CPU predicts it as it does
+// branches, and addresses the taps while the level of detail is still being worked out.
+BATON_SIMD_INLINE Words predicted(Words levels) {
+    if (lanesEqual(levels, levels[0]) != kAllLanes) {
+        return levels;
+    }
+
+    uint32_t level = 0;
+    for (uint32_t remaining = levels[0]; remaining != 0; --remaining) {
+        ++level;
+        asm("" : "+r"(level));
+    }
+    return splat(level);
+}
+
 // `Texture` gives the format, or as much of it as is constant, and its linear filter.
 template <class Texture>
 class TrilinearSampling {
@@ -34,22 +49,22 @@ public:
         if (kIsAnisotropic || call_.view.levelCount > 1) {
             const Floats detail = biasedDetail(call_, kDimensions, at, probes, kIsAnisotropic);
             levels = chooseLevels(call_, select(active, detail, Floats{}));
+            levels.finer = predicted(levels.finer);
         }
 
         // Idle lanes stay away from the edges, where the work is greater.
         Point centre{{select(active, at.point.along[0], splat(0.5F)),
                       select(active, at.point.along[1], splat(0.5F))}};
         LaneLevels finer = describeLevels(call_.view, levels.finer, at.slices);
-        const Ints isBetween = levels.fraction > 0.0F;
-        const bool hasTwoLevels = lanesWhere(isBetween) != 0;
+        const Words next = lesser(levels.finer + 1, splat(call_.view.levelCount - 1));
+        const bool hasTwoLevels = lanesWhere(levels.fraction > 0.0F) != 0;
 
         if constexpr (kIsAnisotropic) {
             Texels texels = averageProbes(centre, probes, finer);
             if (!hasTwoLevels) {
                 return texels;
             }
-            LaneLevels coarser =
-                describeLevels(call_.view, levels.finer - as<Words>(isBetween), at.slices);
+            LaneLevels coarser = describeLevels(call_.view, next, at.slices);
             return blend(texels, averageProbes(centre, probes, coarser), levels.fraction);
         }
 
@@ -61,8 +76,7 @@ public:
         }
 
         Footprints coarse;
-        place(point, describeLevels(call_.view, levels.finer - as<Words>(isBetween), at.slices),
-              coarse);
+        place(point, describeLevels(call_.view, next, at.slices), coarse);
         Texels texels = texture_.filter(call_, fine);
         return blend(texels, texture_.filter(call_, coarse), levels.fraction);
     }
@@ -135,7 +149,7 @@ private:
             const Words upper = offsetsOfTaps(format, level, as<Words>(column), as<Words>(row));
             taps.offsets[0].set(upper);
             taps.offsets[2].set(upper + level.rowPitchBytes);
-            prefetchAround(call_.view, taps);
+            prefetchBelow(call_.view, taps.offsets[0]);
             return;
         }
 

@@ -144,16 +144,22 @@ BATON_SIMD_INLINE uint32_t firstLane(LaneMask lanes) {
 
 #if BATON_SIMD_LANES == 16
 
+// GCC 12 may fuse a comparison with this widening, and then store only the low half of the result.
+BATON_SIMD_INLINE LaneMask widened(__mmask16 lanes) {
+    asm("" : "+k"(lanes));
+    return lanes;
+}
+
 BATON_SIMD_INLINE LaneMask lanesWhere(Ints condition) {
     return _mm512_movepi32_mask(as<__m512i>(condition));
 }
 
 BATON_SIMD_INLINE LaneMask lanesBelow(Words values, uint32_t limit) {
-    return _mm512_cmplt_epu32_mask(as<__m512i>(values), as<__m512i>(splat(limit)));
+    return widened(_mm512_cmplt_epu32_mask(as<__m512i>(values), as<__m512i>(splat(limit))));
 }
 
 BATON_SIMD_INLINE LaneMask lanesEqual(Words values, uint32_t value) {
-    return _mm512_cmpeq_epi32_mask(as<__m512i>(values), as<__m512i>(splat(value)));
+    return widened(_mm512_cmpeq_epi32_mask(as<__m512i>(values), as<__m512i>(splat(value))));
 }
 
 template <class Vector>

@@ -4,6 +4,62 @@
 
 namespace baton::raster {
 
+// Gives the vertices of one instance their places among those to be shaded.
+template <typename Indices>
+struct Placer {
+    [[gnu::always_inline]] uint16_t place(uint32_t position) {
+        const uint32_t index = indices[position] + offset;
+
+        vertexIndices[count] = index;
+        return static_cast<uint16_t>(shares() ? finder.find(index, count) : count++);
+    }
+
+    // Without indices, a list shares no vertex and needs no table.
+    bool shares() const { return !std::is_same_v<Indices, CountedIndices> || !isList; }
+
+    Indices indices;
+    uint32_t offset;
+    bool isList;
+    uint32_t* vertexIndices;
+    uint64_t count;
+    PlaceTable::Finder finder;
+};
+
+namespace {
+
+// The placer is a copy, which stays in registers. Returns its new count.
+template <uint32_t kCorners, typename Indices>
+[[gnu::noinline]] uint64_t placeCorners(Placer<Indices> placer, uint32_t position, uint32_t count,
+                                        uint16_t* corners) {
+    for (; count != 0; --count, corners += 3) {
+#pragma GCC unroll 3
+        for (uint32_t corner = 0; corner < kCorners; ++corner) {
+            corners[corner] = placer.place(position++);
+        }
+    }
+    return placer.count;
+}
+
+// For a list whose vertices are its corners, in their order.
+template <typename Indices>
+void addPlainPrimitives(Placer<Indices>& placer, uint32_t position, uint32_t count,
+                        uint32_t firstId, PrimitiveList& primitives) {
+    const uint32_t first = std::exchange(primitives.count, primitives.count + count);
+    uint16_t* corners = &primitives.vertices[size_t{3} * first];
+
+    if (primitives.vertexCount == 3) {
+        placer.count = placeCorners<3>(placer, position, count, corners);
+    } else if (primitives.vertexCount == 2) {
+        placer.count = placeCorners<2>(placer, position, count, corners);
+        std::fill_n(&primitives.continuesStrips[first], count, false);
+    } else {
+        placer.count = placeCorners<1>(placer, position, count, corners);
+    }
+    std::iota(&primitives.ids[first], &primitives.ids[first + count], firstId);
+}
+
+}  // namespace
+
 void Assembly::assemble(const Piece& piece, PrimitiveList::Form form, LocalTally& tally) {
     const Topology topology = topologyOf(*piece.job);
 
@@ -36,36 +92,16 @@ void Assembly::addInstance(const Piece& piece, PrimitiveList::Form form, const I
     const Job& job = *piece.job;
     const Topology topology = topologyOf(job);
     const bool provokesWithLast = job.plan->state->provokesWithLast;
-    const auto offset = static_cast<uint32_t>(job.range.vertexOffset);
+    const bool isList = topology.step == topology.vertexCount;
 
-    // Locals, which the stores below cannot alias.
-    const Indices source = indices;
-    const uint32_t firstVertex = vertexCount;
-    uint32_t vertices = vertexCount;
+    Placer<Indices> placer{indices, static_cast<uint32_t>(job.range.vertexOffset), isList,
+                           vertexIndices.data(), vertexCount};
+    if (placer.shares()) {
+        placer.finder = places_.start();
+    }
 
-    // Without a branch, since whether a vertex is new is hard to predict.
-    const auto place = [&](uint32_t position) {
-        const uint32_t index = source[position] + offset;
-        uint16_t& entry = places_[index % places_.size()];
-        const uint32_t last = entry - firstVertex < vertices - firstVertex ? entry : vertices;
-
-        vertexIndices[vertices] = index;
-        const uint32_t found = vertexIndices[last] == index ? last : vertices;
-        vertices += found == vertices ? 1 : 0;
-        entry = static_cast<uint16_t>(found);
-        return static_cast<uint16_t>(found);
-    };
-
-    const auto addPlainTriangles = [&](uint32_t runStart, uint32_t first, uint32_t end,
-                                       uint32_t id) {
-        uint16_t* added = &primitives.vertices[3 * primitives.count];
-
-        for (uint32_t position = runStart + 3 * first; position != runStart + 3 * end; ++position) {
-            *added++ = place(position);
-        }
-        std::iota(&primitives.ids[primitives.count],
-                  &primitives.ids[primitives.count + end - first], id);
-        primitives.count += end - first;
+    const auto addPlainRun = [&](uint32_t runStart, uint32_t first, uint32_t end, uint32_t id) {
+        addPlainPrimitives(placer, runStart + first * topology.step, end - first, id, primitives);
     };
 
     const auto addRun = [&](uint32_t runStart, uint32_t first, uint32_t end, uint32_t id) {
@@ -76,25 +112,27 @@ void Assembly::addInstance(const Piece& piece, PrimitiveList::Form form, const I
             const uint32_t next = runStart + primitive * topology.step + topology.vertexCount;
             const bool isLast =
                 topology.kind == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY &&
-                (job.range.count - next < 2 || source.endOfRun(next, next + 2) != next + 2);
+                (job.range.count - next < 2 || indices.endOfRun(next, next + 2) != next + 2);
 
             for (uint32_t vertex = 0; vertex < primitives.vertexCount; ++vertex) {
-                added[vertex] = place(runStart + (form == PrimitiveList::Form::Corners
-                                                      ? corners[vertex]
-                                                      : topology.vertexOf(primitive, vertex, isLast,
-                                                                          provokesWithLast)));
+                added[vertex] =
+                    placer.place(runStart + (form == PrimitiveList::Form::Corners
+                                                 ? corners[vertex]
+                                                 : topology.vertexOf(primitive, vertex, isLast,
+                                                                     provokesWithLast)));
             }
         }
     };
 
     IndexCursor cursor = piece.start;
-    const bool isPlain = topology.kind == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST &&
+    const bool isPlain = isList && topology.step == topology.cornerCount &&
+                         primitives.stride == 3 &&
                          (!provokesWithLast || form == PrimitiveList::Form::AllVertices);
 
     tally.add(kInputVertices,
-              isPlain ? cursor.advance(source, topology, piece.endPosition, addPlainTriangles)
-                      : cursor.advance(source, topology, piece.endPosition, addRun));
-    vertexCount = vertices;
+              isPlain ? cursor.advance(indices, topology, piece.endPosition, addPlainRun)
+                      : cursor.advance(indices, topology, piece.endPosition, addRun));
+    vertexCount = static_cast<uint32_t>(placer.count);
 }
 
 }  // namespace baton::raster

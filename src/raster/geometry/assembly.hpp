@@ -45,7 +45,48 @@ struct PrimitiveList {
     std::array<bool, kMaxPiecePrimitives> continuesStrips;
 };
 
-// It needs no initialisation.
+// Where each vertex was last put, by the low bits of its index.
+class PlaceTable {
+public:
+    // Finds the places of one instance's vertices. A copy of it stays in registers.
+    struct Finder {
+        // A new index gets place `count`, which it raises. That is hard to predict, so this has
+        // no branch.
+        uint64_t find(uint32_t index, uint64_t& count) const {
+            uint64_t& entry = entries[index % kEntryCount];
+            const uint64_t key = uint64_t{index} << 32 | firstSerial;
+            const uint64_t known = entry - key;
+            const uint64_t place = std::min(known, count);
+
+            count += known >= kMaxPieceVertices ? 1 : 0;
+            entry = key + place;
+            return place;
+        }
+
+        uint64_t* entries;
+        uint32_t firstSerial;
+    };
+
+    // Forgets every vertex, mostly without clearing anything.
+    Finder start() {
+        if (firstSerial_ >= kLastSerial) {
+            entries_.fill(0);
+            firstSerial_ = 0;
+        }
+        firstSerial_ += kMaxPieceVertices;
+        return {entries_.data(), firstSerial_};
+    }
+
+private:
+    static constexpr uint32_t kEntryCount = 2048;
+    static constexpr uint32_t kLastSerial = 1U << 31;
+
+    // An index, and below it its place plus the first serial of its instance.
+    std::array<uint64_t, kEntryCount> entries_;
+    uint32_t firstSerial_ = kLastSerial;
+};
+
+// Its arrays need no initialisation.
 class Assembly {
 public:
     void assemble(const Piece& piece, PrimitiveList::Form form, LocalTally& tally);
@@ -62,9 +103,7 @@ private:
     void addInstance(const Piece& piece, PrimitiveList::Form form, const Indices& indices,
                      LocalTally& tally);
 
-    // Where a vertex was last put, by the low bits of its index. An entry counts only if that place
-    // holds the vertex, so the table is never cleared.
-    std::array<uint16_t, 4096> places_;
+    PlaceTable places_;
 };
 
 }  // namespace baton::raster

@@ -198,7 +198,7 @@ private:
             // What is linear on the screen is linear in clip space once it is multiplied by w.
             const double scale =
                 isLinear ? output(corner, kKeptPosition + 3) / vertex.position[3] : 1;
-            const auto value = std::bit_cast<float>(shaded_.varyingsOf(vertices_[corner])[word]);
+            const auto value = std::bit_cast<float>(shaded_.varyings[vertices_[corner]][word]);
 
             sum += vertex.weights[corner] != 0 ? vertex.weights[corner] * scale * value : 0;
         }
@@ -215,7 +215,7 @@ private:
             const uint8_t flags = plan_.program->varyings()[word / 4].interpolation;
 
             words[word] = (flags & shader::kInterpolateFlat) != 0
-                              ? shaded_.varyingsOf(vertices_[0])[word]
+                              ? shaded_.varyings[vertices_[0]][word]
                               : mix(vertex, word, (flags & shader::kInterpolateLinearly) != 0);
         }
         return words;

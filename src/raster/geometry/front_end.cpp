@@ -94,6 +94,7 @@ public:
         worker_.tally.add(kPrimitivesGenerated, assembly.primitives.count);
 
         for (uint32_t first = 0; first < assembly.vertexCount; first += kBatchVertices) {
+            prefetchVertices(first + kBatchVertices);
             const VertexRecords batch =
                 shadeVertices(memory_.records.data(), first, kBatchVertices);
 
@@ -176,6 +177,27 @@ private:
               uint32_t patchVertexCount = 0) {
         arguments_.patchVertexCount = patchVertexCount;
         stage.function(&arguments_, worker_.stageScratch, records, recordCount);
+    }
+
+    // Indices jump about, which the CPU cannot foresee. A binding's attributes mostly share a line.
+    void prefetchVertices(uint32_t first) const {
+        const Assembly& assembly = memory_.assembly;
+        const uint32_t end = std::min(first + kBatchVertices, assembly.vertexCount);
+        uintptr_t lastAddress = 0;
+
+        for (const VertexAttribute& attribute : job_.inputs->attributes) {
+            const auto address = reinterpret_cast<uintptr_t>(attribute.address);
+
+            if (attribute.isPerInstance ||
+                address - std::exchange(lastAddress, address) < attribute.strideBytes) {
+                continue;
+            }
+            for (uint32_t vertex = first; vertex < end; ++vertex) {
+                const uint64_t offset =
+                    uint64_t{assembly.vertexIndices[vertex]} * attribute.strideBytes;
+                __builtin_prefetch(attribute.address + (offset < attribute.sizeBytes ? offset : 0));
+            }
+        }
     }
 
     VertexRecords shadeVertices(LaneWords* records, uint32_t first, uint32_t most) {

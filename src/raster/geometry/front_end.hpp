@@ -5,8 +5,8 @@
 
 namespace baton::raster {
 
-// The scratch memory of the front end. It needs no initialisation. The records of the staged draws
-// follow it.
+// The scratch memory of the front end. Its arrays need no initialisation. The records of the staged
+// draws follow it.
 struct GeometryMemory {
     // What a draw of this program needs beyond the structure.
     static size_t stagedBytes(const Program& program);

@@ -67,16 +67,12 @@ struct ShadedVertices {
         return keptRows[output][vertex / kMaxLanes].lane[vertex % kMaxLanes];
     }
 
-    const uint32_t* varyingsOf(uint32_t vertex) const {
-        return varyings[vertex / kMaxLanes] + vertex % kMaxLanes * varyingWords;
-    }
-
     // As viewport 0 sees them.
     std::array<ScreenVertex, kMaxPieceVertices> screen;
     std::array<std::array<LaneWords, kMaxRecords>, kMaxKeptOutputs> keptRows;
 
-    // For each record. They lie in the bins' memory.
-    std::array<const uint32_t*, kMaxRecords> varyings;
+    // They lie in the bins' memory.
+    std::array<const uint32_t*, kMaxPieceVertices> varyings;
     uint32_t varyingWords;
 };
 

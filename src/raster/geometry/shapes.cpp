@@ -240,8 +240,8 @@ void ShapeWriter::add(const Coordinates& x, const Coordinates& y, const Rect& li
         return (value + rounding.high) >> kSubpixelBits;
     };
 
-    const Rect pixels = plan_.viewports[identity_.viewport].scissor.within(limits).within(
-        {least(x), least(y), most(x), most(y)});
+    const Rect whole{least(x), least(y), most(x), most(y)};
+    const Rect pixels = plan_.viewports[identity_.viewport].scissor.within(limits).within(whole);
     if (pixels.isEmpty()) {
         return;
     }
@@ -254,8 +254,9 @@ void ShapeWriter::add(const Coordinates& x, const Coordinates& y, const Rect& li
     primitive.depth = start.screen.depth + depthBias_;
     primitive.depthPerX = rise * weightSlopes[0];
     primitive.depthPerY = rise * weightSlopes[1];
-    primitive.flags =
-        identity_.flags() | Primitive::kHasFourCorners | (facesFront_ ? Primitive::kFacesFront : 0);
+    primitive.flags = identity_.flags() | Primitive::kHasFourCorners |
+                      (facesFront_ ? Primitive::kFacesFront : 0) |
+                      (pixels != whole ? Primitive::kIsCut : 0);
     primitive.originX = static_cast<float>(start.screen.x) / kSubpixels;
     primitive.originY = static_cast<float>(start.screen.y) / kSubpixels;
     primitive.bounds = boundsOf(pixels);

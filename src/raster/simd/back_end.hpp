@@ -1,6 +1,7 @@
 // From the bins of one tile to its pixels in memory.
 #pragma once
 
+#include "raster/simd/coverage.hpp"
 #include "raster/simd/fragments.hpp"
 #include "raster/simd/tile_transfer.hpp"
 
@@ -14,10 +15,16 @@ BATON_SIMD_INLINE void forEachAttachment(AttachmentSet set, const Action& action
     }
 }
 
-// Another thread has most likely written all this, so it is fetched a block ahead.
+// Another thread has most likely written all this, so it is fetched ahead: the primitives of the
+// next block, and the list of the one after.
 BATON_SIMD_INLINE void prefetch(const BinBlock& block) {
     __builtin_prefetch(block.job);
 
+    if (const auto* later = static_cast<const BinBlock*>(block.next)) {
+        for (uint32_t index = 3; index < later->count; index += 8) {
+            __builtin_prefetch(&later->primitives[index]);
+        }
+    }
     for (const Primitive* primitive : std::span(block.primitives.data(), block.count)) {
         __builtin_prefetch(primitive);
         __builtin_prefetch(&primitive->weightSlopes);
@@ -29,7 +36,9 @@ BATON_SIMD_INLINE void prefetch(const BinBlock& block) {
 class TileRenderer {
 public:
     TileRenderer(Worker& worker, TileMemory& memory, const TileTask& task)
-        : tile_(worker, memory, task), pass_(worker.pass), task_(task) {}
+        : tile_(worker, memory, task), pass_(worker.pass), task_(task), queue_(memory.queue) {
+        queue_.clear();
+    }
 
     void run() {
         if (task_.starts) {
@@ -119,6 +128,30 @@ private:
         }
     }
 
+    // Fetches the varyings, which the queue will want soon. Returns the flags that any primitive
+    // has.
+    uint32_t lookAhead(const Plan& plan) const {
+        const bool shades = plan.shades;
+        uint32_t flags = 0;
+
+        for (const Primitive* primitive : std::span(primitives_.list.data(), primitives_.count)) {
+            flags |= primitive->flags;
+            if (shades) {
+                __builtin_prefetch(primitive->varyings[0]);
+                __builtin_prefetch(primitive->varyings[1]);
+                __builtin_prefetch(primitive->varyings[2]);
+            }
+        }
+        return flags;
+    }
+
+    // Only an opaque draw gains by a long wait.
+    bool shouldDrain() const {
+        return queue_.count >
+                   (mayHide_ ? QuadQueue::kCapacity - kMostQuadsPerCover : kTileQuads / 4) ||
+               queue_.primitiveCount > QuadQueue::kPrimitiveCapacity - TilePrimitives::kCapacity;
+    }
+
     // A draw's primitives all have as many corners.
     void draw(uint32_t count) {
         const Plan& plan = *job_->plan;
@@ -131,11 +164,10 @@ private:
         for (uint32_t lane = 0; lane < kLanes; ++lane) {
             primitives_.list[count + lane] = some;
         }
+        primitives_.areCut = (lookAhead(plan) & Primitive::kIsCut) != 0;
 
         for (uint32_t next = 0; next < count;) {
-            // Only an opaque draw gains by a long wait.
-            if (counts_.queuedQuads >
-                (mayHide_ ? QuadQueue::kCapacity - kMostQuadsPerCover : kTileQuads / 4)) {
+            if (shouldDrain()) {
                 drainQueue();
                 startRun();
             }
@@ -184,48 +216,26 @@ private:
     void startRun() {
         __builtin_prefetch(job_->resources);
         __builtin_prefetch(&job_->resources->pushConstants);
-        runs_[runCount_++] = {job_, counts_.queuedQuads};
+        runs_[runCount_++] = {job_, queue_.count};
         mayHide_ |= job_->plan->hides;
     }
 
-    // From the last quad to the first, which leaves the survivors at the end of the queue. A quad
-    // goes only if all of it is hidden, so those that stay are shaded just as they would have been.
     void dropHiddenQuads() {
-        QuadQueue& queue = tile_.memory.queue;
-        std::array<Coverage, kTileQuads>& hidden = tile_.memory.hidden;
-        uint32_t index = counts_.queuedQuads;
-        uint32_t kept = index;
+        HiddenQuadDropper dropper(queue_);
 
-        std::memset(hidden.data(), 0, sizeof(hidden));
         for (uint32_t run = runCount_; run-- > 0;) {
-            const Plan& plan = *runs_[run].job->plan;
-            const Coverage hides = plan.hides ? kFirstQuad : 0;
-            const Coverage hideable = plan.isHideable ? kFirstQuad : 0;
-            const uint32_t first = runs_[run].first;
-
-            while (index > first) {
-                const uint32_t place = queue.places[--index];
-                const Coverage coverage = queue.coverage[index];
-                const Coverage later = hidden[place / 4];
-
-                queue.primitives[kept - 1] = queue.primitives[index];
-                queue.coverage[kept - 1] = coverage;
-                queue.places[kept - 1] = place;
-                kept -= (coverage & kFirstQuad & ~(later & hideable)) != 0 ? 1 : 0;
-                hidden[place / 4] = later | (coverage & hides);
-            }
-            runs_[run].first = kept;
+            runs_[run].first = dropper.goBackTo(runs_[run].first, *runs_[run].job->plan);
         }
     }
 
     void drainQueue() {
         // With fewer quads than the tile has, few can be hidden.
-        if (mayHide_ && counts_.queuedQuads > kTileQuads + kTileQuads / 8) {
+        if (mayHide_ && queue_.count > kTileQuads + kTileQuads / 8) {
             dropHiddenQuads();
         }
 
         for (uint32_t run = 0; run < runCount_; ++run) {
-            const uint32_t end = run + 1 < runCount_ ? runs_[run + 1].first : counts_.queuedQuads;
+            const uint32_t end = run + 1 < runCount_ ? runs_[run + 1].first : queue_.count;
 
             if (runs_[run].first < end) {
                 tile_.worker.turnTo(*runs_[run].job);
@@ -234,13 +244,14 @@ private:
         }
 
         runCount_ = 0;
-        counts_.queuedQuads = 0;
+        queue_.clear();
         mayHide_ = false;
     }
 
     const Tile tile_;
     const Pass& pass_;
     const TileTask& task_;
+    QuadQueue& queue_;
 
     // An attachment is loaded, or cleared, when it is first needed.
     AttachmentSet uncleared_ = 0;

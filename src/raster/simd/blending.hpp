@@ -99,8 +99,9 @@ BATON_SIMD_INLINE Floats blendComponent(const BlendFunction& function, const Ble
     return result;
 }
 
-// For colours from 0 to `most`. The source's `alpha` is from 0 to 1.
-BATON_SIMD_INLINE Colors blendCommonly(const CommonBlend& blend, float most, const Colors& source,
+// The source's `alpha` is from 0 to 1, whatever the scale of the colours. The result is not
+// clamped.
+BATON_SIMD_INLINE Colors blendCommonly(const CommonBlend& blend, const Colors& source,
                                        const Colors& destination, Floats alpha) {
     const auto at = [alpha](CommonBlend::Factor factor)
                         BATON_SIMD_LAMBDA { return factor.constant + factor.perAlpha * alpha; };
@@ -110,9 +111,8 @@ BATON_SIMD_INLINE Colors blendCommonly(const CommonBlend& blend, float most, con
     for (uint32_t index = 0; index < 4; ++index) {
         const CommonBlend::Factors& factors = index < 3 ? blend.color : blend.alpha;
 
-        result.part[index] = lesser(source.part[index] * at(factors.source) +
-                                        destination.part[index] * at(factors.destination),
-                                    splat(most));
+        result.part[index] = source.part[index] * at(factors.source) +
+                             destination.part[index] * at(factors.destination);
     }
     return result;
 }

@@ -39,10 +39,9 @@ public:
           planes_(tile.planeOf(color.attachment, 0)),
           equation_(plan.state->blendEquations[color.attachment]) {}
 
-    [[gnu::always_inline]] void write(const ShadedBatch& batch) const {
-        batch.forEachPart(
-            [&](const QuadAccess& access, const LaneWords* record, uint32_t part, Coverage coverage)
-                BATON_SIMD_LAMBDA { writePart(access, record, part, coverage); });
+    [[gnu::always_inline]] void write(const QuadBatch& batch) const {
+        batch.forEachVector([&](const LaneWords* record, uint32_t part, size_t vector)
+                                BATON_SIMD_LAMBDA { writePart(batch, record, part, vector); });
     }
 
 private:
@@ -128,14 +127,15 @@ private:
         return merged;
     }
 
-    [[gnu::always_inline]] void writePart(const QuadAccess& access, const LaneWords* record,
-                                          uint32_t part, Coverage coverage) const {
+    [[gnu::always_inline]] void writePart(const QuadBatch& batch, const LaneWords* record,
+                                          uint32_t part, size_t vector) const {
+        const QuadAccess access(batch, vector, batch.isInRuns);
         Texels source = loadSource(record, color_.rows, part);
         Texels stored = color_.readsDestination() ? Texels{} : toStored(source);
 
-        for (uint32_t* planes = planes_; coverage != 0;
-             coverage >>= kMaxLanes, planes += texelWords() * kPlaneWords) {
-            const LaneMask lanes = lanesOfSample(coverage, 0);
+        for (size_t sample = 0; sample < plan_.samples; ++sample) {
+            uint32_t* planes = planes_ + sample * texelWords() * kPlaneWords;
+            const LaneMask lanes = partOf(batch.live[sample][vector / kParts], part);
             if (lanes == 0) {
                 continue;
             }
@@ -157,20 +157,21 @@ private:
 };
 
 template <class Format>
-[[gnu::noinline]] void writeColorAs(const Tile& tile, const Plan& plan, const ColorPlan& color,
-                                    const ShadedBatch& batch, Format format = {}) {
-    ColorWriter<Format>(tile, plan, color, format).write(batch);
+[[gnu::noinline]] void writeColorAs(const ColorPlan& color, const QuadBatch& batch,
+                                    Format format = {}) {
+    ColorWriter<Format>(*batch.tile, *batch.plan, color, format).write(batch);
 }
 
 // The format of deferred shading is worth code of its own too.
-inline void writeColor(const Tile& tile, const Plan& plan, const ColorPlan& color,
-                       const ShadedBatch& batch) {
-    if (color.writesBytes) {
-        (color.blends ? writeBytes<true> : writeBytes<false>)(tile, color, batch);
+inline void writeColor(const ColorPlan& color, const QuadBatch& batch) {
+    if (color.writesBytes && color.blends) {
+        writeAnyBytes<true>(color, batch);
+    } else if (color.writesBytes) {
+        writeAnyBytes<false>(color, batch);
     } else if (color.format->format == VK_FORMAT_R16G16B16A16_SFLOAT) {
-        writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(tile, plan, color, batch);
+        writeColorAs<KnownFormat<VK_FORMAT_R16G16B16A16_SFLOAT>>(color, batch);
     } else {
-        writeColorAs(tile, plan, color, batch, AnyFormat{color.format});
+        writeColorAs(color, batch, AnyFormat{color.format});
     }
 }
 

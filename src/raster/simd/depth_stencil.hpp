@@ -13,10 +13,11 @@ BATON_SIMD_INLINE Floats depthAt(Value depth, Value perX, Value perY, Floats off
     return (depth + perX * offsetX) + perY * offsetY;
 }
 
-BATON_SIMD_INLINE Ints storedDepth(float scale, Floats depth, Floats low, Floats high) {
+BATON_SIMD_INLINE Ints storedDepth(bool isFixedPoint, float scale, Floats depth, Floats low,
+                                   Floats high) {
     const Floats clamped = lesser(greater(depth, low), high);
 
-    return scale == 0 ? as<Ints>(clamped) : nearestInts(clamped * scale);
+    return isFixedPoint ? nearestInts(clamped * scale) : as<Ints>(clamped);
 }
 
 BATON_SIMD_INLINE LaneMask passDepth(const DepthStencilPlan& tests, Ints depth, Ints stored) {

@@ -1,7 +1,9 @@
 // The tests that come before shading.
 #pragma once
 
+#include "raster/simd/choice.hpp"
 #include "raster/simd/depth_stencil.hpp"
+#include "raster/simd/edges.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
@@ -15,6 +17,19 @@ BATON_SIMD_INLINE EarlyKind earlyKindOf(const Plan& plan) {
     return plan.depthStencil.isOrdering ? EarlyKind::Ordering : EarlyKind::Any;
 }
 
+// What the tests need of one primitive.
+struct DepthPlane {
+    // The tile's first sample, as seen from the primitive's origin.
+    Floats cornerX;
+    Floats cornerY;
+    Floats depth;
+    Floats perX;
+    Floats perY;
+    Floats low;
+    Floats high;
+    uint32_t flags;
+};
+
 // It keeps copies of what it needs, which stores to the tile cannot alias.
 template <uint32_t kSamples, EarlyKind kKind>
 class EarlyTests {
@@ -27,54 +42,67 @@ public:
           scale_(plan.depthStencil.depthScale),
           flip_(plan.depthStencil.flip),
           slack_(plan.depthStencil.slack),
+          isFixedPoint_(as<uint32_t>(scale_) != 0),
+          testsAnything_(earlyKindOf(plan) != EarlyKind::None),
           writes_(plan.depthStencil.writesDepth && plan.testTime == TestTime::BeforeShading) {}
 
-    // `cornerX` and `cornerY` are the tile's, from the primitive's origin. Returns the samples that
-    // pass.
-    [[gnu::always_inline]] Coverage run(const Primitive& primitive, float cornerX, float cornerY,
-                                        const BlockPixels& pixels, Coverage coverage) const {
-        if (kKind == EarlyKind::None ||
-            (kKind == EarlyKind::Any && (coverage == 0 || earlyKindOf(plan_) == EarlyKind::None))) {
-            return coverage;
+    [[gnu::always_inline]] DepthPlane planeOf(const TilePrimitives& primitives,
+                                              uint32_t index) const {
+        const Primitive& primitive = *primitives.list[index];
+        const DepthRange& limits = viewports_[primitive.viewport()].depthLimits;
+
+        return {splat(primitives.fromOriginX[index]),
+                splat(primitives.fromOriginY[index]),
+                splat(primitive.depth),
+                splat(primitive.depthPerX),
+                splat(primitive.depthPerY),
+                splat(limits.low),
+                splat(limits.high),
+                primitive.flags};
+    }
+
+    // Returns the lanes that pass.
+    [[gnu::always_inline]] LaneMask run(const DepthPlane& plane, Words pixels, BlockAccess access,
+                                        uint32_t sample, Choice inside) const {
+        if (kKind == EarlyKind::Ordering) {
+            return testOrder(access, plane_ + sample * kPlaneWords, depthOf(plane, pixels, sample),
+                             inside);
+        }
+        if (kKind == EarlyKind::None || !testsAnything_ || inside.lanes() == 0) {
+            return inside.lanes();
         }
 
-        const float plane[] = {primitive.depth, primitive.depthPerX, primitive.depthPerY};
-        const DepthRange limits = viewports_[primitive.viewport()].depthLimits;
-        const LaneMask facesFront = (primitive.flags & Primitive::kFacesFront) != 0 ? ~0U : 0U;
-        Coverage passed = 0;
-
-#pragma GCC unroll 4
-        for (uint32_t index = 0; index < kParts * kSamples; ++index) {
-            const uint32_t part = index % kParts;
-            const uint32_t sample = index / kParts;
-            const SampleOffset offset = sampleOffset(kSamples, sample);
-            const Floats x = toFloats(pixels.columns(part)) +
-                             (cornerX + static_cast<float>(offset.x) / kSubpixels);
-            const Floats y =
-                toFloats(pixels.rows(part)) + (cornerY + static_cast<float>(offset.y) / kSubpixels);
-            const Ints depth = storedDepth(scale_, depthAt(plane[0], plane[1], plane[2], x, y),
-                                           splat(limits.low), splat(limits.high));
-
-            const BlockAccess access{pixels.place() + part * kLanes};
-            const LaneMask lanes = coverage >> index * kLanes & kAllLanes;
-            passed |= Coverage{kKind == EarlyKind::Ordering
-                                   ? testOrder(access, plane_ + sample * kPlaneWords, depth, lanes)
-                                   : testDepthAndStencil(tile_, plan_, access, sample,
-                                                         {depth, lanes, facesFront})}
-                      << index * kLanes;
-        }
-        return passed;
+        const LaneMask facesFront = (plane.flags & Primitive::kFacesFront) != 0 ? ~0U : 0U;
+        return testDepthAndStencil(tile_, plan_, access, sample,
+                                   {depthOf(plane, pixels, sample), inside.lanes(), facesFront});
     }
 
 private:
+    [[gnu::always_inline]] Ints depthOf(const DepthPlane& plane, Words pixels,
+                                        uint32_t sample) const {
+        const SampleOffset first = sampleOffset(kSamples, 0);
+        const SampleOffset own = sampleOffset(kSamples, sample);
+        Floats x = toFloats(as<Ints>(pixels & 0xffff)) + plane.cornerX;
+        Floats y = toFloats(as<Ints>(pixels >> 16)) + plane.cornerY;
+
+        if (sample != 0) {
+            x += static_cast<float>(own.x - first.x) / kSubpixels;
+            y += static_cast<float>(own.y - first.y) / kSubpixels;
+        }
+        return storedDepth(isFixedPoint_, scale_,
+                           depthAt(plane.depth, plane.perX, plane.perY, x, y), plane.low,
+                           plane.high);
+    }
+
     [[gnu::always_inline]] LaneMask testOrder(BlockAccess access, uint32_t* plane, Ints depth,
-                                              LaneMask lanes) const {
-        lanes &= lanesLess((depth ^ flip_) - slack_, as<Ints>(access.load(plane)) ^ flip_);
+                                              Choice inside) const {
+        const auto stored = as<Ints>(access.load(plane));
+        const Choice passed = inside.andWhereLess((depth ^ flip_) - slack_, stored ^ flip_);
 
         if (writes_) {
-            access.store(plane, as<Words>(depth), lanes);
+            storeVector(plane + access.place, passed.choose(depth, stored));
         }
-        return lanes;
+        return passed.lanes();
     }
 
     const Tile& tile_;
@@ -84,6 +112,8 @@ private:
     const float scale_;
     const int32_t flip_;
     const int32_t slack_;
+    const bool isFixedPoint_;
+    const bool testsAnything_;
     const bool writes_;
 };
 

@@ -16,18 +16,19 @@ struct TilePrimitives {
     // At pixel (x, y) of the tile, a sample is inside if perX * x + perY * y + atCorner[sample] is
     // not negative. With `most` in its place, that holds for some sample of the block there.
     struct Edge {
-        Each<int32_t> perX;
-        Each<int32_t> perY;
+        // perX and perY side by side, as signed halves, and what is left of them above that.
+        Each<uint32_t> lowSlopes;
+        Each<uint32_t> highSlopes;
         Each<int32_t> most;
         Each<int32_t> atCorner[kMaxSamples];
     };
 
     alignas(64) Edge edges[4];
-    // The first and last pixels of the bounds, and the tile's corner as seen from the origin.
-    Each<int32_t> left;
-    Each<int32_t> top;
-    Each<int32_t> lastColumn;
-    Each<int32_t> lastRow;
+    // The bounds within the tile, with x and y side by side, and their first BlockEntry.
+    Each<uint32_t> firstPixel;
+    Each<uint32_t> lastPixel;
+    Each<uint32_t> firstBlock;
+    // The tile's first sample, as seen from the origin.
     Each<float> fromOriginX;
     Each<float> fromOriginY;
 
@@ -36,23 +37,39 @@ struct TilePrimitives {
     uint32_t count;
     // A bit for each that has every sample of the tile.
     uint32_t coveringTile;
+    // Otherwise the high slopes are all zero.
+    bool hasLongEdges;
+    // Otherwise none has Primitive::kIsCut, and the edges alone keep within the bounds.
+    bool areCut;
 };
 
 // From the tile's corner to these pixels. It may wrap for those outside the tile.
-BATON_SIMD_INLINE Words riseTo(const TilePrimitives::Edge& edge, uint32_t index, Ints x, Ints y) {
-    return as<Words>(x) * as<uint32_t>(edge.perX[index]) +
-           as<Words>(y) * as<uint32_t>(edge.perY[index]);
+BATON_SIMD_INLINE Words riseTo(const TilePrimitives::Edge& edge, uint32_t index, bool isLong,
+                               Words pixels) {
+    const auto rise = as<Words>(dotHalves(pixels, splat(edge.lowSlopes[index])));
+
+    if (isLong) [[unlikely]] {
+        return rise + (as<Words>(dotHalves(pixels, splat(edge.highSlopes[index]))) << 16);
+    }
+    return rise;
+}
+
+BATON_SIMD_INLINE Words pairLowHalves(Ints low, Ints high) {
+    return joinHalves(as<Words>(low) & 0xffff, as<Words>(high));
+}
+
+// Zero or -1. A sample on an edge is inside only if the edge is a left or a top one.
+BATON_SIMD_INLINE Ints tieOf(Ints perX, Ints perY) {
+    return 2 * perX - (perY > 0) <= 0;
 }
 
 // (perX * x + perY * y + tie) / 256 rounded down, modulo 2^32. The products themselves need 47
 // bits.
 BATON_SIMD_INLINE Ints wrappedEdgeValue(Ints perX, Ints perY, Ints x, Ints y, Ints tie) {
-    const auto pair = [](Ints low, Ints high) BATON_SIMD_LAMBDA {
-        return (as<Words>(low) & 0xffff) | as<Words>(high) << 16;
-    };
-    const Words fractions = pair(x, y) & 0x00ff00ff;
-    const Ints fine = dotHalves(pair(perX, perY) & 0x00ff00ff, fractions) + tie;
-    const Ints coarse = dotHalves(pair(perX >> kSubpixelBits, perY >> kSubpixelBits), fractions);
+    const Words fractions = pairLowHalves(x, y) & 0x00ff00ff;
+    const Ints fine = dotHalves(pairLowHalves(perX, perY) & 0x00ff00ff, fractions) + tie;
+    const Ints coarse =
+        dotHalves(pairLowHalves(perX >> kSubpixelBits, perY >> kSubpixelBits), fractions);
 
     return as<Ints>(as<Words>(perX) * as<Words>(x >> kSubpixelBits) +
                     as<Words>(perY) * as<Words>(y >> kSubpixelBits) +
@@ -74,8 +91,7 @@ BATON_SIMD_INLINE Ints setUpEdge(TilePrimitives::Edge& edge, uint32_t first, boo
         toFloats(perX) * toFloats(fromX) + toFloats(perY) * toFloats(fromY);
     const Ints far = negatedEstimate > 0.0F ? splat(-kFar) : splat(kFar);
 
-    // A sample on the edge is inside only if the edge is a left or a top one.
-    const Ints tie = 2 * perX - (perY > 0) <= 0;
+    const Ints tie = tieOf(perX, perY);
     Ints least = splat(kFar);
     Ints most = splat(-kFar);
 
@@ -90,13 +106,15 @@ BATON_SIMD_INLINE Ints setUpEdge(TilePrimitives::Edge& edge, uint32_t first, boo
         most = greater(most, value);
     }
 
-    storeVector(&edge.perX[first], perX);
-    storeVector(&edge.perY[first], perY);
+    storeVector(&edge.lowSlopes[first], pairLowHalves(perX, perY));
+    storeVector(&edge.highSlopes[first],
+                pairLowHalves((perX + 0x8000) >> 16, (perY + 0x8000) >> 16));
     storeVector(&edge.most[first], most + 3 * (greater(perX, Ints{}) + greater(perY, Ints{})));
     return least + int32_t{kTileExtent - 1} * (lesser(perX, Ints{}) + lesser(perY, Ints{}));
 }
 
 // Returns a number that is negative unless the bounds hold the whole tile.
+template <uint32_t kSamples>
 BATON_SIMD_INLINE Ints setUpBounds(TilePrimitives& primitives, uint32_t first, const Tile& tile,
                                    const Texels& originAndBounds) {
     constexpr int32_t kLast = kTileExtent - 1;
@@ -108,21 +126,28 @@ BATON_SIMD_INLINE Ints setUpBounds(TilePrimitives& primitives, uint32_t first, c
     const Ints lastColumn = lesser((end & 0xffff) - (tile.left + 1), splat(kLast));
     const Ints lastRow = lesser((end >> 16) - (tile.top + 1), splat(kLast));
 
-    storeVector(&primitives.left[first], left);
-    storeVector(&primitives.top[first], top);
-    storeVector(&primitives.lastColumn[first], lastColumn);
-    storeVector(&primitives.lastRow[first], lastRow);
+    storeVector(&primitives.firstPixel[first], pairLowHalves(left, top));
+    storeVector(&primitives.lastPixel[first], pairLowHalves(lastColumn, lastRow));
+    storeVector(&primitives.firstBlock[first],
+                BlockEntry::at(as<Words>(left) / 4, as<Words>(top) / 4) |
+                    BlockEntry::ofPrimitive(laneNumbers() + first));
+
+    constexpr SampleOffset kOffset = sampleOffset(kSamples, 0);
     storeVector(&primitives.fromOriginX[first],
-                static_cast<float>(tile.left) - as<Floats>(originAndBounds.part[0]));
+                static_cast<float>(tile.left * kSubpixels + kOffset.x) / kSubpixels -
+                    as<Floats>(originAndBounds.part[0]));
     storeVector(&primitives.fromOriginY[first],
-                static_cast<float>(tile.top) - as<Floats>(originAndBounds.part[1]));
+                static_cast<float>(tile.top * kSubpixels + kOffset.y) / kSubpixels -
+                    as<Floats>(originAndBounds.part[1]));
     return lastColumn + lastRow - left - top - 2 * kLast;
 }
 
-// Takes the list and its count, and fills in the rest.
+// Takes the list, its count and `areCut`, and fills in the rest.
 template <uint32_t kEdges, uint32_t kSamples>
 [[gnu::noinline]] void setUpEdges(const Tile& tile, const Plan& plan, TilePrimitives& primitives) {
     const bool atCentres = kEdges == 4 && plan.coversWholePixels;
+
+    Words highSlopes{};
 
     primitives.coveringTile = 0;
     for (uint32_t first = 0; first < primitives.count; first += kLanes) {
@@ -133,10 +158,11 @@ template <uint32_t kEdges, uint32_t kSamples>
         };
         Texels x = groupAt(offsetof(Primitive, x));
         Texels y = groupAt(offsetof(Primitive, y));
-        Ints signs = setUpBounds(primitives, first, tile, groupAt(offsetof(Primitive, originX)));
+        Ints signs =
+            setUpBounds<kSamples>(primitives, first, tile, groupAt(offsetof(Primitive, originX)));
 
         unrolled<kEdges>([&]<uint32_t kFrom>() BATON_SIMD_LAMBDA {
-            constexpr uint32_t kTo = (kFrom + 1) % kEdges;
+            constexpr uint32_t kTo = kFrom + 1 < kEdges ? kFrom + 1 : 0;
             const int32_t left = tile.left * kSubpixels;
             const int32_t top = tile.top * kSubpixels;
 
@@ -144,9 +170,11 @@ template <uint32_t kEdges, uint32_t kSamples>
                 setUpEdge<kSamples>(primitives.edges[kFrom], first, atCentres,
                                     as<Ints>(x.part[kFrom]) - left, as<Ints>(y.part[kFrom]) - top,
                                     as<Ints>(x.part[kTo]) - left, as<Ints>(y.part[kTo]) - top);
+            highSlopes |= loadVector(&primitives.edges[kFrom].highSlopes[first]);
         });
         primitives.coveringTile |= (lanesNegative(signs) ^ kAllLanes) << first;
     }
+    primitives.hasLongEdges = lanesEqual(highSlopes, 0) != kAllLanes;
 }
 
 }  // namespace baton::raster::BATON_SIMD_NAMESPACE

@@ -1,210 +1,9 @@
 // Fills the input rows of a fragment stage's records.
 #pragma once
 
-#include "raster/simd/depth_stencil.hpp"
+#include "raster/simd/planes.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
-
-// The quads of one record. If it has fewer than four, the rest repeat the last and cover nothing.
-struct Packet {
-    const Tile* tile;
-    const Plan* plan;
-    std::array<const Primitive*, 4> primitives;
-    std::array<uint32_t, 4> places;
-    // What has passed the tests so far, and what the primitives cover.
-    Coverage coverage;
-    Coverage covered;
-};
-
-// Coordinates in pixels.
-struct Points {
-    Floats x;
-    Floats y;
-};
-
-BATON_SIMD_INLINE Points operator+(const Points& first, const Points& second) {
-    return {first.x + second.x, first.y + second.y};
-}
-
-BATON_SIMD_INLINE Points positionInPixel(uint32_t samples, uint32_t sample) {
-    const SampleOffset offset = sampleOffset(samples, sample);
-    return {splat(static_cast<float>(offset.x) / kSubpixels),
-            splat(static_cast<float>(offset.y) / kSubpixels)};
-}
-
-BATON_SIMD_INLINE Points pixelCentre() {
-    return positionInPixel(1, 0);
-}
-
-// The centre of a pixel that is covered whole or not at all, and otherwise its first sample.
-inline Points centroidOf(const Packet& packet, uint32_t part) {
-    Points centroid = pixelCentre();
-    LaneMask whole = kAllLanes;
-
-    for (uint32_t sample = packet.plan->samples; sample-- > 0;) {
-        const LaneMask lanes = partOf(lanesOfSample(packet.covered, sample), part);
-        Points position = positionInPixel(packet.plan->samples, sample);
-
-        centroid = {select(lanes, position.x, centroid.x), select(lanes, position.y, centroid.y)};
-        whole &= lanes;
-    }
-    return {select(whole, pixelCentre().x, centroid.x), select(whole, pixelCentre().y, centroid.y)};
-}
-
-// The weights of vertices 1 and 2.
-struct Weights {
-    Floats second;
-    Floats third;
-};
-
-struct Barycentrics {
-    Weights linear;
-    Weights perspective;
-    Floats inverseW;
-
-    [[gnu::always_inline]] Weights forFlags(uint8_t flags) const {
-        return (flags & shader::kInterpolateLinearly) != 0 ? linear : perspective;
-    }
-};
-
-// Each quad's place, in its four lanes.
-BATON_SIMD_INLINE Words placesOfQuads(const uint32_t* places) {
-    Words result = splat(places[0]);
-
-#pragma GCC unroll 4
-    for (uint32_t quad = 1; quad < kQuads; ++quad) {
-        result = select(0xfU << 4 * quad, splat(places[quad]), result);
-    }
-    return result;
-}
-
-// A group of varyings in each quad: those of vertex 0, and how those of the others differ.
-struct VaryingQuads {
-    template <uint32_t kIndex>
-    [[gnu::always_inline]] Floats flat() const {
-        return spread<kIndex>(base);
-    }
-
-    template <uint32_t kIndex>
-    [[gnu::always_inline]] Floats at(const Weights& weights) const {
-        return spread<kIndex>(base) +
-               (weights.second * spread<kIndex>(second) + weights.third * spread<kIndex>(third));
-    }
-
-    Floats base;
-    Floats second;
-    Floats third;
-};
-
-// One vector of a packet, which takes what it needs from each quad's primitive.
-template <bool kHasOnePrimitive>
-class PacketPart {
-public:
-    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part)
-        : PacketPart(packet, part, packet) {}
-
-    // `model` has the same tile, and the same primitive if there is one. A loop's is invariant.
-    [[gnu::always_inline]] PacketPart(const Packet& packet, uint32_t part, const Packet& model) {
-        unrolled<kQuads>([&]<uint32_t kQuad>() BATON_SIMD_LAMBDA {
-            primitives_[kQuad] =
-                kHasOnePrimitive ? model.primitives[0] : packet.primitives[part * kQuads + kQuad];
-        });
-
-        const Ints words =
-            as<Ints>(placesOfQuads(&packet.places[part * kQuads])) + (laneIndices() & 3);
-        pixels_ = {toFloats(columnOfWord(words) + model.tile->left),
-                   toFloats(rowOfWord(words) + model.tile->top)};
-
-        const auto origins = as<Floats>(groupAt(offsetof(Primitive, originX)));
-        fromOrigin_ = {pixels_.x - spread<0>(origins), pixels_.y - spread<1>(origins)};
-    }
-
-    // The corner of each lane's pixel. The functions below take a position within the pixel.
-    [[gnu::always_inline]] Points pixels() const { return pixels_; }
-
-    [[gnu::always_inline]] Floats depth(const Points& position) const {
-        const auto plane = as<Floats>(groupAt(offsetof(Primitive, depth)));
-        Points offset = fromOrigin_ + position;
-
-        return depthAt(spread<0>(plane), spread<1>(plane), spread<2>(plane), offset.x, offset.y);
-    }
-
-    [[gnu::always_inline]] Words flags() const {
-        return spread<3>(groupAt(offsetof(Primitive, depth)));
-    }
-    [[gnu::always_inline]] Words ids() const {
-        return spread<3>(groupAt(offsetof(Primitive, inverseW)));
-    }
-
-    [[gnu::always_inline]] Barycentrics barycentrics(const Points& position) const {
-        const auto slopes = as<Floats>(groupAt(offsetof(Primitive, weightSlopes)));
-        const auto inverseWs = as<Floats>(groupAt(offsetof(Primitive, inverseW)));
-        Points offset = fromOrigin_ + position;
-
-        const Floats second = spread<0>(slopes) * offset.x + spread<1>(slopes) * offset.y;
-        const Floats third = spread<2>(slopes) * offset.x + spread<3>(slopes) * offset.y;
-
-        // What the steps below would give, without waiting for their division.
-        if (kHasOnePrimitive && (lanesEqual(as<Words>(inverseWs), as<uint32_t>(1.0F)) & 7) == 7) {
-            return {{second, third}, {second, third}, splat(1.0F)};
-        }
-
-        const Floats rises = inverseWs - spread<0>(inverseWs);
-        const Floats inverseW =
-            spread<0>(inverseWs) + (second * spread<1>(rises) + third * spread<2>(rises));
-        const Floats w = 1.0F / inverseW;
-
-        return {{second, third},
-                {second * spread<1>(inverseWs) * w, third * spread<2>(inverseWs) * w},
-                inverseW};
-    }
-
-    [[gnu::always_inline]] VaryingQuads varyings(uint32_t group) const {
-        const Floats base = ofVertex(0, group);
-        return {base, ofVertex(1, group) - base, ofVertex(2, group) - base};
-    }
-
-    // Calls `take(index, values)` for the first `count` words of a group of varyings.
-    template <class Take>
-    [[gnu::always_inline]] void interpolate(uint32_t group, uint32_t count, uint8_t flags,
-                                            const Weights& weights, const Take& take) const {
-        VaryingQuads quads = varyings(group);
-
-        unrolled<4>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
-            if (kIndex < count) {
-                take(kIndex, (flags & shader::kInterpolateFlat) != 0 ? quads.flat<kIndex>()
-                                                                     : quads.at<kIndex>(weights));
-            }
-        });
-    }
-
-private:
-    template <class AddressIn>
-    [[gnu::always_inline]] Words fromPrimitives(const AddressIn& addressIn) const {
-        if constexpr (kHasOnePrimitive) {
-            return repeatQuad(addressIn(primitives_[0]));
-        } else {
-            return loadQuads([&](uint32_t quad)
-                                 BATON_SIMD_LAMBDA { return addressIn(primitives_[quad]); });
-        }
-    }
-
-    [[gnu::always_inline]] Words groupAt(size_t offset) const {
-        return fromPrimitives([&](const Primitive* primitive) BATON_SIMD_LAMBDA {
-            return reinterpret_cast<const std::byte*>(primitive) + offset;
-        });
-    }
-
-    [[gnu::always_inline]] Floats ofVertex(uint32_t vertex, uint32_t group) const {
-        return as<Floats>(fromPrimitives([&](const Primitive* primitive) BATON_SIMD_LAMBDA {
-            return primitive->varyings[vertex] + 4 * group;
-        }));
-    }
-
-    const Primitive* primitives_[kQuads];
-    Points pixels_;
-    Points fromOrigin_;
-};
 
 // The sample that a record is for, or none if it is for whole pixels.
 inline constexpr uint32_t kWholePixel = ~0U;
@@ -213,37 +12,51 @@ BATON_SIMD_INLINE Points positionOfRecord(uint32_t sample) {
     return sample == kWholePixel ? pixelCentre() : positionInPixel(kMaxSamples, sample);
 }
 
-inline Words sampleMaskOf(const Packet& packet, uint32_t part, uint32_t onlySample) {
+// The centre of a pixel that is covered whole or not at all, and otherwise its first sample.
+inline Points centroidOf(const QuadBatch& batch, size_t vector) {
+    Points centroid = pixelCentre();
+    LaneMask whole = kAllLanes;
+
+    for (uint32_t sample = batch.plan->samples; sample-- > 0;) {
+        const LaneMask lanes = batch.coveredLanes(vector, sample);
+        Points position = positionInPixel(batch.plan->samples, sample);
+
+        centroid = {select(lanes, position.x, centroid.x), select(lanes, position.y, centroid.y)};
+        whole &= lanes;
+    }
+    return {select(whole, pixelCentre().x, centroid.x), select(whole, pixelCentre().y, centroid.y)};
+}
+
+inline Words sampleMaskOf(const QuadBatch& batch, size_t vector, uint32_t onlySample) {
     Words mask{};
 
-    for (uint32_t sample = 0; sample < packet.plan->samples; ++sample) {
+    for (uint32_t sample = 0; sample < batch.plan->samples; ++sample) {
         if (onlySample == kWholePixel || onlySample == sample) {
-            mask |= select(partOf(lanesOfSample(packet.covered, sample), part), splat(1U << sample),
-                           Words{});
+            mask |= select(batch.coveredLanes(vector, sample), splat(1U << sample), Words{});
         }
     }
     return mask;
 }
 
-[[gnu::noinline]] inline void fillBuiltIns(const Packet& packet, uint32_t part, uint32_t sample,
+[[gnu::noinline]] inline void fillBuiltIns(const QuadBatch& batch, size_t vector, uint32_t sample,
                                            LaneWords* record) {
-    const Stage& stage = packet.plan->program->fragment();
-    const PacketPart<false> quads(packet, part);
+    const Stage& stage = batch.plan->program->fragment();
+    QuadVector quads(batch, vector);
     Points position = positionOfRecord(sample);
 
     const auto fill = [&](uint32_t slot, const auto& values) BATON_SIMD_LAMBDA {
         if (const Row row = stage.input(slot)) {
-            storePart(record[row], part, values());
+            storePart(record[row], vector % kParts, values());
         }
     };
-    const auto barycentrics = [&]() BATON_SIMD_LAMBDA { return quads.barycentrics(position); };
+    const auto linear = [&]() BATON_SIMD_LAMBDA { return quads.linearAt(position); };
 
-    fill(shader::kSlotPosition, [&] { return quads.pixels().x + position.x; });
-    fill(shader::kSlotPosition + 1, [&] { return quads.pixels().y + position.y; });
-    fill(shader::kSlotPosition + 2, [&] { return quads.depth(position); });
-    fill(shader::kSlotPosition + 3, [&] { return barycentrics().inverseW; });
-    fill(shader::kSlotPointCoord, [&] { return barycentrics().linear.second + 0.5F; });
-    fill(shader::kSlotPointCoord + 1, [&] { return barycentrics().linear.third + 0.5F; });
+    fill(shader::kSlotPosition, [&] { return quads.pixels.x + position.x; });
+    fill(shader::kSlotPosition + 1, [&] { return quads.pixels.y + position.y; });
+    fill(shader::kSlotPosition + 2, [&] { return quads.depth(quads.offsetOf(position)); });
+    fill(shader::kSlotPosition + 3, [&] { return quads.weightPlanes().inverseWAt(linear()); });
+    fill(shader::kSlotPointCoord, [&] { return linear().second + 0.5F; });
+    fill(shader::kSlotPointCoord + 1, [&] { return linear().third + 0.5F; });
 
     fill(shader::kSlotFrontFacing, [&] { return quads.flags() & Primitive::kFacesFront; });
     fill(shader::kSlotLayer, [&] { return quads.flags() >> Primitive::kLayerShift; });
@@ -254,130 +67,143 @@ inline Words sampleMaskOf(const Packet& packet, uint32_t part, uint32_t onlySamp
     fill(shader::kSlotSampleId, [&] { return splat(sample == kWholePixel ? 0U : sample); });
     fill(shader::kSlotSamplePosition, [&] { return position.x; });
     fill(shader::kSlotSamplePosition + 1, [&] { return position.y; });
-    fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(packet, part, sample); });
+    fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(batch, vector, sample); });
 }
 
-// Packets, and the records that they are shaded in.
-struct PacketBatch {
-    // Calls `visit(packet, part, record, vector)`, where `vector` counts the calls.
-    template <class Visit>
-    [[gnu::always_inline]] void forEachVector(const Visit& visit) const {
-        // Locals, which the visitor's stores cannot alias.
-        const std::span all(packets, count);
-        const size_t stride = rowCount;
-        LaneWords* record = records;
+// The divisions of all the vectors come together here, so that they overlap. Positions are whole
+// subpixels, so their sums are exact in any order.
+template <bool kHasOnePrimitive>
+[[gnu::noinline]] void findWeights(const QuadBatch& batch, uint32_t sample, bool isLinear,
+                                   Weights* weights) {
+    Points inQuads = pixelsInQuads() + positionOfRecord(sample);
+    const QuadSources<true> only(batch, 0);
+    Points fromOrigins = inQuads - only.origins();
+    WeightPlanes planes = only.weightPlanes();
+    const bool divides = !isLinear && !(kHasOnePrimitive && planes.isAffine());
 
-        for (uint32_t index = 0; index < all.size(); ++index, record += stride) {
-            for (uint32_t part = 0; part < kParts; ++part) {
-                visit(all[index], part, record, index * kParts + part);
-            }
+    batch.forEachVector([&](LaneWords*, uint32_t, size_t vector) BATON_SIMD_LAMBDA {
+        if constexpr (!kHasOnePrimitive) {
+            const QuadSources<false> sources(batch, vector);
+            fromOrigins = inQuads - sources.origins();
+            planes = sources.weightPlanes();
         }
-    }
 
-    // A primitive's quads are consecutive.
-    bool hasOnePrimitive() const {
-        return packets[0].primitives[0] == packets[count - 1].primitives[3];
-    }
+        Weights linear = planes.linearAt(cornersOfQuads(batch, vector) + fromOrigins);
+        weights[vector] = divides ? planes.inPerspective(linear) : linear;
+    });
+}
 
-    const Packet* packets;
-    LaneWords* records;
-    uint32_t rowCount;
-    uint32_t count;
-};
+[[gnu::noinline]] inline Weights weightsAt(const QuadBatch& batch, size_t vector,
+                                           const Points& position, bool isLinear) {
+    QuadVector quads(batch, vector);
+    Weights linear = quads.linearAt(position);
 
-using BatchWeights = Weights[kRecordsPerCall * kParts];
+    return isLinear ? linear : quads.weightPlanes().inPerspective(linear);
+}
 
-// What all the vectors share stays in registers.
-BATON_SIMD_INLINE void fillGroupOfOnePrimitive(const PacketBatch& batch, uint32_t index,
-                                               const VaryingGroup group, const Weights* weights) {
-    VaryingQuads quads = PacketPart<true>(batch.packets[0], 0).varyings(index);
-
+// Calls `action<word>()` for each word of a group.
+template <class Action>
+BATON_SIMD_INLINE void forEachWord(uint32_t count, const Action& action) {
     unrolled<4>([&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
-        if (kWord >= group.count) {
-            return;
+        if (kWord == 0 || kWord < count) {
+            action.template operator()<kWord>();
         }
-        batch.forEachVector([&](const Packet&, uint32_t part, LaneWords* record,
-                                uint32_t vector) BATON_SIMD_LAMBDA {
-            storePart(record[group.inputs[kWord]], part, quads.at<kWord>(weights[vector]));
-        });
     });
 }
 
-BATON_SIMD_INLINE void fillGroup(const PacketBatch& batch, uint32_t index, const VaryingGroup group,
+template <bool kHasOnePrimitive>
+[[gnu::noinline]] void fillGroup(const QuadBatch& batch, size_t index, const VaryingGroup& group,
                                  const Weights* weights) {
-    batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record,
-                            uint32_t vector) BATON_SIMD_LAMBDA {
-        Weights own = weights[vector];
+    // Locals, which the stores cannot alias.
+    const size_t rows[4] = {group.inputs[0], group.inputs[1], group.inputs[2], group.inputs[3]};
+    const uint32_t count = group.count;
+    VaryingQuads quads = QuadSources<true>(batch, 0).varyings(index);
 
-        PacketPart<false>(packet, part)
-            .interpolate(index, group.count, group.interpolation, own,
-                         [&](uint32_t word, Floats values) BATON_SIMD_LAMBDA {
-                             storePart(record[group.inputs[word]], part, values);
-                         });
+    batch.forEachVector([&](LaneWords* record, uint32_t part, size_t vector) BATON_SIMD_LAMBDA {
+        if constexpr (!kHasOnePrimitive) {
+            quads = QuadSources<false>(batch, vector).varyings(index);
+        }
+
+        Weights own = weights[vector];
+        forEachWord(count, [&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
+            storePart(record[rows[kWord]], part, quads.at<kWord>(own));
+        });
     });
 }
 
-// Fills the groups whose flags, under `mask`, are `site`. The divisions of all the vectors come
-// first, so that they overlap.
-template <bool kHasOnePrimitive, class PositionOf>
-[[gnu::noinline]] void fillVaryings(const PacketBatch& batch, uint8_t mask, uint8_t site,
-                                    const PositionOf& positionOf) {
-    BatchWeights linear;
-    BatchWeights perspective;
+[[gnu::noinline]] inline void fillFlatGroup(const QuadBatch& batch, size_t index,
+                                            const VaryingGroup& group) {
+    const size_t rows[4] = {group.inputs[0], group.inputs[1], group.inputs[2], group.inputs[3]};
+    const uint32_t count = group.count;
 
-    batch.forEachVector(
-        [&](const Packet& packet, uint32_t part, LaneWords*, uint32_t vector) BATON_SIMD_LAMBDA {
-            Barycentrics barycentrics = PacketPart<kHasOnePrimitive>(packet, part, batch.packets[0])
-                                            .barycentrics(positionOf(packet, part));
-            linear[vector] = barycentrics.linear;
-            perspective[vector] = barycentrics.perspective;
+    batch.forEachVector([&](LaneWords* record, uint32_t part, size_t vector) BATON_SIMD_LAMBDA {
+        const Floats words = QuadSources<false>(batch, vector).ofVertex(0, index);
+
+        forEachWord(count, [&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
+            storePart(record[rows[kWord]], part, spread<kWord>(words));
         });
+    });
+}
 
-    const std::span groups = batch.packets[0].plan->program->varyings();
-    for (uint32_t index = 0; index < groups.size(); ++index) {
-        const uint8_t flags = groups[index].interpolation;
-        const Weights* weights = (flags & shader::kInterpolateLinearly) != 0 ? linear : perspective;
+// A point has one vertex, so nothing varies across it.
+BATON_SIMD_INLINE bool isFlat(const Plan& plan, const VaryingGroup& group) {
+    return plan.drawsPoints || (group.interpolation & shader::kInterpolateFlat) != 0;
+}
 
-        if ((flags & mask) != site) {
+inline void findWeightsFor(const QuadBatch& batch, uint32_t sample, uint32_t flags,
+                           Weights* weights) {
+    const bool isLinear = (flags & shader::kInterpolateLinearly) != 0;
+
+    if ((flags & shader::kInterpolateAtCentroid) != 0) {
+        batch.forEachVector([&](LaneWords*, uint32_t, size_t vector) {
+            weights[vector] = weightsAt(batch, vector, centroidOf(batch, vector), isLinear);
+        });
+    } else {
+        (batch.hasOnePrimitive ? findWeights<true> : findWeights<false>)(batch, sample, isLinear,
+                                                                         weights);
+    }
+}
+
+inline void fillVaryings(const QuadBatch& batch, uint32_t sample) {
+    const Plan& plan = *batch.plan;
+    const bool hasCentroids = plan.samples > 1 && sample == kWholePixel;
+    const uint32_t relevantFlags =
+        shader::kInterpolateLinearly | (hasCentroids ? shader::kInterpolateAtCentroid : 0);
+    const std::span groups = plan.program->varyings();
+
+    Weights weights[kRecordsPerCall * kParts];
+    uint32_t flagsOfWeights = ~0U;
+
+    for (size_t index = 0; index < groups.size(); ++index) {
+        const VaryingGroup& group = groups[index];
+        const uint32_t flags = group.interpolation & relevantFlags;
+
+        if (isFlat(plan, group)) {
+            fillFlatGroup(batch, index, group);
             continue;
         }
-        if (kHasOnePrimitive && (flags & shader::kInterpolateFlat) == 0) {
-            fillGroupOfOnePrimitive(batch, index, groups[index], weights);
-        } else {
-            fillGroup(batch, index, groups[index], weights);
+        if (std::exchange(flagsOfWeights, flags) != flags) {
+            findWeightsFor(batch, sample, flags, weights);
         }
+        (batch.hasOnePrimitive ? fillGroup<true> : fillGroup<false>)(batch, index, group, weights);
     }
 }
 
-BATON_SIMD_INLINE void fillInputs(const PacketBatch& batch, uint32_t sample) {
-    constexpr uint8_t kCentroid = shader::kInterpolateAtCentroid;
-    const Plan& plan = *batch.packets[0].plan;
-    const auto ofRecord = [position = positionOfRecord(sample)](const Packet&, uint32_t)
-                              BATON_SIMD_LAMBDA { return position; };
-
-    if (plan.program->hasBuiltInFragmentInputs()) {
-        batch.forEachVector([&](const Packet& packet, uint32_t part, LaneWords* record, uint32_t) {
-            fillBuiltIns(packet, part, sample, record);
+inline void fillInputs(const QuadBatch& batch, uint32_t sample) {
+    if (batch.plan->program->hasBuiltInFragmentInputs()) {
+        batch.forEachVector([&](LaneWords* record, uint32_t, size_t vector) {
+            fillBuiltIns(batch, vector, sample, record);
         });
     }
-    if (plan.program->varyings().empty()) {
-        return;
-    }
-
-    if (plan.program->hasCentroidInputs() && plan.samples > 1 && sample == kWholePixel) {
-        fillVaryings<false>(batch, kCentroid, 0, ofRecord);
-        fillVaryings<false>(batch, kCentroid, kCentroid, centroidOf);
-    } else if (batch.hasOnePrimitive()) {
-        fillVaryings<true>(batch, 0, 0, ofRecord);
-    } else {
-        fillVaryings<false>(batch, 0, 0, ofRecord);
-    }
+    fillVaryings(batch, sample);
 }
 
-inline Points positionOfSite(const Packet& packet, uint32_t part, shader::InterpolationSite site,
+inline Points positionOfSite(const QuadBatch& batch, size_t vector, shader::InterpolationSite site,
                              const LaneWords* operands) {
+    const uint32_t part = vector % kParts;
+
     if (site == shader::InterpolationSite::Centroid) {
-        return centroidOf(packet, part);
+        return centroidOf(batch, vector);
     }
     if (site == shader::InterpolationSite::Offset) {
         return pixelCentre() +
@@ -385,9 +211,9 @@ inline Points positionOfSite(const Packet& packet, uint32_t part, shader::Interp
     }
 
     Points position = pixelCentre();
-    for (uint32_t sample = 0; sample < packet.plan->samples; ++sample) {
+    for (uint32_t sample = 0; sample < batch.plan->samples; ++sample) {
         const LaneMask lanes = lanesEqual(loadPart(operands[0], part), sample);
-        Points ofSample = positionInPixel(packet.plan->samples, sample);
+        Points ofSample = positionInPixel(batch.plan->samples, sample);
 
         position = {select(lanes, ofSample.x, position.x), select(lanes, ofSample.y, position.y)};
     }
@@ -397,21 +223,26 @@ inline Points positionOfSite(const Packet& packet, uint32_t part, shader::Interp
 // A shader::InterpolateFunction.
 inline void interpolateForStage(const shader::RecordHeader* record, uint32_t slot,
                                 shader::InterpolationSite site, LaneWords* words) {
-    const auto& packet = *static_cast<const Packet*>(record->primitives);
-    const Program& program = *packet.plan->program;
-    const uint32_t wanted = program.wordOf(slot);
-    const uint8_t flags = program.varyings()[wanted / 4].interpolation;
+    const auto& batch = *static_cast<const QuadBatch*>(record->primitives);
+    const size_t index =
+        (reinterpret_cast<const LaneWords*>(record) - batch.records) / batch.rowCount;
+    const uint32_t wanted = batch.plan->program->wordOf(slot);
+    const VaryingGroup& group = batch.plan->program->varyings()[wanted / 4];
+    const bool isLinear = (group.interpolation & shader::kInterpolateLinearly) != 0;
 
     for (uint32_t part = 0; part < kParts; ++part) {
-        const PacketPart<false> quads(packet, part);
-        Barycentrics barycentrics = quads.barycentrics(positionOfSite(packet, part, site, words));
+        const size_t vector = index * kParts + part;
+        Weights weights =
+            weightsAt(batch, vector, positionOfSite(batch, vector, site, words), isLinear);
+        VaryingQuads quads = QuadSources<false>(batch, vector).varyings(wanted / 4);
 
-        quads.interpolate(wanted / 4, 4, flags, barycentrics.forFlags(flags),
-                          [&](uint32_t word, Floats values) BATON_SIMD_LAMBDA {
-                              if (word == wanted % 4) {
-                                  storePart(words[0], part, values);
-                              }
-                          });
+        unrolled<4>([&]<uint32_t kWord>() BATON_SIMD_LAMBDA {
+            if (kWord == wanted % 4) {
+                storePart(words[0], part,
+                          isFlat(*batch.plan, group) ? spread<kWord>(quads.base)
+                                                     : quads.at<kWord>(weights));
+            }
+        });
     }
 }
 

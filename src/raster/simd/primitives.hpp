@@ -2,6 +2,7 @@
 #pragma once
 
 #include "raster/routines.hpp"
+#include "raster/simd/lines_and_points.hpp"
 #include "raster/simd/triangles.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
@@ -21,21 +22,18 @@ public:
                         worker.pass.target->viewMask == 0) {}
 
     void run() {
-        worker_.tally.add(kClippingInvocations, primitives_.count);
+        const State& state = *plan_.state;
+        const uint32_t cornerCount = plan_.viewports.size() == 1 ? primitives_.vertexCount : 0;
 
-        if (primitives_.vertexCount == 3 && plan_.state->polygonMode == VK_POLYGON_MODE_FILL &&
-            plan_.viewports.size() == 1) {
-            for (uint32_t first = 0; first < primitives_.count; first += kLanes) {
-                binTriangles(first);
-            }
+        worker_.tally.add(kClippingInvocations, primitives_.count);
+        if (cornerCount == 3 && state.polygonMode == VK_POLYGON_MODE_FILL) {
+            binVectors<3>();
+        } else if (cornerCount == 2 && !state.hasBresenhamLines && !state.stipplesLines) {
+            binVectors<2>();
+        } else if (cornerCount == 1) {
+            binVectors<1>();
         } else {
-            stippleCounter_ = job_.stippleCounter.load(std::memory_order_relaxed);
-            for (uint32_t primitive = 0; primitive < primitives_.count; ++primitive) {
-                binAlone(primitive);
-            }
-            if (plan_.state->stipplesLines) {
-                job_.stippleCounter.store(stippleCounter_, std::memory_order_relaxed);
-            }
+            binEachAlone();
         }
     }
 
@@ -56,42 +54,99 @@ private:
         return identity;
     }
 
-    [[gnu::always_inline]] void binTriangles(uint32_t first) {
+    [[gnu::always_inline]] Identities identitiesOf(uint32_t first) const {
+        Identities identities{loadVector(&primitives_.ids[first]),
+                              splat(Identity{0, 0, job_.layer}.flags())};
+
+        if (choosesLayer_) [[unlikely]] {
+            uint32_t flags[kLanes];
+            for (uint32_t lane = 0; lane < kLanes; ++lane) {
+                flags[lane] = identityOf(first + lane).flags();
+            }
+            identities.flags = loadVector(flags);
+        }
+        return identities;
+    }
+
+    [[gnu::always_inline]] Floats pointSizesOf(const uint16_t* vertices) const {
+        float sizes[kLanes];
+
+        for (size_t lane = 0; lane < kLanes; ++lane) {
+            sizes[lane] = pointSizeOf(vertices[3 * lane]);
+        }
+        return loadVector<Floats>(sizes);
+    }
+
+    template <uint32_t kCorners>
+    [[gnu::always_inline]] LaneMask setUpVector(uint32_t first, const Corners (&corners)[kCorners],
+                                                LaneMask lanes, PrimitiveVector& vector) const {
+        SetUp setUp{plan_, plan_.viewports[0].scissor, binner_, identitiesOf(first)};
+
+        if constexpr (kCorners == 3) {
+            return setUpTriangles(setUp, corners, lanes, vector);
+        } else if constexpr (kCorners == 2) {
+            return setUpLines(setUp, corners[0], corners[1], lanes, vector);
+        } else {
+            return setUpPoints(setUp, corners[0], pointSizesOf(primitives_.verticesOf(first)),
+                               lanes, vector);
+        }
+    }
+
+    template <uint32_t kCorners>
+    [[gnu::always_inline]] void binVector(uint32_t first) {
         const uint16_t* vertices = primitives_.verticesOf(first);
         const ScreenVertex* screen = shaded_.screen.data();
-        Corners corners[3];
+        Corners corners[kCorners];
+        Words commonCodes = ~Words{};
+        Words anyCodes{};
 
-        unrolled<3>([&]<uint32_t kCorner>() BATON_SIMD_LAMBDA {
-            corners[kCorner] = Corners::load([&](uint32_t lane) BATON_SIMD_LAMBDA {
+        unrolled<kCorners>([&]<uint32_t kCorner>() BATON_SIMD_LAMBDA {
+            corners[kCorner] = Corners::load([&](size_t lane) BATON_SIMD_LAMBDA {
                 return screen + vertices[3 * lane + kCorner];
             });
+            commonCodes &= corners[kCorner].inverseWOrCodes;
+            anyCodes |= corners[kCorner].inverseWOrCodes;
         });
 
-        const auto codes = [&](uint32_t corner) BATON_SIMD_LAMBDA {
-            return as<Ints>(corners[corner].inverseWOrCodes);
-        };
-        const Ints common = codes(0) & codes(1) & codes(2);
         const LaneMask allOutside =
-            lanesNegative(common) & ~lanesEqual(as<Words>(common), kIsClipCode);
+            lanesNegative(as<Ints>(commonCodes)) & ~lanesEqual(commonCodes, kIsClipCode);
         const LaneMask present = firstLanes(primitives_.count - first) & kAllLanes & ~allOutside;
-        const LaneMask clipped = present & lanesNegative(codes(0) | codes(1) | codes(2));
+        const LaneMask clipped = present & lanesNegative(as<Ints>(anyCodes));
         worker_.tally.add(kClippingPrimitives, std::popcount(present & ~clipped));
 
-        TriangleSetUp setUp;
-        LaneMask lanes =
-            clipped | setUp.run(plan_, plan_.viewports[0].scissor, corners, present & ~clipped);
+        PrimitiveVector vector;
+        LaneMask lanes = clipped | setUpVector(first, corners, present & ~clipped, vector);
 
-        for (; lanes != 0; lanes &= lanes - 1) {
-            const uint32_t lane = firstLane(lanes);
+        // Those that are clipped keep their turns.
+        while (lanes != 0) {
+            const LaneMask nextClipped = lanes & clipped & -(lanes & clipped);
+            const LaneMask earlier = lanes & (nextClipped - 1);
 
-            if ((clipped >> lane & 1) != 0) [[unlikely]] {
-                binAlone(first + lane);
-                continue;
+            vector.bin(earlier, plan_.shades, binner_,
+                       [&](size_t lane, uint32_t vertex) BATON_SIMD_LAMBDA {
+                           return shaded_.varyings[vertices[3 * lane + vertex % kCorners]];
+                       });
+            if (nextClipped != 0) [[unlikely]] {
+                binAlone(first + firstLane(nextClipped));
             }
-            setUp.bin(lane, plan_, identityOf(first + lane), binner_,
-                      [&](uint32_t corner) BATON_SIMD_LAMBDA {
-                          return shaded_.varyingsOf(vertices[3 * lane + corner]);
-                      });
+            lanes &= ~(earlier | nextClipped);
+        }
+    }
+
+    template <uint32_t kCorners>
+    [[gnu::noinline]] void binVectors() {
+        for (uint32_t first = 0; first < primitives_.count; first += kLanes) {
+            binVector<kCorners>(first);
+        }
+    }
+
+    void binEachAlone() {
+        stippleCounter_ = job_.stippleCounter.load(std::memory_order_relaxed);
+        for (uint32_t primitive = 0; primitive < primitives_.count; ++primitive) {
+            binAlone(primitive);
+        }
+        if (plan_.state->stipplesLines) {
+            job_.stippleCounter.store(stippleCounter_, std::memory_order_relaxed);
         }
     }
 
@@ -103,7 +158,7 @@ private:
         Polygon polygon;
 
         for (const uint16_t vertex : vertices) {
-            polygon.corners[polygon.count++] = {shaded_.screen[vertex], shaded_.varyingsOf(vertex),
+            polygon.corners[polygon.count++] = {shaded_.screen[vertex], shaded_.varyings[vertex],
                                                 pointSizeOf(vertex)};
             needsClipper |= !shaded_.screen[vertex].isInside();
         }

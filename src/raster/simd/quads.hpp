@@ -5,6 +5,7 @@
 #pragma once
 
 #include "format/simd/conversion.hpp"
+#include "format/simd/halves.hpp"
 #include "format/simd/memory.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
@@ -41,7 +42,7 @@ BATON_SIMD_INLINE void storePart(LaneWords& row, uint32_t part, Vector vector) {
 
 // Row 0 stands for an output that the stage does not write.
 template <class Vector = Words>
-BATON_SIMD_INLINE Vector loadOutput(const LaneWords* record, uint32_t row, uint32_t part) {
+BATON_SIMD_INLINE Vector loadOutput(const LaneWords* record, size_t row, uint32_t part) {
     return row != 0 ? loadPart<Vector>(record[row], part) : Vector{};
 }
 
@@ -63,7 +64,7 @@ BATON_SIMD_INLINE LaneMask lanesNegative(Ints values) {
 
 BATON_SIMD_INLINE LaneMask lanesLess(Ints first, Ints second) {
 #if BATON_SIMD_LANES == 16
-    return _mm512_cmplt_epi32_mask(as<__m512i>(first), as<__m512i>(second));
+    return widened(_mm512_cmplt_epi32_mask(as<__m512i>(first), as<__m512i>(second)));
 #else
     return lanesWhere(first < second);
 #endif
@@ -104,6 +105,19 @@ BATON_SIMD_INLINE Words repeatQuad(const void* address) {
     return as<Words>(_mm256_broadcastsi128_si256(loadVector<__m128i>(address)));
 #else
     return loadVector(address);
+#endif
+}
+
+// Fills group q with word q of those at `address`.
+BATON_SIMD_INLINE Words spreadToQuads(const void* address) {
+#if BATON_SIMD_LANES == 16
+    return pick(as<Words>(_mm512_castsi128_si512(loadVector<__m128i>(address))), laneNumbers() / 4);
+#elif BATON_SIMD_LANES == 8
+    const auto* words = static_cast<const std::byte*>(address);
+    return as<Words>(_mm256_blend_epi32(_mm256_set1_epi32(loadVector<int32_t>(words)),
+                                        _mm256_set1_epi32(loadVector<int32_t>(words + 4)), 0xf0));
+#else
+    return splat(loadVector<uint32_t>(address));
 #endif
 }
 

@@ -24,29 +24,41 @@ BATON_SIMD_INLINE Ints rowOfWord(Ints word) {
     return (word >> 1 & 1) | (word >> 2 & 2) | (word >> 6 & 0x3c);
 }
 
-// The same within a block.
-BATON_SIMD_INLINE Ints columnsOfPart(uint32_t part) {
-    return columnOfWord(laneIndices() + static_cast<int32_t>(part * kLanes));
+// The pixels of a part of a block, from its corner. Each has x in its low half and y in its high.
+BATON_SIMD_INLINE Words pixelsOfPart(uint32_t part) {
+    const Ints words = laneIndices() + static_cast<int32_t>(part * kLanes);
+    return joinHalves(as<Words>(columnOfWord(words)), as<Words>(rowOfWord(words)));
 }
 
-BATON_SIMD_INLINE Ints rowsOfPart(uint32_t part) {
-    return rowOfWord(laneIndices() + static_cast<int32_t>(part * kLanes));
-}
-
-// The pixels of a block, counted from the tile's corner.
-struct BlockPixels {
-    [[gnu::always_inline]] uint32_t place() const { return placeOfBlock(column, row); }
-
-    [[gnu::always_inline]] Ints columns(uint32_t part) const {
-        return columnsOfPart(part) + static_cast<int32_t>(4 * column);
+// One primitive's block, in a word. From the lowest, its bytes are the block's x in the tile, the
+// primitive, y, and the block's number. These work on a word, or on a vector of them.
+struct BlockEntry {
+    // For primitive 0. Adding it to another entry moves that by as many blocks.
+    template <class Word>
+    [[gnu::always_inline]] static constexpr Word at(Word column, Word row) {
+        return column << 2 | row << 18 | (row * kBlocksAcross + column) << 24;
     }
 
-    [[gnu::always_inline]] Ints rows(uint32_t part) const {
-        return rowsOfPart(part) + static_cast<int32_t>(4 * row);
+    template <class Word>
+    [[gnu::always_inline]] static Word ofPrimitive(Word index) {
+        return index << 8;
     }
 
-    uint32_t column;
-    uint32_t row;
+    template <class Word>
+    [[gnu::always_inline]] static Word primitive(Word entry) {
+        return entry >> 8 & 0xff;
+    }
+
+    // As pixelsOfPart() has them.
+    template <class Word>
+    [[gnu::always_inline]] static Word pixel(Word entry) {
+        return entry & 0x00ff00ff;
+    }
+
+    template <class Word>
+    [[gnu::always_inline]] static Word place(Word entry) {
+        return (entry >> 24) * kMaxLanes;
+    }
 };
 
 // A rectangle of a tile, as the lanes that it has of each block.
@@ -109,41 +121,6 @@ struct BlockAccess {
     }
 
     uint32_t place;
-};
-
-// A vector whose quads lie anywhere. Within a large primitive they lie end to end.
-class QuadAccess {
-public:
-    [[gnu::always_inline]] QuadAccess(const uint32_t* places, uint32_t part)
-        : places_(places + part * kQuads) {
-        uint32_t differences = 0;
-
-#pragma GCC unroll 4
-        for (uint32_t quad = 1; quad < kQuads; ++quad) {
-            differences |= places_[quad] - places_[0] - 4 * quad;
-        }
-        isRun_ = differences == 0;
-    }
-
-    [[gnu::always_inline]] Words load(const uint32_t* plane) const {
-        if (isRun_) {
-            return BlockAccess{places_[0]}.load(plane);
-        }
-        return loadQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places_[quad]; });
-    }
-
-    [[gnu::always_inline]] void store(uint32_t* plane, Words values, LaneMask lanes) const {
-        if (isRun_) {
-            BlockAccess{places_[0]}.store(plane, values, lanes);
-        } else {
-            storeQuads([&](uint32_t quad) BATON_SIMD_LAMBDA { return plane + places_[quad]; },
-                       values, lanes);
-        }
-    }
-
-private:
-    const uint32_t* places_;
-    bool isRun_;
 };
 
 struct Tile {

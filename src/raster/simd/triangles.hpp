@@ -1,25 +1,10 @@
 // Culls and sets up a vector of triangles at a time.
 #pragma once
 
-#include "raster/geometry/shapes.hpp"
-#include "raster/simd/quads.hpp"
+#include "raster/simd/edges.hpp"
+#include "raster/simd/set_up.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
-
-// One corner of each triangle.
-struct Corners {
-    template <class AddressOf>
-    [[gnu::always_inline]] static Corners load(const AddressOf& addressOf) {
-        Texels words = loadStructures(addressOf);
-        return {as<Ints>(words.part[0]), as<Ints>(words.part[1]), as<Floats>(words.part[2]),
-                words.part[3]};
-    }
-
-    Ints x;
-    Ints y;
-    Floats depth;
-    Words inverseWOrCodes;
-};
 
 // Twice the area, positive if clockwise. Doubles hold the products exactly, so its sign is exact.
 BATON_SIMD_INLINE Floats doubledArea(Ints x1, Ints y1, Ints x2, Ints y2) {
@@ -61,124 +46,107 @@ BATON_SIMD_INLINE Floats depthBiasOf(const Plan& plan, const Corners (&corners)[
     return bias.clamp < 0 ? greater(sum, splat(bias.clamp)) : sum;
 }
 
-class TriangleSetUp {
-public:
-    // Returns those of `lanes` that may cover a sample.
-    [[gnu::always_inline]] LaneMask run(const Plan& plan, const Rect& scissor,
-                                        const Corners (&corners)[3], LaneMask lanes) {
-        const auto& [first, second, third] = corners;
-        const Floats area = doubledArea(second.x - first.x, second.y - first.y, third.x - first.x,
-                                        third.y - first.y);
-        const LaneMask clockwise = lanesWhere(area > 0.0F);
-        const LaneMask anticlockwise = lanesWhere(area < 0.0F);
-        const bool isFrontClockwise = plan.state->frontFace == VK_FRONT_FACE_CLOCKWISE;
+// Of triangles within two by two pixels, those that cover no centre. The corners are clockwise.
+BATON_SIMD_INLINE LaneMask lanesMissingCentres(const Ints (&x)[3], const Ints (&y)[3],
+                                               const PixelBounds& bounds) {
+    const Ints firstX = bounds.columns.start * kSubpixels + kSubpixels / 2;
+    const Ints firstY = bounds.rows.start * kSubpixels + kSubpixels / 2;
+    Words signs[4] = {};
 
-        facesFront_ = isFrontClockwise ? clockwise : anticlockwise;
-        const LaneMask facesBack = isFrontClockwise ? anticlockwise : clockwise;
-        lanes &= ((plan.state->cullMode & VK_CULL_MODE_FRONT_BIT) == 0 ? facesFront_ : 0) |
-                 ((plan.state->cullMode & VK_CULL_MODE_BACK_BIT) == 0 ? facesBack : 0);
+    unrolled<3>([&]<uint32_t kFrom>() BATON_SIMD_LAMBDA {
+        const Ints perX = y[kFrom] - y[(kFrom + 1) % 3];
+        const Ints perY = x[(kFrom + 1) % 3] - x[kFrom];
+        const Words toFirst = pairLowHalves(firstX - x[kFrom], firstY - y[kFrom]);
+        const Words upper =
+            as<Words>(dotHalves(pairLowHalves(perX, perY), toFirst)) + as<Words>(tieOf(perX, perY));
+        const Words lower = upper + (as<Words>(perY) << kSubpixelBits);
 
-        const PixelRounding rounding = pixelRounding(plan.samples);
-        const Span columns(first.x, second.x, third.x, rounding, scissor.left, scissor.right);
-        const Span rows(first.y, second.y, third.y, rounding, scissor.top, scissor.bottom);
-        lanes &= lanesLess(columns.start, columns.end) & lanesLess(rows.start, rows.end);
+        signs[0] |= upper;
+        signs[1] |= upper + (as<Words>(perX) << kSubpixelBits);
+        signs[2] |= lower;
+        signs[3] |= lower + (as<Words>(perX) << kSubpixelBits);
+    });
+    return lanesNegative(as<Ints>(signs[0] & signs[1] & signs[2] & signs[3]));
+}
 
-        if (lanes != 0) {
-            setGroup(0, first.x, select(clockwise, second.x, third.x),
-                     select(clockwise, third.x, second.x), first.x);
-            setGroup(1, first.y, select(clockwise, second.y, third.y),
-                     select(clockwise, third.y, second.y), first.y);
-            setGroup(3, toFloats(first.x) * (1.0F / kSubpixels),
-                     toFloats(first.y) * (1.0F / kSubpixels), columns.start | rows.start << 16,
-                     columns.end | rows.end << 16);
-            setSlopes(plan, corners, area);
-        }
-        return lanes;
+BATON_SIMD_INLINE LaneMask tinyLanes(const PixelBounds& bounds) {
+    const Ints extent =
+        greater(bounds.columns.end - bounds.columns.start, bounds.rows.end - bounds.rows.start);
+    return lanesLess(extent, splat(3)) & lanesEqual(as<Words>(bounds.cut), 0);
+}
+
+BATON_SIMD_INLINE void setUpSlopes(const SetUp& setUp, const Corners (&corners)[3], Floats area,
+                                   Words flags, const PixelBounds& bounds,
+                                   PrimitiveVector& vector) {
+    const auto& [first, second, third] = corners;
+    const Floats scale = static_cast<float>(kSubpixels) / area;
+    const Floats secondPerX = toFloats(third.y - first.y) * scale;
+    const Floats secondPerY = toFloats(first.x - third.x) * scale;
+    const Floats thirdPerX = toFloats(first.y - second.y) * scale;
+    const Floats thirdPerY = toFloats(second.x - first.x) * scale;
+
+    const Floats secondRise = second.depth - first.depth;
+    const Floats thirdRise = third.depth - first.depth;
+    const Floats depthPerX = secondRise * secondPerX + thirdRise * thirdPerX;
+    const Floats depthPerY = secondRise * secondPerY + thirdRise * thirdPerY;
+    Floats depth = first.depth;
+
+    if (setUp.plan.state->biasesDepth) {
+        depth += depthBiasOf(setUp.plan, corners, depthPerX, depthPerY);
+    }
+    vector.setDepth(depth, depthPerX, depthPerY, flags, bounds);
+
+    if (setUp.plan.shades) {
+        vector.setWeightSlopes(secondPerX, secondPerY, thirdPerX, thirdPerY);
+        vector.setInverseWs(first, second, third, setUp.identities.ids);
+    }
+}
+
+// Returns those of `lanes` that may cover a sample.
+BATON_SIMD_INLINE LaneMask setUpTriangles(const SetUp& setUp, const Corners (&corners)[3],
+                                          LaneMask lanes, PrimitiveVector& vector) {
+    const State& state = *setUp.plan.state;
+    const auto& [first, second, third] = corners;
+    const Floats area =
+        doubledArea(second.x - first.x, second.y - first.y, third.x - first.x, third.y - first.y);
+    const Floats frontArea = state.frontFace == VK_FRONT_FACE_CLOCKWISE ? area : -area;
+
+    lanes &= ((state.cullMode & VK_CULL_MODE_FRONT_BIT) == 0 ? lanesWhere(frontArea > 0.0F) : 0) |
+             ((state.cullMode & VK_CULL_MODE_BACK_BIT) == 0 ? lanesWhere(frontArea < 0.0F) : 0);
+    if (lanes == 0) {
+        return 0;
     }
 
-    // `varyingsOf(corner)` is called only if the triangle is shaded.
-    template <class VaryingsOf>
-    [[gnu::always_inline]] void bin(uint32_t lane, const Plan& plan, Identity identity,
-                                    Binner& binner, const VaryingsOf& varyingsOf) const {
-        Primitive& primitive = binner.newPrimitive();
-        auto* groups = reinterpret_cast<Quad*>(&primitive);
+    const uint32_t samples = setUp.plan.samples;
+    const Ints x[3] = {first.x, area > 0.0F ? second.x : third.x, area > 0.0F ? third.x : second.x};
+    const Ints y[3] = {first.y, area > 0.0F ? second.y : third.y, area > 0.0F ? third.y : second.y};
+    PixelBounds bounds(PixelSpan::of(samples, first.x, second.x, third.x),
+                       PixelSpan::of(samples, first.y, second.y, third.y), setUp.scissor);
 
-#pragma GCC unroll 4
-        for (uint32_t group = 0; group < 4; ++group) {
-            storeVector(groups + group, loadVector<Quad>(groupOf(group, lane)));
-        }
-        primitive.flags = identity.flags() | (facesFront_ >> lane & Primitive::kFacesFront);
-
-        if (plan.shades) {
-            storeVector(groups + 4, loadVector<Quad>(groupOf(4, lane)));
-            storeVector(groups + 5, loadVector<Quad>(groupOf(5, lane)));
-            primitive.id = identity.id;
-            primitive.varyings[0] = varyingsOf(0);
-            primitive.varyings[1] = varyingsOf(1);
-            primitive.varyings[2] = varyingsOf(2);
-        }
-        binner.add(primitive, loadVector<Primitive::Bounds>(groupOf(3, lane) + 2 * sizeof(float)),
-                   identity.layer);
+    lanes &= bounds.lanesWithPixels();
+    if (const LaneMask tiny = samples == 1 ? lanes & tinyLanes(bounds) : 0) {
+        lanes &= ~(tiny & lanesMissingCentres(x, y, bounds));
     }
 
-private:
-    // The pixels along one axis.
-    struct Span {
-        [[gnu::always_inline]] Span(Ints first, Ints second, Ints third, PixelRounding rounding,
-                                    int32_t low, int32_t high)
-            : start(greater((lesser(first, lesser(second, third)) + rounding.low) >> kSubpixelBits,
-                            splat(low))),
-              end(lesser((greater(first, greater(second, third)) + rounding.high) >> kSubpixelBits,
-                         splat(high))) {}
-
-        Ints start;
-        Ints end;
-    };
-
-    [[gnu::always_inline]] void setSlopes(const Plan& plan, const Corners (&corners)[3],
-                                          Floats area) {
-        const auto& [first, second, third] = corners;
-        const Floats scale = static_cast<float>(kSubpixels) / area;
-        const Floats secondPerX = toFloats(third.y - first.y) * scale;
-        const Floats secondPerY = toFloats(first.x - third.x) * scale;
-        const Floats thirdPerX = toFloats(first.y - second.y) * scale;
-        const Floats thirdPerY = toFloats(second.x - first.x) * scale;
-
-        const Floats secondRise = second.depth - first.depth;
-        const Floats thirdRise = third.depth - first.depth;
-        const Floats depthPerX = secondRise * secondPerX + thirdRise * thirdPerX;
-        const Floats depthPerY = secondRise * secondPerY + thirdRise * thirdPerY;
-        Floats depth = first.depth;
-
-        if (plan.state->biasesDepth) {
-            depth += depthBiasOf(plan, corners, depthPerX, depthPerY);
-        }
-        setGroup(2, depth, depthPerX, depthPerY, Words{});
-
-        if (plan.shades) {
-            setGroup(4, secondPerX, secondPerY, thirdPerX, thirdPerY);
-            setGroup(5, first.inverseWOrCodes, second.inverseWOrCodes, third.inverseWOrCodes,
-                     Words{});
-        }
+    if (lanes != 0) {
+        const Words flags = frontArea > 0.0F ? setUp.identities.flags | Primitive::kFacesFront
+                                             : setUp.identities.flags;
+        vector.setX(x[0], x[1], x[2], x[0]);
+        vector.setY(y[0], y[1], y[2], y[0]);
+        vector.setPlace(first, bounds, flags, setUp.binner);
+        setUpSlopes(setUp, corners, area, flags, bounds, vector);
     }
-
-    [[gnu::always_inline]] void setGroup(uint32_t group, auto... words) {
-        groups_[group] = transposeQuads({{as<Words>(words)...}});
-    }
-
-    [[gnu::always_inline]] const std::byte* groupOf(uint32_t group, uint32_t lane) const {
-        return reinterpret_cast<const std::byte*>(&groups_[group].part[lane % 4]) +
-               lane / 4 * sizeof(Quad);
-    }
-
-    LaneMask facesFront_;
-    // The groups of four words of each lane's Primitive.
-    Texels groups_[6];
-};
+    return lanes;
+}
 
 // For what is left of a triangle after clipping.
 [[gnu::noinline]] inline void binPolygon(const Plan& plan, const Polygon& polygon,
                                          Identity identity, Binner& binner) {
+    SetUp setUp{plan,
+                plan.viewports[identity.viewport].scissor,
+                binner,
+                {splat(identity.id), splat(identity.flags())}};
+
     for (uint32_t first = 0; first + 2 < polygon.count; first += kLanes) {
         const auto cornerOf = [&](uint32_t lane, uint32_t corner) -> const Corner& {
             return polygon
@@ -191,14 +159,11 @@ private:
         }
 
         // The lanes past the last triangle have no area.
-        TriangleSetUp setUp;
-        LaneMask lanes =
-            setUp.run(plan, plan.viewports[identity.viewport].scissor, corners, kAllLanes);
-
-        for (; lanes != 0; lanes &= lanes - 1) {
-            const uint32_t lane = firstLane(lanes);
-            setUp.bin(lane, plan, identity, binner,
-                      [&](uint32_t corner) { return cornerOf(lane, corner).varyings; });
+        PrimitiveVector vector;
+        if (const LaneMask lanes = setUpTriangles(setUp, corners, kAllLanes, vector)) {
+            vector.bin(lanes, plan.shades, binner, [&](uint32_t lane, uint32_t corner) {
+                return cornerOf(lane, corner).varyings;
+            });
         }
     }
 }

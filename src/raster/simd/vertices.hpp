@@ -136,8 +136,12 @@ inline void keepVertices(const Plan& plan, const VertexRecords& batch, uint32_t 
         if (stride != 0) {
             keeper.keepVaryings(varyings + first * stride);
         }
-        if (first % kMaxLanes == 0) {
-            shaded.varyings[(firstVertex + first) / kMaxLanes] = varyings + first * stride;
+        if (plan.shades) {
+            const uint32_t** addresses = &shaded.varyings[firstVertex + first];
+#pragma GCC unroll 16
+            for (size_t lane = 0; lane < kLanes; ++lane) {
+                addresses[lane] = varyings + (first + lane) * stride;
+            }
         }
     }
 }
