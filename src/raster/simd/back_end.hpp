@@ -15,12 +15,21 @@ BATON_SIMD_INLINE void forEachAttachment(AttachmentSet set, const Action& action
     }
 }
 
-// Another thread has most likely written all this, so it is fetched ahead: the primitives of the
-// next block, and the list of the one after.
-BATON_SIMD_INLINE void prefetch(const BinBlock& block) {
-    __builtin_prefetch(block.job);
+template <class Object>
+BATON_SIMD_INLINE void prefetchWhole(const Object* object) {
+    const auto* bytes = reinterpret_cast<const std::byte*>(object);
 
+#pragma GCC unroll 8
+    for (size_t offset = 0; offset < sizeof(Object); offset += kCacheLineBytes) {
+        __builtin_prefetch(bytes + offset);
+    }
+}
+
+// Another thread has most likely written all this, so it is fetched ahead: the primitives of the
+// next block, and the job and the list of the one after.
+BATON_SIMD_INLINE void prefetch(const BinBlock& block) {
     if (const auto* later = static_cast<const BinBlock*>(block.next)) {
+        prefetchWhole(later->job);
         for (uint32_t index = 3; index < later->count; index += 8) {
             __builtin_prefetch(&later->primitives[index]);
         }
@@ -214,8 +223,7 @@ private:
     }
 
     void startRun() {
-        __builtin_prefetch(job_->resources);
-        __builtin_prefetch(&job_->resources->pushConstants);
+        prefetchWhole(job_->resources);
         runs_[runCount_++] = {job_, queue_.count};
         mayHide_ |= job_->plan->hides;
     }

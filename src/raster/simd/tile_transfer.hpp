@@ -225,15 +225,17 @@ inline void fillRect(const Tile& tile, uint32_t attachment, const StoredTexel& v
 using Samples = Texels[kMaxSamples];
 
 // Two bytes at a time, in the halves of a word.
-BATON_SIMD_INLINE Words averageBytes(const Samples& samples) {
+BATON_SIMD_INLINE Words averageBytes(const uint32_t* firstSample) {
     constexpr uint32_t kEvenBytes = 0x00ff00ff;
     Words even = splat(0x00020002U);
     Words odd = even;
 
 #pragma GCC unroll 4
-    for (const Texels& sample : samples) {
-        even += sample.part[0] & kEvenBytes;
-        odd += sample.part[0] >> 8 & kEvenBytes;
+    for (size_t sample = 0; sample < kMaxSamples; ++sample) {
+        const Words bytes = loadVector(firstSample + sample * kPlaneWords);
+
+        even += bytes & kEvenBytes;
+        odd += bytes >> 8 & kEvenBytes;
     }
     return (even >> 2 & kEvenBytes) | (odd << 6 & ~kEvenBytes);
 }
@@ -255,10 +257,6 @@ BATON_SIMD_INLINE Words averageBytes(const Samples& samples) {
 
 // Most pixels lie within one triangle, and need no conversion.
 BATON_SIMD_INLINE Texels average(const format::FormatInfo& format, const Samples& samples) {
-    if (format.numeric == format::Numeric::Unorm && format.components[0].bits == 8) {
-        return {{averageBytes(samples)}};
-    }
-
     Words differences{};
     for (const Texels& sample : samples) {
         for (uint32_t index = 0; index < 4; ++index) {
@@ -303,6 +301,21 @@ void resolvePlanes(const Tile& tile, const Attachment& attachment, const uint32_
     }
 }
 
+inline void resolveBytes(const Tile& tile, const uint32_t* planes, uint32_t* resolved) {
+    const WordRange range(tile);
+
+    for (uint32_t place = range.start; place < range.end; place += kLanes) {
+        storeVector(resolved + place, averageBytes(planes + place));
+    }
+}
+
+inline bool averagesBytes(const Attachment& attachment) {
+    const format::FormatInfo& format = *attachment.surface.format;
+
+    return attachment.resolveMode == VK_RESOLVE_MODE_AVERAGE_BIT &&
+           format.numeric == format::Numeric::Unorm && format.components[0].bits == 8;
+}
+
 inline void resolve(const Tile& tile, uint32_t index) {
     const Attachment& attachment = tile.pass.attachment(index);
     uint32_t* planes = tile.planeOf(index, 0);
@@ -310,6 +323,8 @@ inline void resolve(const Tile& tile, uint32_t index) {
 
     if (attachment.resolveMode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT) {
         resolved = planes;
+    } else if (averagesBytes(attachment)) {
+        resolveBytes(tile, planes, resolved);
     } else if (attachment.surface.texelWords() == 1) {
         resolvePlanes<1>(tile, attachment, planes, resolved);
     } else if (attachment.surface.texelWords() == 2) {

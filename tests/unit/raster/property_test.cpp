@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "raster/routines.hpp"
 #include "reference.hpp"
 
 namespace baton::raster::test {
@@ -207,6 +208,59 @@ TEST(Rasteriser, GivesTheSameBitsOnEveryMachine) {
             EXPECT_TRUE(haveSameBits(picture.depths, expected.depths)) << seed;
             EXPECT_EQ(picture.samplesPassed, expected.samplesPassed) << seed;
         }
+    }
+}
+
+// With several viewports, each primitive is set up alone, and lines and points by scalar code.
+TEST(Rasteriser, SetsUpVectorsOfPrimitivesAsItDoesOne) {
+    for (uint64_t seed = 2000; seed < 2040 && !HasFailure(); ++seed) {
+        Scene scene = SceneMaker(seed).makeWild();
+        const Picture inVectors = render(scene);
+
+        scene.choosesViewports = true;
+        for (SceneDraw& draw : scene.draws) {
+            draw.state.viewportCount = 2;
+        }
+        const Picture alone = render(scene);
+
+        EXPECT_TRUE(haveSameBits(floatsOf(inVectors.colors), floatsOf(alone.colors))) << seed;
+        EXPECT_TRUE(inVectors.depths == alone.depths) << seed;
+        EXPECT_EQ(inVectors.samplesPassed, alone.samplesPassed) << seed;
+    }
+}
+
+TEST(Rasteriser, GivesAPointItsVaryingsUnchanged) {
+    const Color color{std::numeric_limits<float>::infinity(), -0.0F, 1e-40F, 1};
+    SceneDraw point{plainState(1), {{{0, 0, 0.5F, 1}, color}}};
+
+    point.state.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+    EXPECT_TRUE(haveSameBits(render({1, 1, 1, {point}}).colors[0], color));
+}
+
+// Each fails the test, so the queue fills with primitives and no quads. The last one passes.
+TEST(Rasteriser, GoesOnAfterMorePrimitivesThanATileQueues) {
+    SceneDraw points{plainState(1), {3 * QuadQueue::kPrimitiveCapacity, {{0, 0, 0.9F, 1}}}};
+
+    points.state.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+    points.state.testsDepth = true;
+    points.state.depthCompare = VK_COMPARE_OP_LESS;
+    points.vertices.back() = {{0, 0, 0.5F, 1}, {1, 2, 3, 4}};
+
+    const Picture picture = render({1, 1, 1, {points}});
+    EXPECT_EQ(picture.colors[0], (Color{1, 2, 3, 4}));
+    EXPECT_EQ(picture.samplesPassed, 1U);
+}
+
+TEST(PlaceTable, ForgetsEachInstanceUntilItsSerialsStartAgain) {
+    PlaceTable table;
+
+    for (uint64_t serial = 0; serial <= UINT32_MAX; serial += kMaxPieceVertices) {
+        const PlaceTable::Finder finder = table.start();
+        uint64_t count = 5;
+
+        const std::array places{finder.find(0, count), finder.find(UINT32_MAX, count),
+                                finder.find(0, count), finder.find(1U << 20, count)};
+        ASSERT_TRUE((places == std::array<uint64_t, 4>{5, 6, 5, 7})) << serial;
     }
 }
 

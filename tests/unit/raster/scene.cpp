@@ -43,7 +43,7 @@ struct Stages {
     Program program() const { return {{.vertex = &vertex, .fragment = &fragment}, nullptr}; }
 };
 
-Stages makeStages(bool discards) {
+Stages makeStages(const Scene& scene, bool discards) {
     Stage vertex{&passVertices};
     Stage fragment{discards ? &passFragments<true> : &passFragments<false>};
 
@@ -60,6 +60,9 @@ Stages makeStages(bool discards) {
         vertex.interface.outputRows[index] = 13 + index;
         fragment.interface.inputRows[index] = 1 + index;
         fragment.interface.outputRows[index] = 5 + index;
+    }
+    if (scene.choosesViewports) {
+        vertex.interface.outputRows[shader::kSlotViewportIndex] = vertex.output(0);
     }
     return {vertex, fragment};
 }
@@ -123,7 +126,7 @@ std::array<VertexAttribute, 2> attributesOf(const SceneDraw& draw) {
 }  // namespace
 
 Picture render(const Scene& scene, Machine machine) {
-    const std::array stages{makeStages(false), makeStages(true)};
+    const std::array stages{makeStages(scene, false), makeStages(scene, true)};
     const std::array programs{stages[0].program(), stages[1].program()};
     const std::atomic<uint32_t> stop{0};
     const shader::Resources resources{.stop = &stop};

@@ -33,6 +33,8 @@ struct Scene {
     uint32_t height;
     uint32_t samples;
     std::vector<SceneDraw> draws;
+    // Whether the vertex stage names a viewport. It never exists, so the first is used.
+    bool choosesViewports = false;
 };
 
 // By sample, then row, then column. It starts as zeros and kClearDepth.
