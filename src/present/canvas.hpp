@@ -30,6 +30,9 @@ public:
     // Whether the window still fits the images.
     virtual VkResult check() = 0;
 
+    // Whether check() would have to wait for a show() that is about to give the same answer.
+    virtual bool isBusy() { return false; }
+
     // Only `damage` differs from the frame before. With `keepsPace`, a window system that has a
     // pace of its own is waited for.
     virtual VkResult show(uint32_t image, VkRect2D damage, bool keepsPace) = 0;

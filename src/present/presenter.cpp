@@ -121,7 +121,7 @@ void Presenter::present(const PresentCall& call) {
     Lane& lane = lanes.presents;
 
     for (uint32_t i = 0; i < call.requestCount; ++i) {
-        call.requestAt(i).swapchain.checkWindow();
+        call.requestAt(i).swapchain.checkWindowUnlessBusy();
     }
 
     auto lock = lane.lock();

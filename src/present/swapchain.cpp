@@ -139,6 +139,12 @@ void Swapchain::checkWindow() {
     }
 }
 
+void Swapchain::checkWindowUnlessBusy() {
+    if (!canvas_->isBusy()) {
+        checkWindow();
+    }
+}
+
 void Swapchain::onShown(uint64_t presentId) {
     shownId_.store(presentId);
     shownIds_.signal(presentId);
@@ -148,6 +154,7 @@ VkResult Swapchain::acquire(const AcquireCall& call, uint32_t& image) {
     const TimeBudget budget(call.timeoutNs);
     VkResult waited = VK_SUCCESS;
 
+    // Even if it means waiting: unlike a present, an acquire must notice a resize.
     checkWindow();
     while (waited == VK_SUCCESS) {
         // Read first, so that neither a failure nor an image that comes back is missed.
@@ -320,7 +327,7 @@ VkResult Swapchain::endPresent() {
 VkResult Swapchain::waitForPresent(uint64_t presentId, uint64_t timeoutNs) {
     const TimeBudget budget(timeoutNs);
 
-    checkWindow();
+    checkWindowUnlessBusy();
     for (sync::Counter* counter : {&deliveredIds_, &shownIds_}) {
         const VkResult waited = presenter_.waiter().wait(
             "vkWaitForPresentKHR", {counter, presentId}, budget.remainingNs());

@@ -49,7 +49,7 @@ public:
 
     // The steps of a present, in order. The second numbers its frame, and the third gives its
     // result once it has been submitted.
-    void checkWindow();
+    void checkWindowUnlessBusy();
     std::pair<uint64_t, Frame> beginPresent(const PresentRequest& request, Lanes& lanes);
     VkResult endPresent();
 
@@ -77,6 +77,7 @@ private:
     void onShown(uint64_t presentId) override;
     void onFailure(VkResult result) override { degrade(result); }
     void worsenStatus(VkResult result);
+    void checkWindow();
 
     // These four need the lock.
     bool isFree(uint32_t image);

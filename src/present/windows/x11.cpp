@@ -54,9 +54,17 @@ public:
         }
     }
 
-    // While a frame is being put, the question would have to wait behind it, and show() is about to
-    // have the answer anyway.
-    VkResult check() override { return isPutting_.load() ? VK_SUCCESS : askServer(); }
+    VkResult check() override {
+        const std::optional<X11Geometry> now = server_.connection.geometryOf(server_.target.window);
+
+        if (!now) {
+            return VK_ERROR_SURFACE_LOST_KHR;
+        }
+        return fitsWindow(info().layout.extent, now->extent) ? VK_SUCCESS
+                                                             : VK_ERROR_OUT_OF_DATE_KHR;
+    }
+
+    bool isBusy() override { return isPutting_.load(); }
 
     VkResult show(uint32_t image, VkRect2D damage, bool /*keepsPace*/) override {
         isPutting_.store(true);
@@ -67,22 +75,12 @@ public:
             server_.connection.putCopied(server_.target, pixels(image), info().layout, damage);
         }
 
-        const VkResult result = askServer();
+        const VkResult result = check();
         isPutting_.store(false);
         return result;
     }
 
 private:
-    VkResult askServer() {
-        const std::optional<X11Geometry> now = server_.connection.geometryOf(server_.target.window);
-
-        if (!now) {
-            return VK_ERROR_SURFACE_LOST_KHR;
-        }
-        return fitsWindow(info().layout.extent, now->extent) ? VK_SUCCESS
-                                                             : VK_ERROR_OUT_OF_DATE_KHR;
-    }
-
     X11Resources server_;
     std::atomic<bool> isPutting_ = false;
 };

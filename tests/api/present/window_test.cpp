@@ -254,6 +254,24 @@ TEST(X11, SharesMemoryOnlyWithAServerThatOffersTo) {
     }
 }
 
+// A frame this large takes many requests, and the resize gets in between them.
+TEST(X11, NoticesAResizeInTheNextAcquireWhileAFrameIsBeingPut) {
+    constexpr VkExtent2D kLarge{1024, 1024};
+    const Stage stage({}, kXcbWithoutSharedMemory);
+
+    for (int attempt = 0; attempt < 4; ++attempt) {
+        stage.window->resize(stage.device, kLarge);
+        Swapchain swapchain(stage.device, stage.surface, {.extent = kLarge});
+        VkSemaphore acquired = swapchain.makeSemaphore();
+        uint32_t image = 0;
+
+        swapchain.drawFrames(1);
+        stage.queue.waitIdle();
+        stage.window->resize(stage.device, kOtherExtent);
+        ASSERT_EQ(swapchain.tryAcquire(image, acquired), VK_ERROR_OUT_OF_DATE_KHR);
+    }
+}
+
 TEST(Wayland, MayDisconnectBeforeTheSurfaceIsDestroyed) {
     // The first window starts the server that they all share.
     makeWindow(kWayland);
