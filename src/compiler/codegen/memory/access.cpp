@@ -78,11 +78,10 @@ Val Memory::laneOffsets(const Access& access) {
         return fullOffset(access);
     }
 
-    std::vector<int> steps(lanes_.count());
-    for (size_t lane = 0; lane < steps.size(); ++lane) {
-        steps[lane] = access.laneOffsets[lane] + access.displacement;
-    }
-    return code_.binary(LLVMAdd, lanes_.splat(access.offset),
+    // The displacement stays out of the constant, since LLVM looks each new one up among all
+    // others.
+    const auto steps = std::span(access.laneOffsets).first(lanes_.count());
+    return code_.binary(LLVMAdd, lanes_.splat(fullOffset(access)),
                         Code::sequence(code_.integer(32), steps));
 }
 
