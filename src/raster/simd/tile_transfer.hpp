@@ -159,12 +159,18 @@ BATON_SIMD_INLINE void forEachSample(const Tile& tile, const Surface& surface, u
     }
 }
 
+// Depths compare as integers, so they are loaded without padding, and without the sign of -0.
+inline uint32_t loadedBitsOf(VkFormat format) {
+    if (format == VK_FORMAT_X8_D24_UNORM_PACK32) {
+        return 0xffffff;
+    }
+    return format == VK_FORMAT_D32_SFLOAT ? 0x7fffffff : ~0U;
+}
+
 [[gnu::noinline]] inline void loadPlanes(const Tile& tile, const Surface& surface,
                                          uint32_t* planes) {
-    const bool hasPadding = surface.format->format == VK_FORMAT_X8_D24_UNORM_PACK32;
-
     forEachSample(tile, surface, planes,
-                  [&](auto& rows) { rows.load(hasPadding ? 0xffffff : ~0U); });
+                  [&](auto& rows) { rows.load(loadedBitsOf(surface.format->format)); });
 }
 
 [[gnu::noinline]] inline void storePlanes(const Tile& tile, const Surface& surface,

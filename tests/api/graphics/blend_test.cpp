@@ -95,6 +95,16 @@ TEST_F(Blending, ClampsForNormalisedFormatsOnly) {
     EXPECT_EQ(over(kFloats, Vec4{1, 1, 0, 0}, wild, adding), (Vec4{-2, 3, 0.2, -0.2}));
 }
 
+TEST_F(Blending, ClampsFactorsForSignedFormats) {
+    Blend blend = kAdding;
+    blend.srcColorBlendFactor = VK_BLEND_FACTOR_ZERO;
+    blend.dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR;
+
+    EXPECT_EQ(over<uint16_t>(VK_FORMAT_R8G8_SNORM, 0x2020, Vec4{-1, 0.5, 0, 0},
+                             {.fragment = pushedColor(), .blends = {blend}}),
+              0x1020);
+}
+
 TEST_F(Blending, IsLinearInAnSrgbTarget) {
     const PipelineState state{.fragment = pushedColor(), .blends = {kOver}};
 

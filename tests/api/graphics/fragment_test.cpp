@@ -133,6 +133,16 @@ TEST_F(Fragments, ThatFailTheDepthTestStoreUnlessItIsEarly) {
     EXPECT_EQ(countWith("layout(early_fragment_tests) in;"), 8U);
 }
 
+TEST_F(Fragments, TakeAStoredNegativeZeroForZero) {
+    const Target depth = sheet(VK_FORMAT_D32_SFLOAT);
+    PipelineState state = inked({.depthStencil = kNearestWins});
+
+    depth.write(std::vector(32, -0.0F));
+    pass.depth = {&depth, kLoad};
+    state.depthStencil.depthCompareOp = VK_COMPARE_OP_EQUAL;
+    EXPECT_EQ(drawn(rectangle(0, 0, 2, 4, 1, 0), state), "11...... 11...... 11...... 11......");
+}
+
 TEST_F(Fragments, ChooseALevelOfDetail) {
     const Target texture(
         device, {.width = 64, .height = 64, .levels = 7, .moreUsage = VK_IMAGE_USAGE_SAMPLED_BIT});
