@@ -98,11 +98,13 @@ public:
             const VertexRecords batch =
                 shadeVertices(memory_.records.data(), first, kBatchVertices);
 
-            if (!plan_.state->discardsPrimitives) {
+            if (rasterizes(0)) {
                 routines_.keepVertices(plan_, batch, first, memory_.shaded, binner_.memory());
             }
         }
-        rasterize(assembly.primitives);
+        if (rasterizes(0)) {
+            rasterize(assembly.primitives);
+        }
     }
 
     void runStaged(const Piece& piece) {
@@ -160,6 +162,10 @@ public:
     }
 
 private:
+    bool rasterizes(uint32_t stream) const {
+        return !plan_.state->discardsPrimitives && stream == plan_.state->rasterizedStream;
+    }
+
     Form formForNextStage() const {
         return program_.geometry().exists() ? Form::AllVertices : Form::Corners;
     }
@@ -414,8 +420,7 @@ private:
         if (job_.captures()) {
             capture(job_, stream, vertices, primitives, binner_);
         }
-        if (plan_.state->discardsPrimitives || stream != plan_.state->rasterizedStream ||
-            primitives.count == 0) {
+        if (!rasterizes(stream) || primitives.count == 0) {
             return;
         }
 
@@ -429,7 +434,7 @@ private:
 
     // A stage that was stopped leaves its outputs unwritten.
     void rasterize(PrimitiveList& primitives) {
-        if (!plan_.state->discardsPrimitives && !worker_.host.isStopping()) {
+        if (!worker_.host.isStopping()) {
             primitives.pad();
             routines_.binPrimitives(worker_, job_, memory_.shaded, primitives, binner_);
         }

@@ -237,6 +237,16 @@ TEST(Rasteriser, GivesAPointItsVaryingsUnchanged) {
     EXPECT_TRUE(haveSameBits(render({1, 1, 1, {point}}).colors[0], color));
 }
 
+TEST(Rasteriser, TakesAVertexStageForStreamZero) {
+    SceneDraw point{plainState(1), {{{0, 0, 0.5F, 1}}}};
+
+    point.state.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+    EXPECT_EQ(render({1, 1, 1, {point}}).samplesPassed, 1U);
+
+    point.state.rasterizedStream = 1;
+    EXPECT_EQ(render({1, 1, 1, {point}}).samplesPassed, 0U);
+}
+
 // Each fails the test, so the queue fills with primitives and no quads. The last one passes.
 TEST(Rasteriser, GoesOnAfterMorePrimitivesThanATileQueues) {
     SceneDraw points{plainState(1), {3 * QuadQueue::kPrimitiveCapacity, {{0, 0, 0.9F, 1}}}};
