@@ -1,5 +1,8 @@
 baton_add_layer(check exec shader format sync base)
 
+# The command needs only this. As part of the layer's unit, it would bring the whole driver along.
+set_source_files_properties(report/suppressions.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # GCC's libbacktrace turns return addresses into files and lines. It is linked statically, and does
 # nothing until there is a finding. Without it, a report gives a module and an offset.
 execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libbacktrace.a

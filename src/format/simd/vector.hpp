@@ -24,8 +24,8 @@
 #endif
 
 // For functions that fold to a few instructions once the format is a constant. Instrumenting every
-// copy of them would take AddressSanitizer five times as long.
-#ifdef __SANITIZE_ADDRESS__
+// copy of them would take AddressSanitizer five times as long, and without optimisation none folds.
+#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
 #define BATON_SIMD_INLINE inline
 #else
 #define BATON_SIMD_INLINE [[gnu::always_inline]] inline
