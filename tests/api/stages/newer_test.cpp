@@ -182,6 +182,21 @@ TEST_F(Newer, ABuffersUsageInItsChainReplacesItsOwn) {
     EXPECT_EQ(word, 0U);
 }
 
+// A loader that knows these names gives them out whatever the driver has, and aborts in the call.
+TEST_F(Newer, TimestampsAreCalibratedUnderTheKhronosNames) {
+    const auto getDomains = INSTANCE_PROC(device.instance(), vkGetPhysicalDeviceCalibrateableTimeDomainsKHR);
+    ASSERT_NE(getDomains, nullptr);
+
+    VkCalibratedTimestampInfoKHR info{VK_STRUCTURE_TYPE_CALIBRATED_TIMESTAMP_INFO_KHR};
+    uint32_t count = 1;
+    uint64_t timestamp = 0;
+    uint64_t deviation = 0;
+
+    EXPECT_EQ(getDomains(device.physicalDevice(), &count, &info.timeDomain), VK_INCOMPLETE);
+    require(DEVICE_PROC(device, vkGetCalibratedTimestampsKHR)(device, 1, &info, &timestamp, &deviation));
+    EXPECT_NE(timestamp, 0U);
+}
+
 TEST_F(Newer, Vulkan14HasWhatItDemands) {
     VkPhysicalDeviceVulkan14Features has{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES};
     VkPhysicalDeviceFeatures2 features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &has};

@@ -27,6 +27,7 @@ bool isNewerThanLayer(std::string_view extension) {
                                            "VK_KHR_shader_maximal_reconvergence",
                                            "VK_KHR_shader_quad_control",
                                            "VK_KHR_shader_subgroup_rotate",
+                                           "VK_KHR_calibrated_timestamps",
                                            "VK_KHR_dynamic_rendering_local_read",
                                            "VK_KHR_index_type_uint8",
                                            "VK_KHR_line_rasterization",
