@@ -15,7 +15,7 @@ baton_add_fuzzer(settings baton_inspect)
 
 if(TARGET baton_compiler_core)
     baton_add_fuzzer(spirv baton_compiler_core)
-    target_sources(baton_spirv_fuzzer PRIVATE guarded_run.cpp spirv_mutator.cpp
-                   ../unit/compiler/guarded_memory.cpp)
+    target_sources(baton_spirv_fuzzer PRIVATE guarded_records.cpp guarded_resources.cpp
+                   guarded_run.cpp spirv_mutator.cpp ../unit/compiler/guarded_memory.cpp)
     target_include_directories(baton_spirv_fuzzer PRIVATE ../unit/compiler)
 endif()

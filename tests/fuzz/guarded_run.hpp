@@ -1,18 +1,17 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+#include <random>
 #include <span>
 
+#include "format/format_info.hpp"
 #include "shader/compiler_module.hpp"
 
 namespace baton::test {
 
-// Every set starts with this many buffer descriptors.
-inline constexpr uint32_t kGuardedDescriptors = 4;
-
-// Runs two workgroups or records for a moment. No sanitizer sees generated code, so its buffers,
-// records and scratch memory lie between pages that fault.
-void runGuarded(std::span<const std::byte> blob, shader::Stage stage);
+// Runs two workgroups, or one call of a graphics stage, for a moment between pages that fault.
+// False if the code needs too much memory for that.
+bool runGuarded(std::span<const std::byte> blob, shader::Stage stage,
+                const format::FormatInfo* imageFormat, std::minstd_rand& random);
 
 }  // namespace baton::test
