@@ -1,6 +1,7 @@
 // Gather instructions, and the loads that take their place on CPUs where they are slow.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <random>
 
 #include "glsl/glsl.hpp"

@@ -5,6 +5,7 @@
 #include <ctime>
 #include <random>
 #include <stdexcept>
+#include <string>
 
 #include "../kernel_runner.hpp"
 #include "glsl/glsl.hpp"
