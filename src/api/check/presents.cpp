@@ -1,4 +1,7 @@
 // Swapchains. A present reads its image until the image is next acquired.
+#include <functional>
+#include <vector>
+
 #include "api/check/resources.hpp"
 #include "api/check/submits.hpp"
 #include "api/present/swapchain.hpp"
@@ -52,41 +55,60 @@ std::span<const VkFence> presentFencesOf(const VkPresentInfoKHR& info) {
                              : std::span<const VkFence>();
 }
 
-check::Present describePresent(CheckedSubmit& call, const VkPresentInfoKHR& info) {
+// Puts fields back as they were when they were first kept.
+class Rollback {
+public:
+    template <typename... Fields>
+    void keep(Fields&... fields) {
+        (steps_.emplace_back([&field = fields, old = fields] { field = old; }), ...);
+    }
+
+    void run() {
+        for (; !steps_.empty(); steps_.pop_back()) {
+            steps_.back()();
+        }
+    }
+
+private:
+    std::vector<std::function<void()>> steps_;
+};
+
+// This comes before the ordinary call, during which another thread may see a fence signalled.
+check::Present describePresent(CheckedSubmit& call, const VkPresentInfoKHR& info,
+                               Rollback& rollback) {
     check::Present present{.done = call->presents().start(call.describeBatch()),
                            .lastBatch = call.earlierBatchCount(),
                            .host = call->hostClock()};
 
-    for (const VkSemaphore semaphore : std::span(info.pWaitSemaphores, info.waitSemaphoreCount)) {
-        present.waits.push_back({call.track<check::Semaphore>(semaphore)});
+    for (const VkSemaphore handle : std::span(info.pWaitSemaphores, info.waitSemaphoreCount)) {
+        const auto semaphore = call.track<check::Semaphore>(handle);
+        rollback.keep(semaphore->untaken, semaphore->lastWait, semaphore->lastPresent);
+        present.waits.push_back({semaphore});
         call->signals().presentWait(*present.done, present.waits.back());
     }
     for (uint32_t i = 0; i < info.swapchainCount; ++i) {
         auto& images = call.track<SwapchainRecord>(info.pSwapchains[i])->images;
         if (info.pImageIndices[i] < images.size()) {
-            images[info.pImageIndices[i]].presented = present.done;
-            present.images.push_back(images[info.pImageIndices[i]].record);
+            SwapchainRecord::Image& image = images[info.pImageIndices[i]];
+            rollback.keep(image.presented);
+            image.presented = present.done;
+            present.images.push_back(image.record);
         }
     }
     for (const VkFence handle : presentFencesOf(info)) {
         if (const auto fence = call.track<check::Fence>(handle)) {
+            rollback.keep(fence->signal);
             call->signals().giveSignal(*fence, present.done, call.place());
         }
     }
     return present;
 }
 
-// A present that runs out of memory leaves its semaphores and fences as they were.
-void takeBack(CheckedCall& call, const check::Present& present, const VkPresentInfoKHR& info) {
-    for (const check::Work::Wait& wait : present.waits) {
-        wait.semaphore->untaken = wait.signal;
-        wait.semaphore->lastPresent = nullptr;
-    }
-    for (const VkFence handle : presentFencesOf(info)) {
-        if (const auto fence = call.track<check::Fence>(handle)) {
-            fence->signal = nullptr;
-        }
-    }
+// A present that the window rejects is still queued. One that runs out of memory, or that the
+// driver refuses, leaves its images, semaphores and fences as they were.
+bool isPresentQueued(VkResult result) {
+    return result >= VK_SUCCESS || result == VK_ERROR_OUT_OF_DATE_KHR ||
+           result == VK_ERROR_SURFACE_LOST_KHR || result == VK_ERROR_DEVICE_LOST;
 }
 
 }  // namespace
@@ -157,13 +179,15 @@ VkResult AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR* 
 
 VkResult QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* pInfo) {
     CheckedSubmit call(queue, __func__);
-    const check::Present present = describePresent(call, *pInfo);
-    call->presents().submit(present);
+    Rollback rollback;
+    check::Present present = describePresent(call, *pInfo, rollback);
 
     VkResult result = VK_SUCCESS;
     call.unlocked([&] { result = api::QueuePresentKHR(queue, pInfo); });
-    if (result == VK_ERROR_OUT_OF_HOST_MEMORY || result == VK_ERROR_OUT_OF_DEVICE_MEMORY) {
-        takeBack(call, present, *pInfo);
+    if (isPresentQueued(result)) {
+        call->presents().submit(std::move(present));
+    } else {
+        rollback.run();
     }
     return result;
 }

@@ -2,6 +2,7 @@
 #include <malloc.h>
 
 #include "scene.hpp"
+#include "support/vulkan/allocator.hpp"
 
 namespace baton::test {
 namespace {
@@ -217,6 +218,60 @@ TEST(Presents, KeepTheirSemaphoreFromBeingDestroyed) {
     EXPECT_TRUE(contains(findings[0],
                          "lifetime: vkDestroySemaphore destroys what a present may still use"));
     EXPECT_TRUE(contains(findings[0], "VkSemaphore \"drawn\""));
+}
+
+// What a program does with an image that it could not present.
+enum class AfterFailure { Destroy, DrawAgain, PresentAgain };
+
+std::vector<std::string> findingsOfFailedPresent(AfterFailure next, const char* schedule) {
+    CountingAllocator allocator;
+    const Device device({.settings = {{"BATON_CHECK", "all"}, {"BATON_SCHEDULE", schedule}},
+                         .allocator = allocator.callbacks(),
+                         .presents = true});
+    const Messages messages(device.instance());
+    HeadlessSwapchain swapchain(device);
+    const BinarySemaphore acquired(device);
+    const BinarySemaphore drawn(device);
+    const Fence done(device);
+    const Fence presented(device);
+    Commands first(device);
+    Commands second(device);
+
+    const uint32_t index = swapchain.acquire(acquired);
+    for (Commands* commands : {&first, &second}) {
+        recordMasks(*commands, {}, swapchain.images[index], VK_IMAGE_LAYOUT_UNDEFINED,
+                    VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+    }
+    device.queue().submit({{acquired}, {first.end()}, {drawn}}, done);
+
+    // A queue's first present allocates.
+    const auto present = [&] { swapchain.present(device.queue(1), index, drawn, presented); };
+    allocator.failAll();
+    EXPECT_EQ(resultOf(present), VK_ERROR_OUT_OF_HOST_MEMORY);
+    allocator.stopFailing();
+    require(done.wait());
+
+    if (next == AfterFailure::DrawAgain) {
+        done.reset();
+        device.queue().submit({.commands = {second.end()}}, done);
+        require(done.wait());
+    } else if (next == AfterFailure::PresentAgain) {
+        present();
+        require(presented.wait());
+    }
+    swapchain.handle.destroy();
+    require(vkDeviceWaitIdle(device));
+    return messages.all();
+}
+
+TEST(Presents, CountForNothingIfTheyRunOutOfMemory) {
+    for (const AfterFailure next :
+         {AfterFailure::Destroy, AfterFailure::DrawAgain, AfterFailure::PresentAgain}) {
+        for (const char* schedule : {"eager", "lazy"}) {
+            EXPECT_EQ(findingsOfFailedPresent(next, schedule), std::vector<std::string>())
+                << static_cast<int>(next) << " " << schedule;
+        }
+    }
 }
 
 // A leak of the smallest block in each frame would be twice the margin.
