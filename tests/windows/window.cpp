@@ -34,7 +34,9 @@ public:
 }  // namespace
 
 std::ostream& operator<<(std::ostream& out, Platform platform) {
-    constexpr std::array kNames{"Headless", "Xcb", "Xlib", "XcbWithoutSharedMemory", "Wayland"};
+    constexpr std::array kNames{
+        "Headless",    "Xcb", "Xlib", "XcbWithoutSharedMemory", "Wayland", "XcbWithShortRequests",
+        "XcbInputOnly"};
     return out << kNames.at(static_cast<size_t>(platform));
 }
 

@@ -7,7 +7,16 @@
 
 namespace baton::test {
 
-enum class Platform { kHeadless, kXcb, kXlib, kXcbWithoutSharedMemory, kWayland };
+enum class Platform {
+    kHeadless,
+    kXcb,
+    kXlib,
+    kXcbWithoutSharedMemory,
+    kWayland,
+    // No shared memory either, and a row of a window does not fit in a request.
+    kXcbWithShortRequests,
+    kXcbInputOnly,
+};
 
 std::ostream& operator<<(std::ostream& out, Platform platform);
 

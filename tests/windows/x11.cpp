@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <unistd.h>
+#include <xcb/bigreq.h>
 
 #include <array>
 #include <cstdlib>
@@ -66,24 +67,39 @@ std::unique_ptr<Reply, void (*)(void*)> ownReply(Reply* reply) {
     return {reply, std::free};
 }
 
+// Xvfb has no option for this, so libxcb's copy of what it said is changed.
+void shortenRequests(xcb_connection_t* connection) {
+    const auto* bigRequests = xcb_get_extension_data(connection, &xcb_big_requests_id);
+
+    const_cast<xcb_query_extension_reply_t*>(bigRequests)->present = 0;
+    const_cast<xcb_setup_t*>(xcb_get_setup(connection))->maximum_request_length = 100;
+}
+
 // With Xlib, an error that reached the program would end it.
 class X11Window final : public TestWindow {
 public:
     X11Window(Platform platform, ServerUse use)
-        : server_(findXvfb(platform != Platform::kXcbWithoutSharedMemory, use)),
+        : server_(findXvfb(platform != Platform::kXcbWithoutSharedMemory &&
+                               platform != Platform::kXcbWithShortRequests,
+                           use)),
           display_(platform == Platform::kXlib ? XOpenDisplay(server_->name()) : nullptr),
           connection_(display_ != nullptr ? XGetXCBConnection(display_)
                                           : xcb_connect(server_->name(), nullptr)) {
         if (xcb_connection_has_error(connection_) != 0) {
             throw std::runtime_error("cannot connect to Xvfb");
         }
+        if (platform == Platform::kXcbWithShortRequests) {
+            shortenRequests(connection_);
+        }
 
+        const uint16_t windowClass = platform == Platform::kXcbInputOnly
+                                         ? XCB_WINDOW_CLASS_INPUT_ONLY
+                                         : XCB_WINDOW_CLASS_INPUT_OUTPUT;
         const xcb_screen_t& screen = *xcb_setup_roots_iterator(xcb_get_setup(connection_)).data;
         window_ = xcb_generate_id(connection_);
         visual_ = screen.root_visual;
         xcb_create_window(connection_, XCB_COPY_FROM_PARENT, window_, screen.root, 0, 0,
-                          extent_.width, extent_.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT, visual_,
-                          0, nullptr);
+                          extent_.width, extent_.height, 0, windowClass, visual_, 0, nullptr);
         finish(xcb_map_window_checked(connection_, window_));
     }
 

@@ -90,20 +90,23 @@ public:
     X11Surface(const XcbConnection& connection, WindowId id)
         : Surface(id), connection_(connection), window_(static_cast<xcb_window_t>(id.window)) {
         const std::optional<xcb_visualid_t> visual = connection_.visualOf(window_);
-        const auto depth = visual ? connection_.depthOfUsableVisual(*visual) : std::nullopt;
-
-        if (!visual) {
+        const std::optional<X11Geometry> geometry = connection_.geometryOf(window_);
+        if (!visual || !geometry) {
             lose();
-        } else if (!depth) {
-            logLine("cannot present to an X11 window whose visual is not 24-bit or 32-bit colour");
+            return;
+        }
+
+        // A visual may be listed at several depths, and an InputOnly window has one at depth 0.
+        traits_.hasBlueFirstFormats = connection_.isUsableVisual(*visual, geometry->depth);
+        if (!traits_.hasBlueFirstFormats) {
+            logLine("cannot present to an X11 window that is not 24-bit or 32-bit colour");
         }
 
         // The server copies the fourth byte as it is, so a window that has alpha is never opaque.
-        traits_.hasBlueFirstFormats = depth.has_value();
         traits_.compositeAlpha =
             VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR |
-            (depth == kDepthWithAlpha ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR
-                                      : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR);
+            (geometry->depth == kDepthWithAlpha ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR
+                                                : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR);
     }
 
     Owned<Canvas> makeCanvas(const Allocator& allocator, const CanvasInfo& info) override {
@@ -137,7 +140,7 @@ std::optional<XcbConnection> openXcb(xcb_connection_t* native) {
 
 bool canShowOnX11(xcb_connection_t* connection, uint32_t visual) {
     std::optional<XcbConnection> opened = openXcb(connection);
-    return opened && opened->depthOfUsableVisual(visual);
+    return opened && opened->isUsableVisual(visual);
 }
 
 Owned<Surface> makeX11Surface(const Allocator& allocator, xcb_connection_t* connection,

@@ -60,10 +60,10 @@ bool XcbConnection::hasFourBytePixels(uint8_t depth) {
            format->bits_per_pixel == 8 * kPixelBytes && format->scanline_pad <= 8 * kPixelBytes;
 }
 
-std::optional<uint8_t> XcbConnection::depthOfUsableVisual(xcb_visualid_t visual) {
+bool XcbConnection::isUsableVisual(xcb_visualid_t visual, std::optional<uint8_t> depth) {
     const xcb_setup_t* setup = xcb_get_setup(connection_);
     if (setup == nullptr) {
-        return std::nullopt;
+        return false;
     }
 
     for (auto screens = xcb_setup_roots_iterator(setup); screens.rem != 0;
@@ -72,14 +72,15 @@ std::optional<uint8_t> XcbConnection::depthOfUsableVisual(xcb_visualid_t visual)
              xcb_depth_next(&depths)) {
             const std::span visuals(xcb_depth_visuals(depths.data), depths.data->visuals_len);
             const auto found = std::ranges::find(visuals, visual, &xcb_visualtype_t::visual_id);
+            const uint8_t listedDepth = depths.data->depth;
 
-            if (found != visuals.end() && isBlueFirstTrueColour(*found) &&
-                hasFourBytePixels(depths.data->depth)) {
-                return depths.data->depth;
+            if (found != visuals.end() && listedDepth == depth.value_or(listedDepth) &&
+                isBlueFirstTrueColour(*found) && hasFourBytePixels(listedDepth)) {
+                return true;
             }
         }
     }
-    return std::nullopt;
+    return false;
 }
 
 std::optional<xcb_visualid_t> XcbConnection::visualOf(xcb_window_t window) {
@@ -162,7 +163,7 @@ void XcbConnection::putShared(const X11Target& target, xcb_shm_seg_t segment,
                                      XCB_IMAGE_FORMAT_Z_PIXMAP, sendsEvent, segment, 0));
 }
 
-// Whole rows go as they lie in memory, and the window's edge clips their padding. Big requests are
+// Rows go as they lie in memory, and the window's edge clips their padding. Big requests are
 // not used, so the program's own requests get in between.
 void XcbConnection::putCopied(const X11Target& target, const std::byte* pixels,
                               const PictureLayout& layout, VkRect2D area) {
@@ -171,19 +172,27 @@ void XcbConnection::putCopied(const X11Target& target, const std::byte* pixels,
         return;
     }
 
-    const size_t roomBytes =
-        size_t{setup->maximum_request_length} * 4 - sizeof(xcb_put_image_request_t);
-    const auto rowsPerRequest = std::max<uint32_t>(roomBytes / layout.rowPitchBytes, 1);
+    // A length counts in units as large as a pixel. A server need take no more than 4096 of them,
+    // which may be less than a row, and libxcb closes the connection over a request that is too
+    // long.
+    const uint32_t roomPixels =
+        setup->maximum_request_length - sizeof(xcb_put_image_request_t) / kPixelBytes;
+    const uint32_t rowPixels = layout.rowPitchBytes / kPixelBytes;
+    const uint32_t columnsPerRequest = std::min(rowPixels, roomPixels);
+    const uint32_t rowsPerRequest = roomPixels / columnsPerRequest;
     const uint32_t end = area.offset.y + area.extent.height;
 
     for (uint32_t y = area.offset.y; y < end; y += rowsPerRequest) {
-        const uint32_t rows = std::min(rowsPerRequest, end - y);
-        const std::byte* first = pixels + size_t{y} * layout.rowPitchBytes;
+        for (uint32_t x = 0; x < layout.extent.width; x += columnsPerRequest) {
+            const uint32_t rows = std::min(rowsPerRequest, end - y);
+            const uint32_t columns = std::min(columnsPerRequest, rowPixels - x);
+            const std::byte* first = pixels + (size_t{y} * rowPixels + x) * kPixelBytes;
 
-        ignore(xcb_put_image_checked(
-            connection_, XCB_IMAGE_FORMAT_Z_PIXMAP, target.window, target.context,
-            layout.rowPitchBytes / kPixelBytes, rows, 0, static_cast<int16_t>(y), 0, target.depth,
-            rows * layout.rowPitchBytes, reinterpret_cast<const uint8_t*>(first)));
+            ignore(xcb_put_image_checked(
+                connection_, XCB_IMAGE_FORMAT_Z_PIXMAP, target.window, target.context, columns,
+                rows, static_cast<int16_t>(x), static_cast<int16_t>(y), 0, target.depth,
+                rows * columns * kPixelBytes, reinterpret_cast<const uint8_t*>(first)));
+        }
     }
 }
 

@@ -32,8 +32,8 @@ public:
     // Empty if libxcb is there.
     std::string_view problem() const { return core_.problem(); }
 
-    // The depth of a visual whose pixels are blue, green and red bytes and a fourth.
-    std::optional<uint8_t> depthOfUsableVisual(xcb_visualid_t visual);
+    // Whether its pixels are blue, green and red bytes and a fourth, at that depth or else at any.
+    bool isUsableVisual(xcb_visualid_t visual, std::optional<uint8_t> depth = std::nullopt);
 
     // Each of these takes a round trip, and gives nothing if the window or the server is gone.
     std::optional<xcb_visualid_t> visualOf(xcb_window_t window);

@@ -254,6 +254,25 @@ TEST(X11, SharesMemoryOnlyWithAServerThatOffersTo) {
     }
 }
 
+TEST(X11, SplitsARowThatIsLongerThanARequest) {
+    const Stage stage({}, kXcbWithShortRequests);
+    Swapchain swapchain(stage.device, stage.surface);
+
+    swapchain.drawFrames(2);
+    EXPECT_EQ(stage.shownBy(swapchain), swapchain.picture(2));
+    EXPECT_EQ(stage.window->strayEventCount(), 0U);
+}
+
+// It has its parent's visual, but no pixels.
+TEST(X11, DoesNotSupportAnInputOnlyWindow) {
+    const Stage stage({}, kXcbInputOnly);
+    VkBool32 isSupported = VK_TRUE;
+
+    require(vkGetPhysicalDeviceSurfaceSupportKHR(stage.device.physicalDevice(), 0, stage.surface,
+                                                 &isSupported));
+    EXPECT_EQ(isSupported, VK_FALSE);
+}
+
 // A frame this large takes many requests, and the resize gets in between them.
 TEST(X11, NoticesAResizeInTheNextAcquireWhileAFrameIsBeingPut) {
     constexpr VkExtent2D kLarge{1024, 1024};
