@@ -101,8 +101,7 @@ uint64_t Binner::cost() {
     return cost_;
 }
 
-void Binner::addToSeveral(const Primitive& primitive) {
-    const Primitive::Bounds bounds = primitive.bounds;
+void Binner::addToSeveral(const Primitive& primitive, Primitive::Bounds bounds, uint32_t layer) {
     const uint32_t firstColumn = bounds.left >> kTileBits;
     const uint32_t firstRow = bounds.top >> kTileBits;
     const uint32_t lastColumn = (bounds.right - 1U) >> kTileBits;
@@ -115,7 +114,7 @@ void Binner::addToSeveral(const Primitive& primitive) {
 
     for (uint32_t row = firstRow; row <= lastRow; ++row) {
         for (uint32_t column = firstColumn; column <= lastColumn; ++column) {
-            addTo(pass_.tileAt(column, row, primitive.layer() & layerMask_), primitive);
+            addTo(pass_.tileAt(column, row, layer & layerMask_), primitive);
         }
     }
 }
@@ -141,7 +140,18 @@ BinBlock& Binner::pushBlock(OrderedList& list) {
 void Binner::push(OrderedList& list, OrderedNode& node) {
     node.order = nextOrder_++;
     node.job = job_;
-    list.push(node);
+
+    __builtin_prefetch(&list, 1);
+    pending_[pendingCount_++] = {&list, &node};
+    if (pendingCount_ == pending_.size()) {
+        publish();
+    }
+}
+
+void Binner::publish() {
+    for (const PendingPush& each : std::span(pending_.data(), std::exchange(pendingCount_, 0))) {
+        each.list->push(*each.node);
+    }
 }
 
 }  // namespace baton::raster

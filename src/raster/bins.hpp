@@ -68,7 +68,8 @@ private:
     OrderedList captured_;
 };
 
-// One thread's way into the bins. What allocates throws OutOfPages.
+// One thread's way into the bins. Its blocks are all in their lists once it is destroyed. What
+// allocates throws OutOfPages.
 class Binner : Immovable {
 public:
     // What a primitive costs, however small it is.
@@ -76,6 +77,8 @@ public:
 
     Binner(const Pass& pass, Bins& bins, Pages& pages)
         : pass_(pass), bins_(bins), memory_(pages), layerMask_(pass.present != 0 ? ~0U : 0U) {}
+
+    ~Binner() { publish(); }
 
     void startChunk(uint32_t number) { nextOrder_ = uint64_t{number} << 32; }
     void startJob(const Job& job);
@@ -101,13 +104,13 @@ public:
             kTileExtent) {
             addTo(tileOf<uint32_t>(bounds.left, bounds.top, layer), primitive);
         } else {
-            addToSeveral(primitive);
+            addToSeveral(primitive, bounds, layer);
         }
     }
 
     // The steps of add(), for a caller that has worked out the rest for many primitives at once.
     void countPixels(uint64_t count) { pixels_ += count; }
-    void addToSeveral(const Primitive& primitive);
+    void addToSeveral(const Primitive& primitive, Primitive::Bounds bounds, uint32_t layer);
 
     void addTo(uint32_t tile, const Primitive& primitive) {
         // Hashed, so that the tiles of a column do not share a slot.
@@ -133,9 +136,15 @@ private:
         uint32_t epoch;
     };
 
+    struct PendingPush {
+        OrderedList* list;
+        OrderedNode* node;
+    };
+
     void addToWide(const Primitive& primitive);
     BinBlock& pushBlock(OrderedList& list);
     void push(OrderedList& list, OrderedNode& node);
+    void publish();
 
     const Pass& pass_;
     Bins& bins_;
@@ -152,6 +161,10 @@ private:
     // Set while it is the newest block.
     BinBlock* openWide_ = nullptr;
     std::array<OpenBlock, 512> open_{};
+
+    // An atomic push waits for all the stores of primitives before it, so they come in bursts.
+    uint32_t pendingCount_ = 0;
+    std::array<PendingPush, 64> pending_;
 };
 
 }  // namespace baton::raster

@@ -25,6 +25,9 @@ inline constexpr float kGuardBandHigh = kMaxFramebufferExtent + 4096;
 inline constexpr uint32_t kTileBits = 6;
 inline constexpr uint32_t kTileExtent = 1U << kTileBits;
 
+// A thread takes up to this many tiles at a time, and more in a vast pass.
+inline constexpr uint32_t kLongestTileRun = 8;
+
 // A draw is cut into pieces of this many primitives. Larger pieces shade fewer vertices twice, and
 // smaller ones keep more threads busy, so only a draw with plenty of them gets the large size.
 inline constexpr uint32_t kSmallPiecePrimitives = 1024;

@@ -2,6 +2,7 @@
 // run on the driver's threads.
 #pragma once
 
+#include <bit>
 #include <mutex>
 #include <new>
 
@@ -37,6 +38,14 @@ private:
     Page** next_ = &first_;
     Atomic<size_t> takenCount_{0};
 };
+
+// Fetches a line that a cursor will hand out soon. It may be past the page, so it is a number.
+[[gnu::always_inline]] inline void prefetchBytesAhead(const void* allocated) {
+    constexpr uintptr_t kAheadBytes = 4 * kKiB;
+
+    __builtin_prefetch(
+        std::bit_cast<const void*>(reinterpret_cast<uintptr_t>(allocated) + kAheadBytes), 1);
+}
 
 // One thread's bump allocator, in whole cache lines.
 class PageCursor {

@@ -28,6 +28,33 @@ uint32_t helpersFor(uint64_t cost, uint64_t parts) {
     return static_cast<uint32_t>(std::min(worthwhile, kHugeCount));
 }
 
+// Deals tiles out in runs, since a core's prefetcher reaches into the rows of the next tile. The
+// runs shrink towards the end, so that the threads finish together.
+class TileDealer {
+public:
+    struct Hand {
+        uint32_t first;
+        uint32_t end;
+    };
+
+    TileDealer(uint32_t tileCount, uint32_t threadCount)
+        : count_(tileCount), threadCount_(threadCount) {}
+
+    Hand deal() {
+        const uint32_t remaining = count_ - std::min(next_.load(std::memory_order_relaxed), count_);
+        const uint32_t size =
+            std::clamp(remaining / (8 * threadCount_), 1U, kLongestTileRun + count_ / 4096);
+        const uint32_t first = next_.fetch_add(size, std::memory_order_relaxed);
+
+        return {first, std::min(first + size, count_)};
+    }
+
+private:
+    const uint32_t count_;
+    const uint32_t threadCount_;
+    Atomic<uint32_t> next_{0};
+};
+
 }  // namespace
 
 template <typename Action>
@@ -257,17 +284,15 @@ void Renderer::drawTiles(Round round, uint64_t cost) {
 
     const OrderedNode* wideBlocks = bins_.wide().takeInOrder();
     const uint32_t tileCount = pass_.tileCount();
-    const uint32_t tilesPerTurn = 1 + tileCount / 4096;
     const size_t memoryBytes = tileMemoryBytes(pass_.planeCount);
-    Atomic<uint32_t> nextTile{0};
+    TileDealer dealer(tileCount, host_->threadCount());
 
     const auto work = [&](std::byte* scratch, uint32_t thread) {
         auto& memory = *new (scratch) TileMemory;
         Worker worker{pass_, *host_, threadSlots()[thread].pipeline, scratch + memoryBytes};
-        uint32_t first = 0;
 
-        while ((first = nextTile.fetch_add(tilesPerTurn, std::memory_order_relaxed)) < tileCount) {
-            for (uint32_t tile = first; tile < std::min(first + tilesPerTurn, tileCount); ++tile) {
+        for (TileDealer::Hand hand = dealer.deal(); hand.first < hand.end; hand = dealer.deal()) {
+            for (uint32_t tile = hand.first; tile < hand.end; ++tile) {
                 if (visitsAll || wideBlocks != nullptr || !bins_.ofTile(tile).blocks.isEmpty()) {
                     drawTile(worker, memory, tile, {.wideBlocks = wideBlocks, .ends = ends});
                 }

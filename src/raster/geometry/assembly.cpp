@@ -10,8 +10,11 @@ struct Placer {
     [[gnu::always_inline]] uint16_t place(uint32_t position) {
         const uint32_t index = indices[position] + offset;
 
+        if (shares()) {
+            return static_cast<uint16_t>(finder.find(index, count, vertexIndices));
+        }
         vertexIndices[count] = index;
-        return static_cast<uint16_t>(shares() ? finder.find(index, count) : count++);
+        return static_cast<uint16_t>(count++);
     }
 
     // Without indices, a list shares no vertex and needs no table.

@@ -50,17 +50,18 @@ class PlaceTable {
 public:
     // Finds the places of one instance's vertices. A copy of it stays in registers.
     struct Finder {
-        // A new index gets place `count`, which it raises. That is hard to predict, so this has
-        // no branch.
-        uint64_t find(uint32_t index, uint64_t& count) const {
+        // A new index gets place `count`, which it raises. Without the branch every index would
+        // be stored, and the CPU guesses worse at which store a load must wait for.
+        uint64_t find(uint32_t index, uint64_t& count, uint32_t* indicesOfPlaces) const {
             uint64_t& entry = entries[index % kEntryCount];
             const uint64_t key = uint64_t{index} << 32 | firstSerial;
-            const uint64_t known = entry - key;
-            const uint64_t place = std::min(known, count);
 
-            count += known >= kMaxPieceVertices ? 1 : 0;
-            entry = key + place;
-            return place;
+            if (entry - key < kMaxPieceVertices) [[likely]] {
+                return entry - key;
+            }
+            entry = key + count;
+            indicesOfPlaces[count] = index;
+            return count++;
         }
 
         uint64_t* entries;

@@ -186,7 +186,8 @@ private:
     }
 
     // Indices jump about, which the CPU cannot foresee. A binding's attributes mostly share a line.
-    void prefetchVertices(uint32_t first) const {
+    // GCC would drop a call that does nothing but prefetch.
+    [[gnu::always_inline]] void prefetchVertices(uint32_t first) const {
         const Assembly& assembly = memory_.assembly;
         const uint32_t end = std::min(first + kBatchVertices, assembly.vertexCount);
         uintptr_t lastAddress = 0;

@@ -55,7 +55,7 @@ template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
                 rises[kEdge] = riseTo(primitives.edges[kEdge], index, isLong, pixels);
             });
             unrolled<kSamples>([&]<uint32_t kSample>() BATON_SIMD_LAMBDA {
-                Ints signs = ofBounds | masked[kSample];
+                Ints signs = kSamples > 1 ? ofBounds | masked[kSample] : ofBounds;
                 unrolled<kEdges>([&]<uint32_t kEdge>() BATON_SIMD_LAMBDA {
                     signs |=
                         as<Ints>(rises[kEdge]) + primitives.edges[kEdge].atCorner[kSample][index];
@@ -75,29 +75,43 @@ template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
     }
 }
 
+// How many bits are set in each lane's low half.
+BATON_SIMD_INLINE Words countBits(Words halves) {
+    halves -= halves >> 1 & 0x5555;
+    halves = (halves & 0x3333) + (halves >> 2 & 0x3333);
+    halves = (halves + (halves >> 4)) & 0x0f0f;
+    return (halves + (halves >> 8)) & 0x1f;
+}
+
 template <uint32_t kSamples>
 [[gnu::noinline]] void countSamples(const Plan& plan, const BlockList& blocks,
-                                    CoverageCounts& total) {
+                                    CoverageCounts& counts) {
     // With both tests, how many pass the first depends on when the queue was last drained.
     const BlockList::Each* counted =
         plan.testTime == TestTime::Both ? blocks.covered : blocks.passed;
-    const bool countsSamples = kSamples == 1 || plan.shadesEachSample;
-    CoverageCounts counts = total;
+    Words passedAndFragments{};
 
-#pragma GCC unroll 4
-    for (uint32_t block = 0; block < blocks.count; ++block) {
-        Coverage passed = 0;
-        Coverage fragments = 0;
+    for (uint32_t first = 0; first < blocks.count; first += kLanes) {
+        Words passed{};
+        Words samples{};
+        Words ofAnySample{};
 
         unrolled<kSamples>([&]<uint32_t kSample>() BATON_SIMD_LAMBDA {
-            passed |= Coverage{blocks.passed[kSample][block]} << kSample * kMaxLanes;
-            fragments |= Coverage{counted[kSample][block]}
-                         << (countsSamples ? kSample * kMaxLanes : 0);
+            passed += countBits(loadVector(&blocks.passed[kSample][first]));
+            samples += countBits(loadVector(&counted[kSample][first]));
+            ofAnySample |= loadVector(&counted[kSample][first]);
         });
-        counts.passedSamples += std::popcount(passed);
-        counts.fragments += std::popcount(fragments);
+
+        const Words fragments =
+            kSamples == 1 || plan.shadesEachSample ? samples : countBits(ofAnySample);
+        passedAndFragments +=
+            laneNumbers() < blocks.count - first ? joinHalves(passed, fragments) : Words{};
     }
-    total = counts;
+
+    static_assert(BlockList::kCapacity * kMaxLanes * kMaxSamples <= 0xffff);
+    const uint32_t sums = sumOfLanes(passedAndFragments);
+    counts.passedSamples += sums & 0xffff;
+    counts.fragments += sums >> 16;
 }
 
 // Covers primitives from `first` on, and returns the first that it has left.
@@ -107,11 +121,14 @@ using CoverFunction = uint32_t (*)(const Tile& tile, const Plan& plan, TilePrimi
 template <uint32_t kEdges, uint32_t kSamples, EarlyKind kKind>
 uint32_t cover(const Tile& tile, const Plan& plan, TilePrimitives& primitives, uint32_t first,
                CoverageCounts& counts) {
+    if (plan.sampleMask == 0) {
+        return primitives.count;
+    }
     if (first == 0) {
         setUpEdges<kEdges, kSamples>(tile, plan, primitives);
     }
 
-    const bool skipsTests = kKind == EarlyKind::None && plan.shades && plan.sampleMask != 0;
+    const bool skipsTests = kKind == EarlyKind::None && plan.shades;
     const uint32_t whole = skipsTests ? primitives.coveringTile >> first : 0;
     if ((whole & 1) != 0) {
         enqueueWholeTile(tile.memory.queue, primitives, first);

@@ -7,14 +7,16 @@
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
-// What is known of the tests when the code is compiled. Any serves for all.
+// What is known of the tests when the code is compiled. Ordering has one viewport. Any serves for
+// all.
 enum class EarlyKind { None, Ordering, Any };
 
 BATON_SIMD_INLINE EarlyKind earlyKindOf(const Plan& plan) {
     if (plan.testTime == TestTime::Never || plan.testTime == TestTime::AfterShading) {
         return EarlyKind::None;
     }
-    return plan.depthStencil.isOrdering ? EarlyKind::Ordering : EarlyKind::Any;
+    return plan.depthStencil.isOrdering && plan.viewports.size() == 1 ? EarlyKind::Ordering
+                                                                      : EarlyKind::Any;
 }
 
 // What the tests need of one primitive.
@@ -37,7 +39,7 @@ public:
     [[gnu::always_inline]] EarlyTests(const Tile& tile, const Plan& plan)
         : tile_(tile),
           plan_(plan),
-          viewports_(plan.viewports.data()),
+          firstLimits_(plan.viewports[0].depthLimits),
           plane_(tile.planeOf(kDepthAttachment, 0)),
           scale_(plan.depthStencil.depthScale),
           flip_(plan.depthStencil.flip),
@@ -49,7 +51,9 @@ public:
     [[gnu::always_inline]] DepthPlane planeOf(const TilePrimitives& primitives,
                                               uint32_t index) const {
         const Primitive& primitive = *primitives.list[index];
-        const DepthRange& limits = viewports_[primitive.viewport()].depthLimits;
+        const DepthRange& limits = kKind == EarlyKind::Ordering
+                                       ? firstLimits_
+                                       : plan_.viewports[primitive.viewport()].depthLimits;
 
         return {splat(primitives.fromOriginX[index]),
                 splat(primitives.fromOriginY[index]),
@@ -107,7 +111,7 @@ private:
 
     const Tile& tile_;
     const Plan& plan_;
-    const ViewportPlan* const viewports_;
+    const DepthRange firstLimits_;
     uint32_t* const plane_;
     const float scale_;
     const int32_t flip_;

@@ -163,6 +163,13 @@ BATON_SIMD_INLINE void storeQuads(const AddressOf& addressOf, Words vector, Lane
     });
 }
 
+BATON_SIMD_INLINE uint32_t sumOfLanes(Words values) {
+    Quad sums{};
+
+    unrolled<kQuads>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA { sums += quadOf<kIndex>(values); });
+    return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
 // In each group, lanes 0 to 3 of the result are these of `first`, or from 4 on those of `second`.
 template <int... kSource, class Vector, size_t... kLane>
 BATON_SIMD_INLINE Vector shuffleQuads(Vector first, Vector second, std::index_sequence<kLane...>) {

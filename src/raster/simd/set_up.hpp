@@ -135,7 +135,9 @@ public:
             if ((inOneTile >> lane & 1) != 0) [[likely]] {
                 binner.addTo(tiles_[lane], primitive);
             } else {
-                binner.addToSeveral(primitive);
+                binner.addToSeveral(
+                    primitive, member<Primitive::Bounds>(offsetof(Primitive, bounds), lane),
+                    member<uint32_t>(offsetof(Primitive, flags), lane) >> Primitive::kLayerShift);
             }
         }
         binner.countPixels(pixels);
@@ -146,14 +148,21 @@ private:
         groups_[offset / sizeof(Quad)] = transposeQuads({{as<Words>(words)...}});
     }
 
+    // Read here, it need not wait for the Primitive's cache line.
+    template <class Member>
+    [[gnu::always_inline]] Member member(size_t offset, size_t lane) const {
+        const Words& quads = groups_[offset / sizeof(Quad)].part[lane % 4];
+        return loadVector<Member>(reinterpret_cast<const std::byte*>(&quads) +
+                                  lane / 4 * sizeof(Quad) + offset % sizeof(Quad));
+    }
+
     template <size_t kStart, size_t kEnd>
     [[gnu::always_inline]] void copyGroups(std::byte* primitive, size_t lane) const {
+        prefetchBytesAhead(primitive + kStart);
+
 #pragma GCC unroll 4
         for (size_t offset = kStart; offset < kEnd; offset += sizeof(Quad)) {
-            const Words& quads = groups_[offset / sizeof(Quad)].part[lane % 4];
-            std::memcpy(primitive + offset,
-                        reinterpret_cast<const std::byte*>(&quads) + lane / 4 * sizeof(Quad),
-                        sizeof(Quad));
+            storeVector(primitive + offset, member<Quad>(offset, lane));
         }
     }
 

@@ -93,6 +93,9 @@ public:
     [[gnu::always_inline]] void keepVaryings(uint32_t* words) const {
         const size_t stride = shaded_.varyingWords;
 
+        for (size_t word = 0; word < kLanes * stride; word += kCacheLineBytes / sizeof(uint32_t)) {
+            prefetchBytesAhead(words + word);
+        }
         for (const VaryingGroup& group : plan_.program->varyings()) {
             const auto output = [&](size_t index) BATON_SIMD_LAMBDA {
                 return loadOutput(record_, group.outputs[index], part_);

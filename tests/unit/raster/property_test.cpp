@@ -267,9 +267,10 @@ TEST(PlaceTable, ForgetsEachInstanceUntilItsSerialsStartAgain) {
     for (uint64_t serial = 0; serial <= UINT32_MAX; serial += kMaxPieceVertices) {
         const PlaceTable::Finder finder = table.start();
         uint64_t count = 5;
+        uint32_t indices[8];
+        const auto find = [&](uint32_t index) { return finder.find(index, count, indices); };
 
-        const std::array places{finder.find(0, count), finder.find(UINT32_MAX, count),
-                                finder.find(0, count), finder.find(1U << 20, count)};
+        const std::array places{find(0), find(UINT32_MAX), find(0), find(1U << 20)};
         ASSERT_TRUE((places == std::array<uint64_t, 4>{5, 6, 5, 7})) << serial;
     }
 }
