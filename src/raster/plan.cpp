@@ -137,7 +137,7 @@ void planDepthStencil(Plan& plan, const Pass& pass) {
         tests.testsStencil && (changesStencil(state, 0) || changesStencil(state, 1));
 
     tests.isOrdering = tests.testsDepth && !tests.testsStencil && !tests.testsBounds &&
-                       tests.passesLess != tests.passesGreater;
+                       tests.passesLess != tests.passesGreater && plan.viewports.size() == 1;
     tests.flip = tests.passesGreater != 0 ? -1 : 0;
     tests.slack = tests.passesEqual != 0 ? 1 : 0;
 

@@ -41,8 +41,8 @@ struct DepthStencilPlan {
     LaneMask passesLess;
     LaneMask passesEqual;
     LaneMask passesGreater;
-    // Only the depth test, as LESS, GREATER or one of their OR_EQUAL forms. A fragment then passes
-    // if depth ^ flip is below (stored ^ flip) + slack.
+    // One viewport and only the depth test, as LESS, GREATER or one of their OR_EQUAL forms. A
+    // fragment then passes if depth ^ flip is below (stored ^ flip) + slack.
     bool isOrdering;
     int32_t flip;
     int32_t slack;

@@ -15,8 +15,6 @@ struct BlendInputs {
     Colors source;
     Colors secondSource;
     Colors destination;
-    // Then so are the factors, though one minus a signed value can reach two.
-    bool isFixedPoint;
     std::array<float, 4> constant;
 };
 
@@ -67,12 +65,7 @@ inline Floats blendFactor(VkBlendFactor factor, const BlendInputs& inputs, uint3
 // A factor of zero hides even an infinity or a NaN, as on GPUs.
 BATON_SIMD_INLINE Floats weighted(Floats values, VkBlendFactor factor, const BlendInputs& inputs,
                                   uint32_t index) {
-    if (factor == VK_BLEND_FACTOR_ZERO) {
-        return Floats{};
-    }
-
-    const Floats factors = blendFactor(factor, inputs, index);
-    return values * (inputs.isFixedPoint ? lesser(factors, splat(1.0F)) : factors);
+    return factor == VK_BLEND_FACTOR_ZERO ? Floats{} : values * blendFactor(factor, inputs, index);
 }
 
 BATON_SIMD_INLINE Floats blendComponent(const BlendFunction& function, const BlendInputs& inputs,

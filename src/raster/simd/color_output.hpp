@@ -83,7 +83,7 @@ private:
         Colors destination{{as<Floats>(values.part[0]), as<Floats>(values.part[1]),
                             as<Floats>(values.part[2]), as<Floats>(values.part[3])}};
         BlendInputs inputs{inRange(source), inRange(loadSource(record, color_.secondRows, part)),
-                           destination, isFixedPoint()};
+                           destination};
 
         for (size_t index = 0; index < 4; ++index) {
             inputs.constant[index] = inRange(splat(plan_.state->blendConstants[index]))[0];

@@ -7,16 +7,14 @@
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
-// What is known of the tests when the code is compiled. Ordering has one viewport. Any serves for
-// all.
+// What is known of the tests when the code is compiled.
 enum class EarlyKind { None, Ordering, Any };
 
 BATON_SIMD_INLINE EarlyKind earlyKindOf(const Plan& plan) {
     if (plan.testTime == TestTime::Never || plan.testTime == TestTime::AfterShading) {
         return EarlyKind::None;
     }
-    return plan.depthStencil.isOrdering && plan.viewports.size() == 1 ? EarlyKind::Ordering
-                                                                      : EarlyKind::Any;
+    return plan.depthStencil.isOrdering ? EarlyKind::Ordering : EarlyKind::Any;
 }
 
 // What the tests need of one primitive.

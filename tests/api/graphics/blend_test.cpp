@@ -95,14 +95,15 @@ TEST_F(Blending, ClampsForNormalisedFormatsOnly) {
     EXPECT_EQ(over(kFloats, Vec4{1, 1, 0, 0}, wild, adding), (Vec4{-2, 3, 0.2, -0.2}));
 }
 
-TEST_F(Blending, ClampsFactorsForSignedFormats) {
+// The conformance suite demands this, though the specification's words would clamp the factor.
+TEST_F(Blending, LetsOneMinusASignedValueReachTwo) {
     Blend blend = kAdding;
     blend.srcColorBlendFactor = VK_BLEND_FACTOR_ZERO;
     blend.dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR;
 
     EXPECT_EQ(over<uint16_t>(VK_FORMAT_R8G8_SNORM, 0x2020, Vec4{-1, 0.5, 0, 0},
                              {.fragment = pushedColor(), .blends = {blend}}),
-              0x1020);
+              0x1040);
 }
 
 TEST_F(Blending, IsLinearInAnSrgbTarget) {
