@@ -5,6 +5,8 @@
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
+inline constexpr uint32_t kWholePixel = ~0U;
+
 // It needs no initialisation but its first four members. The quads that fill up the last record
 // have a primitive and a place in the tile, and no sample.
 struct QuadBatch {
@@ -46,6 +48,8 @@ struct QuadBatch {
     LaneWords* records;
     uint32_t rowCount;
 
+    // The sample that this call is for, or kWholePixel.
+    uint32_t shadedSample;
     // Of records.
     uint32_t count;
     bool hasOnePrimitive;

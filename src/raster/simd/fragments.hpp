@@ -176,8 +176,9 @@ private:
     }
 
     [[gnu::noinline]] void shadeBatch(uint32_t sample) {
+        batch_.shadedSample = sample;
         startRecords(sample);
-        fillInputs(batch_, sample);
+        fillInputs(batch_);
 
         stage_.function(&arguments_, tile_.worker.stageScratch, batch_.records, batch_.count);
 

@@ -5,15 +5,17 @@
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
 
-// The sample that a record is for, or none if it is for whole pixels.
-inline constexpr uint32_t kWholePixel = ~0U;
-
 BATON_SIMD_INLINE Points positionOfRecord(uint32_t sample) {
     return sample == kWholePixel ? pixelCentre() : positionInPixel(kMaxSamples, sample);
 }
 
-// The centre of a pixel that is covered whole or not at all, and otherwise its first sample.
+// The centre of a pixel that is covered whole or not at all, and otherwise its first sample. A
+// sample that is shaded alone is its own centroid.
 inline Points centroidOf(const QuadBatch& batch, size_t vector) {
+    if (batch.shadedSample != kWholePixel) {
+        return positionOfRecord(batch.shadedSample);
+    }
+
     Points centroid = pixelCentre();
     LaneMask whole = kAllLanes;
 
@@ -27,19 +29,20 @@ inline Points centroidOf(const QuadBatch& batch, size_t vector) {
     return {select(whole, pixelCentre().x, centroid.x), select(whole, pixelCentre().y, centroid.y)};
 }
 
-inline Words sampleMaskOf(const QuadBatch& batch, size_t vector, uint32_t onlySample) {
+inline Words sampleMaskOf(const QuadBatch& batch, size_t vector) {
     Words mask{};
 
     for (uint32_t sample = 0; sample < batch.plan->samples; ++sample) {
-        if (onlySample == kWholePixel || onlySample == sample) {
+        if (batch.shadedSample == kWholePixel || batch.shadedSample == sample) {
             mask |= select(batch.coveredLanes(vector, sample), splat(1U << sample), Words{});
         }
     }
     return mask;
 }
 
-[[gnu::noinline]] inline void fillBuiltIns(const QuadBatch& batch, size_t vector, uint32_t sample,
+[[gnu::noinline]] inline void fillBuiltIns(const QuadBatch& batch, size_t vector,
                                            LaneWords* record) {
+    const uint32_t sample = batch.shadedSample;
     const Stage& stage = batch.plan->program->fragment();
     QuadVector quads(batch, vector);
     Points position = positionOfRecord(sample);
@@ -67,15 +70,14 @@ inline Words sampleMaskOf(const QuadBatch& batch, size_t vector, uint32_t onlySa
     fill(shader::kSlotSampleId, [&] { return splat(sample == kWholePixel ? 0U : sample); });
     fill(shader::kSlotSamplePosition, [&] { return position.x; });
     fill(shader::kSlotSamplePosition + 1, [&] { return position.y; });
-    fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(batch, vector, sample); });
+    fill(shader::kSlotSampleMask, [&] { return sampleMaskOf(batch, vector); });
 }
 
 // The divisions of all the vectors come together here, so that they overlap. Positions are whole
 // subpixels, so their sums are exact in any order.
 template <bool kHasOnePrimitive>
-[[gnu::noinline]] void findWeights(const QuadBatch& batch, uint32_t sample, bool isLinear,
-                                   Weights* weights) {
-    Points inQuads = pixelsInQuads() + positionOfRecord(sample);
+[[gnu::noinline]] void findWeights(const QuadBatch& batch, bool isLinear, Weights* weights) {
+    Points inQuads = pixelsInQuads() + positionOfRecord(batch.shadedSample);
     const QuadSources<true> only(batch, 0);
     Points fromOrigins = inQuads - only.origins();
     WeightPlanes planes = only.weightPlanes();
@@ -150,8 +152,7 @@ BATON_SIMD_INLINE bool isFlat(const Plan& plan, const VaryingGroup& group) {
     return plan.drawsPoints || (group.interpolation & shader::kInterpolateFlat) != 0;
 }
 
-inline void findWeightsFor(const QuadBatch& batch, uint32_t sample, uint32_t flags,
-                           Weights* weights) {
+inline void findWeightsFor(const QuadBatch& batch, uint32_t flags, Weights* weights) {
     const bool isLinear = (flags & shader::kInterpolateLinearly) != 0;
 
     if ((flags & shader::kInterpolateAtCentroid) != 0) {
@@ -159,14 +160,13 @@ inline void findWeightsFor(const QuadBatch& batch, uint32_t sample, uint32_t fla
             weights[vector] = weightsAt(batch, vector, centroidOf(batch, vector), isLinear);
         });
     } else {
-        (batch.hasOnePrimitive ? findWeights<true> : findWeights<false>)(batch, sample, isLinear,
-                                                                         weights);
+        (batch.hasOnePrimitive ? findWeights<true> : findWeights<false>)(batch, isLinear, weights);
     }
 }
 
-inline void fillVaryings(const QuadBatch& batch, uint32_t sample) {
+inline void fillVaryings(const QuadBatch& batch) {
     const Plan& plan = *batch.plan;
-    const bool hasCentroids = plan.samples > 1 && sample == kWholePixel;
+    const bool hasCentroids = plan.samples > 1 && batch.shadedSample == kWholePixel;
     const uint32_t relevantFlags =
         shader::kInterpolateLinearly | (hasCentroids ? shader::kInterpolateAtCentroid : 0);
     const std::span groups = plan.program->varyings();
@@ -183,19 +183,19 @@ inline void fillVaryings(const QuadBatch& batch, uint32_t sample) {
             continue;
         }
         if (std::exchange(flagsOfWeights, flags) != flags) {
-            findWeightsFor(batch, sample, flags, weights);
+            findWeightsFor(batch, flags, weights);
         }
         (batch.hasOnePrimitive ? fillGroup<true> : fillGroup<false>)(batch, index, group, weights);
     }
 }
 
-inline void fillInputs(const QuadBatch& batch, uint32_t sample) {
+inline void fillInputs(const QuadBatch& batch) {
     if (batch.plan->program->hasBuiltInFragmentInputs()) {
         batch.forEachVector([&](LaneWords* record, uint32_t, size_t vector) {
-            fillBuiltIns(batch, vector, sample, record);
+            fillBuiltIns(batch, vector, record);
         });
     }
-    fillVaryings(batch, sample);
+    fillVaryings(batch);
 }
 
 inline Points positionOfSite(const QuadBatch& batch, size_t vector, shader::InterpolationSite site,

@@ -114,6 +114,10 @@ TEST_F(Multisampling, InterpolatesWhereAsked) {
     EXPECT_EQ(placesAfter(all, "", "level = interpolateAtOffset(place, vec2(0.25, -0.375)).x;"),
               "6666 eeee mmmm uuuu");
 
+    // A sample that is shaded alone is its own centroid.
+    EXPECT_EQ(placesAfter(all, "sample", "level = interpolateAtCentroid(place).x;"),
+              placesAfter(all, "centroid", "level = place.x + (gl_SampleID >> 8);"));
+
     // The first pixel's centre is outside, and a centroid must be inside.
     const Corners edge{{0.75, -9}, {0.75, 90}, {90, -9}};
     EXPECT_EQ(placesAfter(edge, "", "level = place.x > 6 ? 1 : 2;"), ".2.. 1111 1111 1111");
