@@ -3,21 +3,10 @@
 #pragma once
 
 #include "format/blit.hpp"
+#include "format/simd/averages.hpp"
 #include "format/simd/bilinear.hpp"
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
-
-// Rounds to nearest, and halves up.
-BATON_SIMD_INLINE Words averageBytes(const Texels& four) {
-    Words even = splat(0x00020002U);
-    Words odd = even;
-#pragma GCC unroll 4
-    for (const Words texels : four.part) {
-        even += texels & 0x00FF00FF;
-        odd += (texels >> 8) & 0x00FF00FF;
-    }
-    return ((even >> 2) & 0x00FF00FF) | ((odd << 6) & 0xFF00FF00);
-}
 
 // In linear light, for the three low bytes.
 BATON_SIMD_INLINE Words averageSrgbBytes(const Texels& four) {
@@ -137,30 +126,17 @@ private:
         return result();
     }
 
-    // A running average, so that equal samples keep their value.
     [[gnu::always_inline]] Texels resolve(Floats x, Floats y, LaneMask lanes) {
         const ImageDescriptor& view = slice_.source;
-        Texels average{};
-        for (uint32_t number = 0; number < view.samples; ++number) {
+        Texels samples[4];
+        for (uint32_t number = 0; number < 4; ++number) {
             pass(kTexelX, toInts(x));
             pass(kTexelY, toInts(y));
             pass(kTexelSample, splat(number));
             view.routines.read(&view, nullptr, words_, lanes);
-            average = number == 0 ? result() : joinSample(average, result(), number);
+            samples[number] = result();
         }
-        return average;
-    }
-
-    // Blending would turn equal infinities into NaN.
-    [[gnu::always_inline]] static Texels joinSample(const Texels& average, const Texels& next,
-                                                    uint32_t number) {
-        Texels joined = blend(average, next, splat(1 / static_cast<float>(number + 1)));
-#pragma GCC unroll 4
-        for (uint32_t index = 0; index < 4; ++index) {
-            joined.part[index] =
-                average.part[index] == next.part[index] ? next.part[index] : joined.part[index];
-        }
-        return joined;
+        return averageFloats(samples);
     }
 
     void convertRow(uint32_t row) {

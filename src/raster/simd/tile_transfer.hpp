@@ -1,6 +1,7 @@
 // Loads, clears, resolves and stores the planes of a tile.
 #pragma once
 
+#include "format/simd/averages.hpp"
 #include "raster/simd/tile.hpp"
 
 namespace baton::raster::BATON_SIMD_NAMESPACE {
@@ -230,35 +231,17 @@ inline void fillRect(const Tile& tile, uint32_t attachment, const StoredTexel& v
 
 using Samples = Texels[kMaxSamples];
 
-// Two bytes at a time, in the halves of a word.
-BATON_SIMD_INLINE Words averageBytes(const uint32_t* firstSample) {
-    constexpr uint32_t kEvenBytes = 0x00ff00ff;
-    Words even = splat(0x00020002U);
-    Words odd = even;
-
-#pragma GCC unroll 4
-    for (size_t sample = 0; sample < kMaxSamples; ++sample) {
-        const Words bytes = loadVector(firstSample + sample * kPlaneWords);
-
-        even += bytes & kEvenBytes;
-        odd += bytes >> 8 & kEvenBytes;
-    }
-    return (even >> 2 & kEvenBytes) | (odd << 6 & ~kEvenBytes);
-}
-
 [[gnu::noinline]] inline Texels averageValues(const format::FormatInfo& format,
                                               const Samples& samples) {
-    Texels sum{};
+    Samples values;
 
-    for (const Texels& sample : samples) {
-        Texels values = decodeAny(format, sample);
-        for (uint32_t index = 0; index < 4; ++index) {
-            sum.part[index] = as<Words>(as<Floats>(sum.part[index]) +
-                                        as<Floats>(values.part[index]) * (1.0F / kMaxSamples));
-        }
+    for (size_t sample = 0; sample < kMaxSamples; ++sample) {
+        values[sample] = decodeAny(format, samples[sample]);
     }
-    makeNonlinear(format, sum);
-    return encodeAny(format, sum);
+
+    Texels average = averageFloats(values);
+    makeNonlinear(format, average);
+    return encodeAny(format, average);
 }
 
 // Most pixels lie within one triangle, and need no conversion.
@@ -311,7 +294,10 @@ inline void resolveBytes(const Tile& tile, const uint32_t* planes, uint32_t* res
     const WordRange range(tile);
 
     for (uint32_t place = range.start; place < range.end; place += kLanes) {
-        storeVector(resolved + place, averageBytes(planes + place));
+        const auto sample = [&](size_t index) BATON_SIMD_LAMBDA {
+            return loadVector(planes + index * kPlaneWords + place);
+        };
+        storeVector(resolved + place, averageBytes({{sample(0), sample(1), sample(2), sample(3)}}));
     }
 }
 

@@ -70,6 +70,31 @@ TEST_F(Multisampling, ResolvesToTheAverage) {
     EXPECT_EQ(sketchOf(picture), "684..... 222..... .....84. .....22.");
 }
 
+TEST_F(Multisampling, ResolvesFloatsAlikeHoweverTheSamplesAreRotated) {
+    const Target many = multisampled(VK_FORMAT_R32_SFLOAT);
+    const Target inPass = sheet(VK_FORMAT_R32_SFLOAT);
+    const Target byCommand = sheet(VK_FORMAT_R32_SFLOAT);
+    const VkImageSubresourceLayers whole{VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageResolve region{whole, {}, whole, {}, {8, 4, 1}};
+
+    Drawing drawing(device);
+    drawing.begin({.colors = {{.target = &many, .resolveTo = &inPass}}})
+        .use({.fragment = R"(
+            layout(location = 0) out float value;
+            void main() { value = vec4(1e9, 3, -1e9, 5)[(gl_SampleID + int(gl_FragCoord.x)) % 4]; })"})
+        .draw()
+        .barrier();
+    many.transition(drawing, kGeneral, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+    byCommand.transition(drawing, kGeneral, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+    vkCmdResolveImage(drawing, many, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL, byCommand,
+                      VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &region);
+    byCommand.transition(drawing, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, kGeneral);
+    drawing.run();
+
+    EXPECT_EQ(inPass.read<float>(), std::vector(32, 2.0F));
+    EXPECT_EQ(byCommand.read<float>(), std::vector(32, 2.0F));
+}
+
 TEST_F(Multisampling, HasMasks) {
     const VkSampleMask mask = 0b1011;
     const Corners part = rectangle(0.25, -9, 2.5, 90);
@@ -116,7 +141,7 @@ TEST_F(Multisampling, InterpolatesWhereAsked) {
 
     // A sample that is shaded alone is its own centroid.
     EXPECT_EQ(placesAfter(all, "sample", "level = interpolateAtCentroid(place).x;"),
-              placesAfter(all, "centroid", "level = place.x + (gl_SampleID >> 8);"));
+              "3715 bf9d jnhl rvpt");
 
     // The first pixel's centre is outside, and a centroid must be inside.
     const Corners edge{{0.75, -9}, {0.75, 90}, {90, -9}};
