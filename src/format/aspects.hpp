@@ -20,7 +20,9 @@ constexpr VkImageAspectFlags storedAspects(const FormatInfo& format, VkImageAspe
 }
 
 // Where an attachment's `aspect` is stored. Only a view of one plane has a say in that.
-constexpr VkImageAspectFlags attachedAspect(const FormatInfo& imageFormat, VkImageAspectFlags viewMask, VkImageAspectFlags aspect) {
+constexpr VkImageAspectFlags attachedAspect(const FormatInfo& imageFormat,
+                                            VkImageAspectFlags viewMask,
+                                            VkImageAspectFlags aspect) {
     return imageFormat.isMultiPlanar() ? viewMask : aspect;
 }
 

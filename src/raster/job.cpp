@@ -13,7 +13,8 @@ void LocalTally::handOver() {
 
 shader::StageArguments Job::arguments(shader::InterpolateFunction interpolate) const {
     // Only the fragment stage interpolates, and those before it are made together.
-    const Stage& stage = interpolate != nullptr ? plan->program->fragment() : plan->program->vertex();
+    const Stage& stage =
+        interpolate != nullptr ? plan->program->fragment() : plan->program->vertex();
 
     return {
         .resources = *resources,

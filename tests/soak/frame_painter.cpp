@@ -40,8 +40,8 @@ void FramePainter::record(VkCommandBuffer commands, VkImage image, VkImageView v
     const Target* target = target_ ? &*target_ : nullptr;
 
     recordFrameLayout(commands, image, VK_IMAGE_LAYOUT_UNDEFINED, kGeneral);
-    beginPass(commands, {.colors = {{.target = target, .view = view}},
-                         .area = VkRect2D{.extent = extent}});
+    beginPass(commands,
+              {.colors = {{.target = target, .view = view}}, .area = VkRect2D{.extent = extent}});
     vkCmdBindPipeline(commands, kGraphics, pipeline_);
     setViewport(commands, extent.width, extent.height);
     bindings_.push(commands, frame);

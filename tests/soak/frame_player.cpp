@@ -186,8 +186,9 @@ VkResult FramePlayer::present(const Slot& slot, uint32_t image) {
     const VkPresentIdKHR id{VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &frame};
     const VkSwapchainPresentFenceInfoEXT fence{VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT,
                                                &id, 1, slot.presented.pointer()};
-    const VkPresentInfoKHR info{VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &fence, 1,
-                                slot.drawn.pointer(), 1, chain_->handle.pointer(), &image};
+    const VkPresentInfoKHR info{
+        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, &fence, 1, slot.drawn.pointer(), 1,
+        chain_->handle.pointer(),           &image};
     return vkQueuePresentKHR(*presentQueue_, &info);
 }
 
@@ -196,8 +197,8 @@ void FramePlayer::checkPicture() {
     size_t bytes = pixels.size() * sizeof(uint32_t);
     VkExtent2D extent{};
 
-    const VkResult result = DEVICE_PROC(device_, vkReadSurfaceBATON)(device_, surfaceIndex_,
-                                                                     &extent, &bytes, pixels.data());
+    const VkResult result = DEVICE_PROC(device_, vkReadSurfaceBATON)(
+        device_, surfaceIndex_, &extent, &bytes, pixels.data());
     require(result == VK_NOT_READY ? VK_SUCCESS : result);
     pixels.resize(bytes / sizeof(uint32_t));
 

@@ -54,7 +54,8 @@ public:
 private:
     void runRound() {
         if (!device_) {
-            device_.emplace(instance_, Options{.moreFeatures = presentFeatures(), .presents = true});
+            device_.emplace(instance_,
+                            Options{.moreFeatures = presentFeatures(), .presents = true});
             drawnCopies_.emplace(*device_);
             painter_.emplace(*device_);
         }
@@ -83,15 +84,17 @@ private:
     }
 
     void play(const workload::Program& program, workload::Payloads payloads, uint64_t seed) {
-        FrameThreads frames(*device_, *painter_, std::span(device_->queues()).subspan(kProgramQueues),
-                            seed, program.shape.losesDevice);
+        FrameThreads frames(*device_, *painter_,
+                            std::span(device_->queues()).subspan(kProgramQueues), seed,
+                            program.shape.losesDevice);
         std::string frameError;
         const workload::Verdict verdict =
             workload::run(*device_, program, payloads, std::ref(*drawnCopies_),
                           [&] { frameError = frames.finish(frameCounts_); });
 
         if (!verdict.error.empty() || !frameError.empty()) {
-            throw std::runtime_error("seed " + std::to_string(seed) + ": " + frameError + verdict.error);
+            throw std::runtime_error("seed " + std::to_string(seed) + ": " + frameError +
+                                     verdict.error);
         }
         operationCount_ += verdict.operationCount;
         drawCount_ += drawnCopies_->takeCount();

@@ -175,16 +175,20 @@ private:
         const auto image = target.view->resource();
         const format::FormatInfo& format = *image->image->shape().format;
         const VkImageSubresourceRange& viewed = target.view->subresources;
-        const VkImageAspectFlags aspect = format::attachedAspect(format, viewed.aspectMask, target.aspect);
+        const VkImageAspectFlags aspect =
+            format::attachedAspect(format, viewed.aspectMask, target.aspect);
 
         // A pixel of a compressed image's view is a block.
         const VkRect2D& area = pass().area;
-        const VkOffset3D offset{area.offset.x * static_cast<int32_t>(format.blockWidth), area.offset.y * static_cast<int32_t>(format.blockHeight), 0};
-        const VkExtent3D extent{area.extent.width * format.blockWidth, area.extent.height * format.blockHeight, 1};
+        const VkOffset3D offset{area.offset.x * static_cast<int32_t>(format.blockWidth),
+                                area.offset.y * static_cast<int32_t>(format.blockHeight), 0};
+        const VkExtent3D extent{area.extent.width * format.blockWidth,
+                                area.extent.height * format.blockHeight, 1};
 
         check::Ranges ranges;
         forEachLayerRun(*target.view, views, [&](uint32_t first, uint32_t count) {
-            ranges = unite(ranges, image->box({aspect, viewed.baseMipLevel, first, count}, offset, extent));
+            ranges = unite(ranges,
+                           image->box({aspect, viewed.baseMipLevel, first, count}, offset, extent));
         });
 
         const check::Stages stages = target.isColor() ? exec::stage::kColorOutput : depthStages;

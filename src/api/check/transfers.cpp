@@ -66,8 +66,11 @@ void checkBufferCopy(VkCommandBuffer commandBuffer, const char* name, VkBuffer s
 template <typename Region>
 Ranges rowsInBuffer(const check::Resource& buffer, const Image& image, const Region& region) {
     const VkImageAspectFlags aspect = region.imageSubresource.aspectMask;
-    const exec::BoxCopy box = boxInImage(image, region.imageSubresource, aspect, region.imageOffset, region.imageExtent);
-    const exec::BoxPlace place = placeInBytes(nullptr, format::aspectFormat(*image.shape().format, aspect), region.imageExtent, {region.bufferRowLength, region.bufferImageHeight});
+    const exec::BoxCopy box =
+        boxInImage(image, region.imageSubresource, aspect, region.imageOffset, region.imageExtent);
+    const exec::BoxPlace place =
+        placeInBytes(nullptr, format::aspectFormat(*image.shape().format, aspect),
+                     region.imageExtent, {region.bufferRowLength, region.bufferImageHeight});
 
     Ranges rows;
     for (uint64_t slice = 0; slice < box.slices; ++slice) {

@@ -39,7 +39,8 @@ ImageView::ImageView(Device& device, const Allocator& allocator, const VkImageVi
 format::ImageDescriptor ImageView::describeAspect(VkImageAspectFlags aspect) const {
     format::ViewShape shape = shape_;
 
-    shape.range.aspectMask = format::attachedAspect(*image_.shape().format, shape_.range.aspectMask, aspect);
+    shape.range.aspectMask =
+        format::attachedAspect(*image_.shape().format, shape_.range.aspectMask, aspect);
     return format::describeImageView(image_.layout(), image_.data(), shape,
                                      format::InstructionSet::Portable);
 }

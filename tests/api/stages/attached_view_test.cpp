@@ -14,7 +14,8 @@ protected:
         auto image = device.create(
             vkCreateImage, vkDestroyImage,
             {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-             .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | moreFlags,
+             .flags = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+                      moreFlags,
              .imageType = VK_IMAGE_TYPE_2D,
              .format = format,
              .extent = {16, 16, 1},
@@ -42,10 +43,13 @@ protected:
             .image = image,
             .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
 
-        vkCmdPipelineBarrier(drawing.endPass(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1, &barrier);
+        vkCmdPipelineBarrier(drawing.endPass(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+                             VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1,
+                             &barrier);
     }
 
-    void clear(VkImage image, VkImageAspectFlags aspect, VkFormat format, VkRect2D area, uint32_t value) {
+    void clear(VkImage image, VkImageAspectFlags aspect, VkFormat format, VkRect2D area,
+               uint32_t value) {
         views_.push_back(device.create(vkCreateImageView, vkDestroyImageView,
                                        {.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
                                         .image = image,
@@ -53,8 +57,9 @@ protected:
                                         .format = format,
                                         .subresourceRange = {aspect, 0, 1, 0, 1}}));
 
-        drawing.begin({.colors = {{.clear = {.color = {.uint32 = {value, value}}}, .view = views_.back()}},
-                       .area = area});
+        drawing.begin(
+            {.colors = {{.clear = {.color = {.uint32 = {value, value}}}, .view = views_.back()}},
+             .area = area});
     }
 
     void copy(VkImage image, VkImageAspectFlags aspect, uint32_t side, VkBuffer buffer) {
@@ -85,7 +90,8 @@ TEST_F(AttachedViews, EachPlaneIsRenderedAlone) {
 }
 
 TEST_F(AttachedViews, APixelIsABlockOfACompressedImage) {
-    const auto image = makeImage(VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT);
+    const auto image =
+        makeImage(VK_FORMAT_BC1_RGB_UNORM_BLOCK, VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT);
     const Buffer blocks(device, 4 * 4 * 8);
 
     clear(image, VK_IMAGE_ASPECT_COLOR_BIT, VK_FORMAT_R32G32_UINT, {{0, 0}, {4, 2}}, 7);

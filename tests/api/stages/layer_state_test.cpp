@@ -200,7 +200,8 @@ TEST_F(LayerState, AFragmentLibraryThatNothingReachesNeedsNoSets) {
         VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, nullptr,
         VK_GRAPHICS_PIPELINE_LIBRARY_FRAGMENT_SHADER_BIT_EXT};
 
-    const auto library = createPipeline(device, unbound.layout(), pass,
+    const auto library = createPipeline(
+        device, unbound.layout(), pass,
         {.vertex = "",
          .fragment = "layout(binding = 0) buffer B { uint word; }; void main() { word = 1; }",
          .edit = [&](VkGraphicsPipelineCreateInfo& info) {
@@ -212,13 +213,13 @@ TEST_F(LayerState, AFragmentLibraryThatNothingReachesNeedsNoSets) {
     subsets.flags = VK_GRAPHICS_PIPELINE_LIBRARY_VERTEX_INPUT_INTERFACE_BIT_EXT |
                     VK_GRAPHICS_PIPELINE_LIBRARY_PRE_RASTERIZATION_SHADERS_BIT_EXT;
 
-    drawing.begin(pass)
-        .use({.fragment = "",
-              .raster = {.rasterizerDiscardEnable = VK_TRUE},
-              .edit = [&](VkGraphicsPipelineCreateInfo& info) {
-                  subsets.pNext = const_cast<void*>(std::exchange(info.pNext, &link));
-                  info.layout = unbound.layout();
-              }});
+    drawing.begin(pass).use({.fragment = "",
+                             .raster = {.rasterizerDiscardEnable = VK_TRUE},
+                             .edit = [&](VkGraphicsPipelineCreateInfo& info) {
+                                 subsets.pNext =
+                                     const_cast<void*>(std::exchange(info.pNext, &link));
+                                 info.layout = unbound.layout();
+                             }});
 
     EXPECT_EQ(resultOf([&] { drawing.draw().run(); }), VK_SUCCESS);
     EXPECT_TRUE(stored.holds(0));
@@ -235,7 +236,9 @@ TEST_F(LayerState, APipelineDoesNotDisturbTheStateThatItLacks) {
     setViewport(drawing, 8, 8);
     DEVICE_PROC(device, vkCmdSetColorWriteMaskEXT)(drawing, 0, 1, &channels);
 
-    drawing.begin(pass).use({.fragment = "", .raster = {.rasterizerDiscardEnable = VK_TRUE}}).draw();
+    drawing.begin(pass)
+        .use({.fragment = "", .raster = {.rasterizerDiscardEnable = VK_TRUE}})
+        .draw();
     drawing.use(state).draw(3).run();
     EXPECT_EQ(rows(1), "123.....");
 }
@@ -243,10 +246,11 @@ TEST_F(LayerState, APipelineDoesNotDisturbTheStateThatItLacks) {
 TEST_F(LayerState, AnAttributeThatIsNotDescribedIsZeroInEveryType) {
     SKIP_UNDER_VALIDATION("only maintenance9 allows it");
 
-    drawing.begin(pass).use({.vertex = verticesAt("pixel = vec2(i, 0) + 0.5; number = 1 + absent[i]",
-                                                  "layout(location = 5) in uvec4 absent;"),
-                             .fragment = kNumberFragments,
-                             .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST});
+    drawing.begin(pass).use(
+        {.vertex = verticesAt("pixel = vec2(i, 0) + 0.5; number = 1 + absent[i]",
+                              "layout(location = 5) in uvec4 absent;"),
+         .fragment = kNumberFragments,
+         .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST});
     drawing.draw(4).run();
     EXPECT_EQ(rows(1), "1111....");
 }
@@ -259,13 +263,14 @@ TEST_F(LayerState, TheViewIndexMayBeThatOfTheDevice) {
          {VkPipelineCreateFlagBits{}, VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT}) {
         Drawing(device)
             .begin({.colors = {{&layers}}, .viewMask = 0b11})
-            .use({.vertex = verticesAt("pixel = vec2(0.5); number = 100 + 10 * gl_ViewIndex", views),
-                  .fragment = views + R"(
+            .use(
+                {.vertex = verticesAt("pixel = vec2(0.5); number = 100 + 10 * gl_ViewIndex", views),
+                 .fragment = views + R"(
                       layout(location = 0) flat in uint number;
                       layout(location = 0) out uint written;
                       void main() { written = number + gl_ViewIndex; })",
-                  .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
-                  .edit = [&](VkGraphicsPipelineCreateInfo& info) { info.flags = flags; }})
+                 .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+                 .edit = [&](VkGraphicsPipelineCreateInfo& info) { info.flags = flags; }})
             .draw(1)
             .run();
 

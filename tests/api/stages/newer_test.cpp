@@ -184,7 +184,8 @@ TEST_F(Newer, ABuffersUsageInItsChainReplacesItsOwn) {
 
 // A loader that knows these names gives them out whatever the driver has, and aborts in the call.
 TEST_F(Newer, TimestampsAreCalibratedUnderTheKhronosNames) {
-    const auto getDomains = INSTANCE_PROC(device.instance(), vkGetPhysicalDeviceCalibrateableTimeDomainsKHR);
+    const auto getDomains =
+        INSTANCE_PROC(device.instance(), vkGetPhysicalDeviceCalibrateableTimeDomainsKHR);
     ASSERT_NE(getDomains, nullptr);
 
     VkCalibratedTimestampInfoKHR info{VK_STRUCTURE_TYPE_CALIBRATED_TIMESTAMP_INFO_KHR};
@@ -193,7 +194,8 @@ TEST_F(Newer, TimestampsAreCalibratedUnderTheKhronosNames) {
     uint64_t deviation = 0;
 
     EXPECT_EQ(getDomains(device.physicalDevice(), &count, &info.timeDomain), VK_INCOMPLETE);
-    require(DEVICE_PROC(device, vkGetCalibratedTimestampsKHR)(device, 1, &info, &timestamp, &deviation));
+    require(DEVICE_PROC(device, vkGetCalibratedTimestampsKHR)(device, 1, &info, &timestamp,
+                                                              &deviation));
     EXPECT_NE(timestamp, 0U);
 }
 

@@ -304,7 +304,8 @@ void checkEnding(const Stage& stage, const Program& program, bool sawLoss) {
 
 }  // namespace
 
-Verdict run(const Device& device, const Program& program, Payloads payloads, const Copier& copier, const std::function<void()>& beforeIdle) {
+Verdict run(const Device& device, const Program& program, Payloads payloads, const Copier& copier,
+            const std::function<void()>& beforeIdle) {
     const Stage stage(device, program, payloads);
     std::vector<Player> players;
     players.reserve(program.shape.threadCount);
