@@ -33,7 +33,7 @@ struct ScheduleLane {
     sync::Counter planned;
 };
 
-// The thread that runs one queue's batches, strictly in order.
+// The thread that runs one queue's batches. Their signals come in order, under every schedule.
 class Worker : Immovable {
 public:
     // The batches that have not been retired. They, and the objects that they have yet to use, stay
