@@ -6,6 +6,6 @@ target_compile_definitions(baton_base PUBLIC
     BATON_VERSION_MINOR=${PROJECT_VERSION_MINOR}
     BATON_VERSION_PATCH=${PROJECT_VERSION_PATCH})
 
-# The interleaving explorer replaces these when it links, so each needs an object of its own.
-set_source_files_properties(clock.cpp futex.cpp os/placement.cpp os/thread.cpp os/yield.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# The interleaving explorer replaces these, or leaves them out, so each needs an object of its own.
+set_source_files_properties(clock.cpp futex.cpp os/fork_gate.cpp os/placement.cpp os/thread.cpp
+                            os/yield.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
