@@ -45,6 +45,7 @@ TEST_F(Newer, IndicesPastTheBoundSizeAreZero) {
 }
 
 TEST_F(Newer, IndicesAreZeroBeforeABufferIsBound) {
+    SKIP_UNDER_VALIDATION("the layer wants a null buffer bound, which its VUID does not ask");
     Drawing drawing(device);
 
     drawing.begin(pass).use(points());
