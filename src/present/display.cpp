@@ -71,6 +71,9 @@ void Display::run() {
         const sync::Point turnEnded = awaitTurn(lastTakenTurn_);
         turnEnded.counter->signal(turnEnded.value);
     }
+
+    // If it ended now, ThreadSanitizer would report a leak in a program that exits on the loss.
+    sync::sleepUntil({&delivered_, kClosing}, sync::kNoInterrupt);
 }
 
 // False if it will never come. Nothing is delivered once the device is lost.
