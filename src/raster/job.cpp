@@ -11,11 +11,8 @@ void LocalTally::handOver() {
     counts_ = {};
 }
 
-shader::StageArguments Job::arguments(shader::InterpolateFunction interpolate) const {
-    // Only the fragment stage interpolates, and those before it are made together.
-    const Stage& stage =
-        interpolate != nullptr ? plan->program->fragment() : plan->program->vertex();
-
+shader::StageArguments Job::arguments(const Stage& stage,
+                                      shader::InterpolateFunction interpolate) const {
     return {
         .resources = *resources,
         .baseVertex = range.vertexOffset,

@@ -61,7 +61,8 @@ struct Job : JobRequest {
     bool isStaged() const {
         return captures() || &plan->program->last() != &plan->program->vertex();
     }
-    shader::StageArguments arguments(shader::InterpolateFunction interpolate) const;
+    shader::StageArguments arguments(const Stage& stage,
+                                     shader::InterpolateFunction interpolate) const;
 
     Tally* tally;
     Job* next = nullptr;

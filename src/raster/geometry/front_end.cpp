@@ -82,7 +82,8 @@ public:
           job_(job),
           plan_(*job.plan),
           program_(*plan_.program),
-          arguments_(job.arguments(nullptr)) {
+          // The stages before rasterisation are made together, so the first speaks for all.
+          arguments_(job.arguments(program_.vertex(), nullptr)) {
         worker.turnTo(job);
         memory.shaded.varyingWords = plan_.shades ? program_.varyingBytes() / sizeof(uint32_t) : 0;
     }

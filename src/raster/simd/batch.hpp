@@ -33,6 +33,10 @@ struct QuadBatch {
 
     LaneWords* record(uint32_t index) const { return records + size_t{index} * rowCount; }
 
+    bool shades(uint32_t sample) const {
+        return shadedSample == kWholePixel || shadedSample == sample;
+    }
+
     // The lanes of a vector that their primitives cover, before any test.
     LaneMask coveredLanes(size_t vector, uint32_t sample) const {
         LaneMask lanes = 0;
@@ -96,7 +100,7 @@ public:
     }
 
 private:
-    uint32_t ownerOf(uint32_t quad) const { return queue_.covered[quad] >> 16; }
+    uint32_t ownerOf(size_t quad) const { return queue_.covered[quad] >> 16; }
 
     // Part q has quad q of each of a vector's worth of records.
     [[gnu::always_inline]] Texels loadRecords(uint32_t firstQuad) const {
@@ -145,7 +149,7 @@ private:
         if (!batch_.hasOnePrimitive) {
 #pragma GCC unroll 4
             for (size_t quad = 0; quad < count; ++quad) {
-                batch_.primitives[quad] = queue_.primitives[queue_.covered[first + quad] >> 16];
+                batch_.primitives[quad] = queue_.primitives[ownerOf(first + quad)];
             }
         }
     }

@@ -89,7 +89,7 @@ public:
         : tile_(tile),
           plan_(*job.plan),
           stage_(plan_.program->fragment()),
-          arguments_(job.arguments(&interpolateForStage)) {
+          arguments_(job.arguments(stage_, &interpolateForStage)) {
         batch_.tile = &tile;
         batch_.plan = &plan_;
         batch_.records = tile.memory.records.data();
@@ -114,7 +114,7 @@ private:
         return arguments_.resources.stop->load(std::memory_order_relaxed) != 0;
     }
 
-    [[gnu::always_inline]] void startRecords(uint32_t onlySample) {
+    [[gnu::always_inline]] void startRecords() {
         QuadBatch::EachRecord live;
         QuadBatch::EachRecord active;
 
@@ -122,8 +122,8 @@ private:
             Words ofAnySample{};
 
             for (uint32_t sample = 0; sample < plan_.samples; ++sample) {
-                const bool isShaded = onlySample == kWholePixel || onlySample == sample;
-                const Words lanes = isShaded ? loadVector(&batch_.passed[sample][first]) : Words{};
+                const Words lanes =
+                    batch_.shades(sample) ? loadVector(&batch_.passed[sample][first]) : Words{};
 
                 storeVector(&batch_.live[sample][first], lanes);
                 ofAnySample |= lanes;
@@ -177,7 +177,7 @@ private:
 
     [[gnu::noinline]] void shadeBatch(uint32_t sample) {
         batch_.shadedSample = sample;
-        startRecords(sample);
+        startRecords();
         fillInputs(batch_);
 
         stage_.function(&arguments_, tile_.worker.stageScratch, batch_.records, batch_.count);

@@ -33,7 +33,7 @@ inline Words sampleMaskOf(const QuadBatch& batch, size_t vector) {
     Words mask{};
 
     for (uint32_t sample = 0; sample < batch.plan->samples; ++sample) {
-        if (batch.shadedSample == kWholePixel || batch.shadedSample == sample) {
+        if (batch.shades(sample)) {
             mask |= select(batch.coveredLanes(vector, sample), splat(1U << sample), Words{});
         }
     }
