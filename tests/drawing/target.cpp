@@ -76,6 +76,11 @@ VkImageViewCreateInfo Target::viewInfo() const {
 }
 
 void Target::transition(VkCommandBuffer commands, VkImageLayout from, VkImageLayout to) const {
+    transitionImage(commands, image_, viewInfo().subresourceRange, from, to);
+}
+
+void transitionImage(VkCommandBuffer commands, VkImage image, const VkImageSubresourceRange& range,
+                     VkImageLayout from, VkImageLayout to) {
     const VkImageMemoryBarrier barrier{
         .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
         .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
@@ -84,8 +89,8 @@ void Target::transition(VkCommandBuffer commands, VkImageLayout from, VkImageLay
         .newLayout = to,
         .srcQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
         .dstQueueFamilyIndex = VK_QUEUE_FAMILY_IGNORED,
-        .image = image_,
-        .subresourceRange = viewInfo().subresourceRange,
+        .image = image,
+        .subresourceRange = range,
     };
     vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
                          VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1,

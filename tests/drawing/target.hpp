@@ -34,6 +34,10 @@ struct TargetPart {
     uint32_t level = 0;
 };
 
+// Records a barrier against everything, which changes the layout.
+void transitionImage(VkCommandBuffer commands, VkImage image, const VkImageSubresourceRange& range,
+                     VkImageLayout from, VkImageLayout to);
+
 // An image to draw into, with memory of its own. It rests in the layout GENERAL, and every queue
 // family may use it. Making, reading and writing it each submit to the first queue, and wait.
 class Target {
@@ -67,7 +71,7 @@ public:
         writeBytes(std::as_bytes(std::span(texels)), part);
     }
 
-    // Records a barrier against everything, which changes the layout.
+    // Of every level and layer.
     void transition(VkCommandBuffer commands, VkImageLayout from, VkImageLayout to) const;
 
     // Records a copy, with the barriers around it.

@@ -34,18 +34,8 @@ protected:
     }
 
     void transition(VkImage image, VkImageLayout from, VkImageLayout to) {
-        const VkImageMemoryBarrier barrier{
-            .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-            .srcAccessMask = VK_ACCESS_MEMORY_WRITE_BIT,
-            .dstAccessMask = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
-            .oldLayout = from,
-            .newLayout = to,
-            .image = image,
-            .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
-
-        vkCmdPipelineBarrier(drawing.endPass(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-                             VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, nullptr, 0, nullptr, 1,
-                             &barrier);
+        transitionImage(drawing.endPass(), image, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}, from,
+                        to);
     }
 
     void clear(VkImage image, VkImageAspectFlags aspect, VkFormat format, VkRect2D area,
