@@ -33,6 +33,8 @@ struct BlobHeader {
     // Of the first tier.
     HotPlan hotPlan;
     FaultNote forgivenFault{};
+    // In place of padding.
+    uint32_t unused = 0;
 };
 
 // Imports are the few library functions that LLVM calls where a CPU lacks an instruction, and

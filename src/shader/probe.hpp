@@ -100,6 +100,9 @@ struct alignas(8) ProbeSite {
     int32_t lineOffset;
     int32_t variableNameOffset;
 
+    // In place of padding.
+    uint32_t unused;
+
     bool has(ProbeFlag flag) const { return (flags & flag) != 0; }
 
     // Such as: blur.comp:12

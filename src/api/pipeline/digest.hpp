@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <initializer_list>
 #include <span>
-#include <type_traits>
+
+#include "base/bytes.hpp"
 
 namespace baton::api {
 
@@ -13,12 +14,6 @@ using Digest = std::array<uint8_t, 16>;
 
 // A 128-bit hash of the parts and of where each ends. It guards against accidents, not forgery.
 Digest digestOf(std::initializer_list<std::span<const std::byte>> parts);
-
-template <typename T>
-std::span<const std::byte> bytesOf(const T& value) {
-    static_assert(std::has_unique_object_representations_v<T>);
-    return std::as_bytes(std::span(&value, 1));
-}
 
 // It covers the build and the CPU, so cached code is of no use to another.
 inline Digest checksumOfCode(const Digest& identity, const Digest& key,

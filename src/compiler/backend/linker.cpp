@@ -4,6 +4,7 @@
 
 #include <cstring>
 
+#include "base/bytes.hpp"
 #include "compiler/error.hpp"
 #include "shader/code_blob.hpp"
 
@@ -38,7 +39,7 @@ public:
         header.importCount = static_cast<uint32_t>(imports_.size());
 
         std::vector<std::byte> blob(sizeof(header) + image_.size());
-        std::memcpy(blob.data(), &header, sizeof(header));
+        std::memcpy(blob.data(), bytesOf(header).data(), sizeof(header));
         std::memcpy(&blob[sizeof(header)], image_.data(), image_.size());
         return blob;
     }

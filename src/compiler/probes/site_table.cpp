@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "base/basics.hpp"
+#include "base/bytes.hpp"
 
 namespace baton::compiler::probes {
 
@@ -61,7 +62,7 @@ void SiteTable::finish() {
             (entry.memory != nullptr || written.empty())) {
             site.flags |= shader::kProbeIsReadOnly;
         }
-        std::memcpy(&data_[entry.offset], &site, sizeof(site));
+        std::memcpy(&data_[entry.offset], bytesOf(site).data(), sizeof(site));
     }
 }
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/bytes.hpp"
 #include "compiler/maths/packing.hpp"
 #include "compiler/reader/reader.hpp"
 
@@ -51,7 +52,7 @@ void Reader::readPrint(const Instruction& instruction) {
     std::vector<uint8_t>& data = signature_.constantData;
     const size_t offset = data.size();
     data.resize(offset + (sizeof(site) + text.size() + 7) / 8 * 8);
-    std::memcpy(&data[offset], &site, sizeof(site));
+    std::memcpy(&data[offset], bytesOf(site).data(), sizeof(site));
     std::ranges::copy(text, data.data() + offset + sizeof(site));
 
     unlessHelper([&] {

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <future>
 
 #include "glsl/glsl.hpp"
 #include "kernel_runner.hpp"
 #include "random_program.hpp"
+#include "shader/probe.hpp"
 
 namespace baton::test {
 namespace {
@@ -60,6 +62,23 @@ TEST(Differential, RandomShadersMatchTheReferenceWithAndWithoutTheAnalysis) {
                 program, spirv,
                 {.vectorWidth = width, .allVarying = 1, .avoidsGathers = avoidsGathers}, input);
         }
+    }
+}
+
+// Another thread has a stack and a heap of its own, so a stray address or stale byte would show.
+TEST(Differential, ARequestGivesTheSameBytesOnAnyThread) {
+    constexpr uint32_t kAllProbes = shader::kProbesAccesses | shader::kProbesWorkgroups;
+
+    for (uint32_t seed = 0; seed < 4; ++seed) {
+        const Words spirv = compileGlsl(random_program::Generator(seed).source());
+        const auto compile = [&] {
+            return compileSpirv(spirv, {.probes = seed % 2 == 0 ? kAllProbes : 0});
+        };
+        const Compiled here = compile();
+        const Compiled there = std::async(std::launch::async, compile).get();
+
+        ASSERT_EQ(here.status, shader::CompileStatus::Success) << here.output;
+        EXPECT_TRUE(here.output == there.output) << "seed " << seed;
     }
 }
 
