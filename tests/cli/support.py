@@ -18,8 +18,9 @@ IS_SANITIZED = bool(os.environ.get("SANITIZERS"))
 MAY_LEAK = {"ASAN_OPTIONS": "detect_leaks=0"}
 PATIENCE_SECONDS = 240
 
-# Some of the bugs are data races. Baton must show them with no help from a sanitizer.
-UNAIDED = {"TSAN_OPTIONS": "report_bugs=0"}
+# Some of the bugs are data races. Baton must show them with no help from a sanitizer, which then
+# need not wait a second at exit for more.
+UNAIDED = {"TSAN_OPTIONS": "report_bugs=0 atexit_sleep_ms=0"}
 
 # ThreadSanitizer reports the order of the layer's own locks, so the other builds do the validating.
 # The layer now and then leaks memory of its own.
