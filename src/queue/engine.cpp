@@ -117,14 +117,19 @@ void Engine::forget(const sync::Counter& counter) {
 }
 
 void Engine::signalFromHost(sync::Point point, const char* call) {
-    std::optional<TraceSlice> slice;
-
-    if (tracer_ != nullptr) {
-        const uint32_t track = tracer_->writer().trackOfThisThread();
-        slice.emplace(tracer_->writer(), track, "signal", call, describePoint(point).view());
-        tracer_->noteSignal(point, track);
+    if (tracer_ == nullptr) {
+        signalUntraced(point);
+        return;
     }
 
+    const uint32_t track = tracer_->writer().trackOfThisThread();
+    const TraceSlice slice(tracer_->writer(), track, "signal", call, describePoint(point).view());
+
+    tracer_->noteSignal(point, track);
+    signalUntraced(point);
+}
+
+void Engine::signalUntraced(sync::Point point) {
     // A flag that is nearly always set already costs nothing, where a count would bounce a line
     // between the signalling threads.
     if (!hostSignalled_.load(std::memory_order_relaxed)) {

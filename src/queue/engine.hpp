@@ -106,6 +106,7 @@ public:
     BatchListener* listener() { return listener_; }
 
 private:
+    void signalUntraced(sync::Point point);
     void publishLossIfStopped(std::unique_lock<std::mutex>& lock);
 
     // Read by every call, and written next to never.

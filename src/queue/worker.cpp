@@ -1,5 +1,7 @@
 #include "queue/worker.hpp"
 
+#include <algorithm>
+
 #include "base/os/placement.hpp"
 #include "base/text/log.hpp"
 #include "queue/engine.hpp"
@@ -204,24 +206,25 @@ bool Worker::awaitBatch(sync::Point interrupt) {
 }
 
 bool Worker::awaitSemaphores(Batch& batch) {
-    Tracer* tracer = engine_.tracer();
+    const bool isTraced = engine_.tracer() != nullptr;
 
-    for (const SyncOperation& wait : batch.waits()) {
-        std::optional<TraceSlice> slice;
+    return std::ranges::all_of(batch.waits(), [&](const SyncOperation& wait) {
+        return (isTraced ? awaitSemaphoreTraced(wait) : awaitSemaphore(wait)) ==
+               sync::WaitResult::Reached;
+    });
+}
 
-        // The device cannot be reported lost while this thread is here, so the semaphore exists.
-        if (tracer != nullptr) {
-            slice.emplace(tracer->writer(), track_, "wait", "semaphore wait",
-                          describePoint(wait.point).view());
-        }
-        if (awaitSemaphore(wait) != sync::WaitResult::Reached) {
-            return false;
-        }
-        if (tracer != nullptr) {
-            tracer->noteRelease(wait.point, track_);
-        }
+// The device cannot be reported lost while this thread is here, so the semaphore exists.
+sync::WaitResult Worker::awaitSemaphoreTraced(const SyncOperation& wait) {
+    Tracer& tracer = *engine_.tracer();
+    const TraceSlice slice(tracer.writer(), track_, "wait", "semaphore wait",
+                           describePoint(wait.point).view());
+    const sync::WaitResult result = awaitSemaphore(wait);
+
+    if (result == sync::WaitResult::Reached) {
+        tracer.noteRelease(wait.point, track_);
     }
-    return true;
+    return result;
 }
 
 sync::WaitResult Worker::awaitSemaphore(const SyncOperation& wait) {

@@ -86,6 +86,7 @@ private:
     bool awaitBatch(sync::Point interrupt);
     bool awaitSemaphores(Batch& batch);
     sync::WaitResult awaitSemaphore(const SyncOperation& wait);
+    sync::WaitResult awaitSemaphoreTraced(const SyncOperation& wait);
     sync::WaitResult awaitUnsubmittedSignal(const SyncOperation& wait);
     bool awaitPermission(Batch& batch);
     bool awaitStart(Batch& batch);
