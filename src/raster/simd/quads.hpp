@@ -5,6 +5,7 @@
 #pragma once
 
 #include "format/simd/conversion.hpp"
+#include "format/simd/gather.hpp"
 #include "format/simd/halves.hpp"
 #include "format/simd/memory.hpp"
 
@@ -15,7 +16,7 @@ using namespace format::BATON_SIMD_NAMESPACE;
 inline constexpr uint32_t kQuads = kLanes / 4;
 inline constexpr uint32_t kParts = kMaxLanes / kLanes;
 
-using Quad = uint32_t __attribute__((vector_size(16)));
+using Quad = Group;
 using EveryLane = std::make_index_sequence<kLanes>;
 
 template <class Vector = Words>
@@ -85,17 +86,8 @@ BATON_SIMD_INLINE Ints nearestInts(Floats values) {
 // Group q comes from `addressOf(q)`.
 template <class AddressOf>
 BATON_SIMD_INLINE Words loadQuads(const AddressOf& addressOf) {
-#if BATON_SIMD_LANES == 16
-    __m512i vector = _mm512_castsi128_si512(loadVector<__m128i>(addressOf(0)));
-    vector = _mm512_inserti32x4(vector, loadVector<__m128i>(addressOf(1)), 1);
-    vector = _mm512_inserti32x4(vector, loadVector<__m128i>(addressOf(2)), 2);
-    return as<Words>(_mm512_inserti32x4(vector, loadVector<__m128i>(addressOf(3)), 3));
-#elif BATON_SIMD_LANES == 8
-    return as<Words>(
-        _mm256_set_m128i(loadVector<__m128i>(addressOf(1)), loadVector<__m128i>(addressOf(0))));
-#else
-    return loadVector(addressOf(0));
-#endif
+    return joinGroups([&](uint32_t lane)
+                          BATON_SIMD_LAMBDA { return loadVector<Quad>(addressOf(lane / 4)); });
 }
 
 BATON_SIMD_INLINE Words repeatQuad(const void* address) {
@@ -141,9 +133,6 @@ BATON_SIMD_INLINE void unrolled(const Action& action) {
     }
 }
 
-// A lambda that is left out of line would pass its vectors through memory.
-#define BATON_SIMD_LAMBDA __attribute__((always_inline))
-
 template <class AddressOf>
 BATON_SIMD_INLINE void storeQuads(const AddressOf& addressOf, Words vector) {
     unrolled<kQuads>([&]<uint32_t kIndex>() BATON_SIMD_LAMBDA {
@@ -170,32 +159,21 @@ BATON_SIMD_INLINE uint32_t sumOfLanes(Words values) {
     return sums[0] + sums[1] + sums[2] + sums[3];
 }
 
-// In each group, lanes 0 to 3 of the result are these of `first`, or from 4 on those of `second`.
-template <int... kSource, class Vector, size_t... kLane>
-BATON_SIMD_INLINE Vector shuffleQuads(Vector first, Vector second, std::index_sequence<kLane...>) {
-    constexpr int kSources[] = {kSource...};
-    return __builtin_shufflevector(
-        first, second,
-        (kLane / 4 * 4 + kSources[kLane % 4] % 4 + kSources[kLane % 4] / 4 * kLanes)...);
-}
-
 // Fills each group with its word kIndex.
-template <int kIndex, class Vector>
+template <uint32_t kIndex, class Vector>
 BATON_SIMD_INLINE Vector spread(Vector vector) {
-    return shuffleQuads<kIndex, kIndex, kIndex, kIndex>(vector, vector, EveryLane{});
+    return shuffleGroups<kIndex, kIndex, kIndex, kIndex>(vector, vector);
 }
 
 // In each group, word c of part r changes places with word r of part c.
 BATON_SIMD_INLINE Texels transposeQuads(const Texels& parts) {
-    const Words low01 = shuffleQuads<0, 4, 1, 5>(parts.part[0], parts.part[1], EveryLane{});
-    const Words high01 = shuffleQuads<2, 6, 3, 7>(parts.part[0], parts.part[1], EveryLane{});
-    const Words low23 = shuffleQuads<0, 4, 1, 5>(parts.part[2], parts.part[3], EveryLane{});
-    const Words high23 = shuffleQuads<2, 6, 3, 7>(parts.part[2], parts.part[3], EveryLane{});
+    const Words low01 = shuffleGroups<0, 4, 1, 5>(parts.part[0], parts.part[1]);
+    const Words high01 = shuffleGroups<2, 6, 3, 7>(parts.part[0], parts.part[1]);
+    const Words low23 = shuffleGroups<0, 4, 1, 5>(parts.part[2], parts.part[3]);
+    const Words high23 = shuffleGroups<2, 6, 3, 7>(parts.part[2], parts.part[3]);
 
-    return {{shuffleQuads<0, 1, 4, 5>(low01, low23, EveryLane{}),
-             shuffleQuads<2, 3, 6, 7>(low01, low23, EveryLane{}),
-             shuffleQuads<0, 1, 4, 5>(high01, high23, EveryLane{}),
-             shuffleQuads<2, 3, 6, 7>(high01, high23, EveryLane{})}};
+    return {{shuffleGroups<0, 1, 4, 5>(low01, low23), shuffleGroups<2, 3, 6, 7>(low01, low23),
+             shuffleGroups<0, 1, 4, 5>(high01, high23), shuffleGroups<2, 3, 6, 7>(high01, high23)}};
 }
 
 // The four words at `addressOf(lane)`, for each lane. This is several times faster than gathers.
