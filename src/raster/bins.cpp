@@ -31,6 +31,11 @@ OrderedNode* takeRun(OrderedNode*& list) {
     return run;
 }
 
+bool isTiny(const Job& job) {
+    return uint64_t{job.range.count} * job.range.instanceCount <= kMostTinyDrawIndices &&
+           !job.isClear() && !job.isStaged();
+}
+
 }  // namespace
 
 void OrderedList::push(OrderedNode& node) {
@@ -90,6 +95,7 @@ void Binner::startJob(const Job& job) {
     job_ = &job;
     primitiveBytes_ =
         job.isClear() || !job.plan->shades ? kUnshadedPrimitiveBytes : sizeof(Primitive);
+    blockCapacity_ = isTiny(job) ? BinBlock::kShortCapacity : BinBlock::kCapacity;
     openWide_ = nullptr;
     ++epoch_;
 }
@@ -121,7 +127,7 @@ void Binner::addToSeveral(const Primitive& primitive, Primitive::Bounds bounds, 
 
 // The new epoch closes the tiles' blocks, so that later primitives sort after this one.
 void Binner::addToWide(const Primitive& primitive) {
-    if (openWide_ == nullptr || openWide_->count == BinBlock::kCapacity) {
+    if (openWide_ == nullptr || openWide_->isFull()) {
         openWide_ = &pushBlock(bins_.wide());
         ++epoch_;
     }
@@ -129,9 +135,12 @@ void Binner::addToWide(const Primitive& primitive) {
 }
 
 BinBlock& Binner::pushBlock(OrderedList& list) {
-    auto& block = memory_.make<BinBlock>();
+    const size_t unusedBytes = (BinBlock::kCapacity - blockCapacity_) * sizeof(uintptr_t);
+    auto& block = *reinterpret_cast<BinBlock*>(memory_.allocate(sizeof(BinBlock) - unusedBytes));
 
+    prefetchBytesAhead(&block);
     block.count = 0;
+    block.capacity = blockCapacity_;
     push(list, block);
     openWide_ = nullptr;
     return block;

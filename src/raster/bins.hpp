@@ -35,10 +35,15 @@ private:
     std::array<Atomic<const OrderedNode*>, 4> recent_{};
 };
 
+// A short one is allocated without the rest of its array.
 struct BinBlock : OrderedNode {
     static constexpr uint32_t kCapacity = 27;
+    static constexpr uint32_t kShortCapacity = 3;
+
+    bool isFull() const { return count == capacity; }
 
     uint32_t count;
+    uint32_t capacity;
     std::array<const Primitive*, kCapacity> primitives;
 };
 
@@ -85,6 +90,9 @@ public:
 
     PageCursor& memory() { return memory_; }
 
+    // What each primitive of the job takes.
+    size_t primitiveBytes() const { return primitiveBytes_; }
+
     Primitive& newPrimitive() {
         return *reinterpret_cast<Primitive*>(memory_.allocate(primitiveBytes_));
     }
@@ -116,8 +124,7 @@ public:
         // Hashed, so that the tiles of a column do not share a slot.
         OpenBlock& open = open_[(tile * 0x9E3779B1U >> 23) % open_.size()];
 
-        if (open.tile != tile || open.epoch != epoch_ || open.block->count == BinBlock::kCapacity)
-            [[unlikely]] {
+        if (open.tile != tile || open.epoch != epoch_ || open.block->isFull()) [[unlikely]] {
             open = {&pushBlock(bins_.ofTile(tile).blocks), tile, epoch_};
         }
         open.block->primitives[open.block->count++] = &primitive;
@@ -153,6 +160,7 @@ private:
 
     const Job* job_ = nullptr;
     size_t primitiveBytes_ = 0;
+    uint32_t blockCapacity_ = 0;
     uint64_t nextOrder_ = 0;
     uint32_t epoch_ = 0;
     uint64_t pixels_ = 0;

@@ -49,6 +49,10 @@ inline constexpr uint32_t kRecordsPerCall = 16;
 // bounds the memory that a primitive can take.
 inline constexpr uint32_t kMostTilesPerPrimitive = 32;
 
+// A draw no larger than a sprite gets bin blocks of one cache line, so that what it writes lies
+// close together and is fetched ahead.
+inline constexpr uint32_t kMostTinyDrawIndices = 6;
+
 // The bins are drawn and emptied once they hold this much for each thread, within these bounds.
 inline constexpr size_t kBinBytesPerThread = kMiB;
 inline constexpr size_t kLeastBinBytes = 8 * kMiB;

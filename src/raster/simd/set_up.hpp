@@ -114,7 +114,7 @@ public:
     template <class VaryingsOf>
     [[gnu::always_inline]] void bin(LaneMask lanes, bool shades, Binner& binner,
                                     const VaryingsOf& varyingsOf) const {
-        const size_t bytes = shades ? sizeof(Primitive) : kUnshadedPrimitiveBytes;
+        const size_t bytes = binner.primitiveBytes();
         std::byte* memory = binner.memory().allocate(std::popcount(lanes) * bytes);
         const LaneMask inOneTile = inOneTile_;
         uint64_t pixels = uint64_t{Binner::kPixelsForSetUp} * std::popcount(lanes);
