@@ -1,11 +1,12 @@
-# baton_add_api_tests([RUNS <run>...]) builds the *.cpp files of the current folder into the program
-# baton_api_<folder>_tests, and registers it once for each run. By default it gets all four:
+# baton_add_api_tests([UNLOADS] [RUNS <run>...]) builds the *.cpp files of the current folder into the
+# program baton_api_<folder>_tests, and registers it once for each run. By default it gets all four:
 #   plain       api.<folder>
 #   validation  api.<folder>.validation, under the Khronos validation layer
 #   lazy        api.<folder>.lazy, with BATON_SCHEDULE=lazy
 #   random      api.<folder>.random, with BATON_SCHEDULE=random:1
+# UNLOADS says that its tests need the driver to be unloaded in every run.
 function(baton_add_api_tests)
-    cmake_parse_arguments(PARSE_ARGV 0 arg "" "" RUNS)
+    cmake_parse_arguments(PARSE_ARGV 0 arg UNLOADS "" RUNS)
     if(NOT arg_RUNS)
         set(arg_RUNS plain validation lazy random)
     endif()
@@ -33,6 +34,12 @@ function(baton_add_api_tests)
     set(with ${CMAKE_COMMAND} -E env)
     if(plain IN_LIST arg_RUNS)
         add_test(NAME api.${folder} COMMAND ${command})
+    endif()
+
+    # With these sanitizers, loading the driver takes longer than most tests. The plain run still
+    # unloads it after each, and so finds what leaks then.
+    if(BATON_SANITIZE MATCHES address AND NOT arg_UNLOADS)
+        list(APPEND command --keep-driver)
     endif()
     if(validation IN_LIST arg_RUNS)
         add_test(NAME api.${folder}.validation COMMAND ${command} --validation)

@@ -1,5 +1,6 @@
-// The entry point of every API test program. Besides GoogleTest's options it takes --validation,
-// or --current-validation if the environment leads to a layer that knows Vulkan 1.4.
+// The entry point of every API test program. Besides GoogleTest's options it takes --keep-driver
+// and --validation, or --current-validation if the environment leads to a layer that knows
+// Vulkan 1.4.
 
 #include <gtest/gtest.h>
 
@@ -20,19 +21,32 @@ extern "C" [[gnu::visibility("default")]] const char* __lsan_default_options() {
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
+namespace {
+
+bool applyOption(std::string_view option) {
+    using baton::test::Layer;
+
+    if (option == "--keep-driver") {
+        return baton::test::keepDriverLoaded();
+    }
+    if (option != "--validation" && option != "--current-validation") {
+        return false;
+    }
+    baton::test::enableValidation(option == "--validation" ? Layer::kOld : Layer::kCurrent);
+    return true;
+}
+
+}  // namespace
+
 int main(int argc, char** argv) {
     testing::InitGoogleTest(&argc, argv);
     baton::test::selectDriver();
 
     for (int i = 1; i < argc; ++i) {
-        using baton::test::Layer;
-        const std::string_view option = argv[i];
-
-        if (option != "--validation" && option != "--current-validation") {
-            std::fprintf(stderr, "%s: unknown option %s\n", argv[0], argv[i]);
+        if (!applyOption(argv[i])) {
+            std::fprintf(stderr, "%s: cannot apply the option %s\n", argv[0], argv[i]);
             return 2;
         }
-        baton::test::enableValidation(option == "--validation" ? Layer::kOld : Layer::kCurrent);
     }
 
     return RUN_ALL_TESTS();

@@ -1,5 +1,5 @@
 # The validation layer has threads and allocations of its own, which these tests would count.
-baton_add_api_tests(RUNS plain lazy random)
+baton_add_api_tests(UNLOADS RUNS plain lazy random)
 baton_add_strict_run()
 
 # baton_add_sanitized_client(<sanitizer>) builds the client to run on this build's ordinary driver.

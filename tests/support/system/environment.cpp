@@ -49,6 +49,10 @@ void selectDriver() {
     setenv("VK_LOADER_DISABLE_SELECT", "1", 1);
 }
 
+bool keepDriverLoaded() {
+    return dlopen(builtFile("libvulkan_baton.so").c_str(), RTLD_LAZY) != nullptr;
+}
+
 void enableValidation(Layer layer) {
     enabledLayer = layer;
 

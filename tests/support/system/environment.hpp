@@ -37,6 +37,9 @@ std::string builtFile(const std::string& name);
 // environment names another manifest, to see what a peer makes of a test.
 void selectDriver();
 
+// Otherwise the loader unloads the driver with each instance. Returns whether it could be loaded.
+bool keepDriverLoaded();
+
 // Makes every later Instance load the Khronos validation layer. The old one is 1.3.239.
 enum class Layer { kNone, kOld, kCurrent };
 void enableValidation(Layer layer);
