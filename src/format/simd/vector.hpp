@@ -30,6 +30,8 @@
 #else
 #define BATON_SIMD_INLINE [[gnu::always_inline]] inline
 #endif
+
+// A lambda that is left out of line would pass its vectors through memory.
 #define BATON_SIMD_LAMBDA __attribute__((always_inline))
 
 namespace baton::format::BATON_SIMD_NAMESPACE {
